@@ -1,0 +1,16 @@
+module.exports = {
+  roots: ['<rootDir>/packages', '<rootDir>/test'],
+  testMatch: ['**/*.test.ts'],
+  transform: { '\\.(ts|mjs|js)$': '@sucrase/jest-plugin' },
+  // These ship as ES modules only, which jest cannot load as they are.
+  transformIgnorePatterns: ['/node_modules/(?!(node-diff3|import-meta-resolve)/)', '<rootDir>/dist/'],
+  moduleNameMapper: {
+    '^stowline$': '<rootDir>/packages/core/src/index.ts',
+    '^stowline/testing$': '<rootDir>/packages/core/src/testing/index.ts',
+    '^stowline/intershop$': '<rootDir>/packages/plugins-intershop/src/index.ts',
+    '^@stowline/core/(.*)$': '<rootDir>/packages/core/src/$1',
+  },
+  // Most tests wait for child processes, so one worker per core leaves none idle.
+  maxWorkers: '100%',
+  testTimeout: 120_000,
+};

@@ -1,0 +1,17 @@
+/** Gets a path relative to the file set or to `dir`, with forward slashes. */
+export type PathPredicate = (path: string) => boolean;
+
+/** An Ant pattern, a predicate, or a list of them. */
+export type Patterns = string | PathPredicate | readonly (string | PathPredicate)[];
+
+/** A path is selected when an `include` matches it, or there is none, and no `exclude` does. */
+export interface Selection {
+  readonly include?: Patterns;
+  readonly exclude?: Patterns;
+}
+
+/** Selects deployed files by their destination, whoever deploys them. */
+export interface DestinationSelection extends Selection {
+  /** Where the patterns start. Relative to `target.localDirectory`, which is also the default. */
+  readonly dir?: string;
+}

@@ -1,0 +1,23 @@
+import { existsSync } from 'node:fs';
+import { delimiter, isAbsolute, join } from 'node:path';
+
+export const checkout = join(__dirname, '../..');
+
+/** Answers recorded from Ivy, Ant and the JDK. They are kept beside the checkout, not in it. */
+export const conformanceDirectory = join(checkout, '../shared/conformance');
+
+const searchPath = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/sbin'];
+
+export function findProgram(name) {
+  return searchPath.map((directory) => join(directory, name)).find((file) => existsSync(file));
+}
+
+function isMet(requirement) {
+  if (requirement === 'root') return process.getuid?.() === 0;
+  return isAbsolute(requirement) ? existsSync(requirement) : findProgram(requirement) !== undefined;
+}
+
+/** `test` and `describe` that are skipped unless each requirement is met: 'root', a program, or an absolute path. */
+export function needs(...requirements) {
+  return requirements.every(isMet) ? { test, describe } : { test: test.skip, describe: describe.skip };
+}
