@@ -1,0 +1,88 @@
+export interface TextFilterOptions {
+  /**
+   * The file's encoding, such as `'iso-8859-15'` or `'shift_jis'`. A byte-order mark overrules it. Without it, a
+   * file is UTF-16 or UTF-8 if it is valid as such, else Windows-1252 (properties: Latin-1; XML: as declared).
+   */
+  readonly encoding?: string;
+}
+
+/** A value that a filter writes. Numbers and booleans are written as JavaScript prints them. */
+export type FilterValue = string | number | boolean;
+
+export interface OverridePropertiesOptions extends TextFilterOptions {
+  /** Keys to set; those that the file lacks are appended. `null` removes a key. */
+  readonly properties?: Readonly<Record<string, FilterValue | null>>;
+  /** Runs after `properties`. The map holds the file's current values; what you set or delete in it is written. */
+  withProperties?(properties: Map<string, string>): void;
+}
+
+export interface ReplacePlaceholdersOptions extends TextFilterOptions {
+  /** Values by name. They are inserted as they are, and not searched for further placeholders. */
+  readonly placeholders: Readonly<Record<string, FilterValue>>;
+  /** Default: `<@`. */
+  readonly beginToken?: string;
+  /** Default: `@>`. */
+  readonly endToken?: string;
+  /** Makes a placeholder without a value an error instead of a warning. */
+  readonly strict?: boolean;
+}
+
+export interface XmlContentOptions extends TextFilterOptions {
+  /**
+   * Values by XPath, applied in order to every attribute, element or text that the path selects. `null` removes it.
+   * A path that ends in `/@name` adds the attribute if none of the elements has it. Selecting nothing is an error.
+   */
+  readonly set?: Readonly<Record<string, FilterValue | null>>;
+  /** Namespace URIs by the prefixes that your paths use. The document's own prefixes work without this. */
+  readonly namespaces?: Readonly<Record<string, string>>;
+  /** Runs after `set`, for edits that a path and a value cannot express. */
+  withXml?(document: XmlDocument): void;
+}
+
+export interface EditLinesOptions extends TextFilterOptions {
+  /**
+   * Gets each line without its ending, numbered from 1. Returns the new line, several lines, `null` to remove
+   * the line, or `undefined` to keep it.
+   */
+  action(line: string, lineNumber: number): string | string[] | null | undefined;
+}
+
+export interface FullContentOptions extends TextFilterOptions {
+  /** Gets the whole text, without a byte-order mark, and returns the new text. */
+  action(text: string): string | Promise<string>;
+}
+
+/** Queries take XPath 1.0 and see all earlier edits. A name without a prefix also matches in a default namespace. */
+export interface XmlQueries {
+  /** The elements that the path selects, in document order; perhaps none. */
+  select(path: string): XmlElement[];
+  /** The first element that the path selects. Selecting nothing is an error. */
+  get(path: string): XmlElement;
+  /** The text of the first attribute, element or text that the path selects, or an expression's value. */
+  read(path: string): string | undefined;
+  /** Does what one entry of the option `set` does. */
+  set(path: string, value: FilterValue | null): void;
+}
+
+export interface XmlDocument extends XmlQueries {
+  readonly root: XmlElement;
+}
+
+/** An element of a document. Paths are relative to it. Edits leave all other bytes of the file as they are. */
+export interface XmlElement extends XmlQueries {
+  /** As written, with its prefix. */
+  readonly name: string;
+  /** All text within the element, with references resolved. */
+  readonly text: string;
+  attribute(name: string): string | undefined;
+  setAttribute(name: string, value: FilterValue): void;
+  removeAttribute(name: string): void;
+  /** Replaces everything within the element. */
+  setText(value: FilterValue): void;
+  /** Adds markup after the last child, indented like its neighbours. Returns the elements that it added. */
+  append(xml: string): XmlElement[];
+  insertBefore(xml: string): XmlElement[];
+  insertAfter(xml: string): XmlElement[];
+  /** Removes the element, and its line if nothing else is on it. */
+  remove(): void;
+}

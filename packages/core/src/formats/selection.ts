@@ -1,0 +1,23 @@
+import type { PathPredicate, Patterns, Selection } from '../api/selection';
+import { compileAntPattern } from './ant-pattern';
+
+export function patternList(patterns: Patterns | undefined): readonly (string | PathPredicate)[] {
+  if (patterns === undefined) return [];
+  return typeof patterns === 'string' || typeof patterns === 'function' ? [patterns] : patterns;
+}
+
+/** As in Ant, an empty `include` list is the same as none. */
+export function compileSelection(selection: Selection): (relativePath: string) => boolean {
+  const includes = compilePatterns(selection.include);
+  const excludes = compilePatterns(selection.exclude);
+  return (path) => (includes.length === 0 || anyMatches(includes, path)) && !anyMatches(excludes, path);
+}
+
+function compilePatterns(patterns: Patterns | undefined): PathPredicate[] {
+  return patternList(patterns).map((pattern) => (typeof pattern === 'string' ? compileAntPattern(pattern) : pattern));
+}
+
+function anyMatches(predicates: readonly PathPredicate[], path: string): boolean {
+  for (const predicate of predicates) if (predicate(path)) return true;
+  return false;
+}

@@ -1,0 +1,115 @@
+import { isUtf8 } from 'node:buffer';
+import { StowlineError } from '../support/error';
+import { type Codec, detectUnicode, findCodec, guessCodec, isBinaryCode, utf8 } from './encodings';
+
+export interface DecodedText {
+  /** Without the byte-order mark. */
+  readonly text: string;
+  readonly encoding: string;
+  /** Writes in the same encoding, with the same byte-order mark. Throws for a character that the encoding lacks. */
+  encode(text: string): Uint8Array;
+  canEncode(text: string): boolean;
+}
+
+/**
+ * Decodes so that `encode(text)` gives the same bytes again, or throws. A byte-order mark or evident UTF-16
+ * decides, then `encoding`, then UTF-8 if the bytes are valid as such, else Windows-1252.
+ */
+export async function decodeText(
+  bytes: Uint8Array,
+  options: { file: string; encoding?: string },
+): Promise<DecodedText> {
+  const { file, encoding } = options;
+  const buffer = asBuffer(bytes);
+  const named = encoding === undefined ? undefined : await requireCodec(encoding, file);
+  const detected = detectUnicode(buffer);
+  return decodeWith(detected?.codec ?? named ?? guessCodec(buffer), buffer, detected?.bomLength ?? 0, file);
+}
+
+/** For files that people type and we only read: scripts, order files and the like. */
+export function readUserText(bytes: Uint8Array, file: string): string {
+  const buffer = asBuffer(bytes);
+  const detected = detectUnicode(buffer);
+  return decodeWith(detected?.codec ?? guessCodec(buffer), buffer, detected?.bomLength ?? 0, file).text;
+}
+
+/** Like `decodeText`, with the encoding that the XML declaration names. */
+export async function decodeXml(bytes: Uint8Array, file: string): Promise<DecodedText> {
+  const buffer = asBuffer(bytes);
+  if (detectUnicode(buffer)) return decodeText(bytes, { file });
+  const head = buffer.toString('latin1', 0, 1024);
+  const declared = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]+)["']/.exec(head)?.[1];
+  // Editors save in another encoding and leave the declaration, so a Unicode label counts for less than the bytes.
+  const isUnicode = declared === undefined || /^(utf|ucs|unicode)/i.test(declared);
+  return decodeText(bytes, { file, encoding: isUnicode ? undefined : declared });
+}
+
+/** UTF-16 text is not binary, in spite of its zero bytes. */
+export function isBinary(bytes: Uint8Array): boolean {
+  const buffer = asBuffer(bytes);
+  const detected = detectUnicode(buffer);
+  if (detected && detected.codec !== utf8) {
+    const text = detected.codec.decode(buffer);
+    return buffer.length % 2 !== 0 || text.includes('\0') || hasLoneSurrogate(text);
+  }
+  if (buffer.includes(0)) return true;
+  if (isUtf8(buffer)) return false;
+  // One in ten bytes of compressed data is a control character; text in a legacy code page has next to none.
+  const sample = buffer.subarray(0, 8192);
+  return sample.filter(isBinaryCode).length * 50 > sample.length;
+}
+
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+/** The number, from 1, of the line that holds this offset. */
+export function lineAt(text: string, offset: number): number {
+  const ending = /\r\n?|\n/g;
+  let line = 1;
+  while (ending.test(text) && ending.lastIndex <= offset) line++;
+  return line;
+}
+
+/** The ending of the first line, which new lines get too. */
+export function lineEndingOf(text: string): string {
+  return /\r\n?|\n/.exec(text)?.[0] ?? '\n';
+}
+
+function hasLoneSurrogate(text: string): boolean {
+  return /\p{Surrogate}/u.test(text);
+}
+
+async function requireCodec(encoding: string, file: string): Promise<Codec> {
+  const codec = await findCodec(encoding);
+  if (codec) return codec;
+  throw new StowlineError({
+    code: 'UNKNOWN_ENCODING',
+    message: `${file}: the encoding '${encoding}' is not known.`,
+    hint: "Use a name such as 'utf-8', 'utf-16le', 'iso-8859-1', 'windows-1251' or 'shift_jis'.",
+  });
+}
+
+function decodeWith(codec: Codec, bytes: Buffer, bomLength: number, file: string): DecodedText {
+  const body = bytes.subarray(bomLength);
+  const text = codec.decode(body);
+  if (!codec.encode(text).equals(body)) {
+    throw new StowlineError({
+      code: 'TEXT_UNDECODABLE',
+      message: `${file} is not valid ${codec.name}, so reading it as such would change it.`,
+      hint: "Save the file as UTF-8, or name the encoding that it really has in the filter's `encoding`.",
+    });
+  }
+  const canEncode = (candidate: string): boolean => codec.decode(codec.encode(candidate)) === candidate;
+  const encode = (edited: string): Uint8Array => {
+    const encoded = codec.encode(edited);
+    if (codec.decode(encoded) === edited) return Buffer.concat([bytes.subarray(0, bomLength), encoded]);
+    const line = edited.split(/\r\n?|\n/).findIndex((candidate) => !canEncode(candidate)) + 1;
+    throw new StowlineError({
+      code: 'TEXT_UNENCODABLE',
+      message: `${file}: line ${line} would hold a character that the file's encoding, ${codec.name}, lacks.`,
+      hint: "Save the file as UTF-8, name its real encoding in the filter's `encoding`, or use another character.",
+    });
+  };
+  return { text, encoding: codec.name, encode, canEncode };
+}
