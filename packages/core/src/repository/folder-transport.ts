@@ -1,0 +1,50 @@
+import { readdirSync, statSync } from 'node:fs';
+import { errorCode, errorMessage, StowlineError } from '../support/error';
+import type { RepositoryContext } from './context';
+import { descriptorTooLarge, type FileRequest, type Transport } from './transport';
+
+/** Files are used where they are, so one that is published again takes effect at once. */
+export class FolderTransport implements Transport {
+  readonly isRemote = false;
+
+  constructor(
+    private readonly root: string,
+    private readonly context: RepositoryContext,
+  ) {}
+
+  describe(path: string): string {
+    return path ? `${this.root}/${path}` : this.root;
+  }
+
+  async file(path: string, { kind }: FileRequest): Promise<string | undefined> {
+    const file = this.describe(path);
+    const stats = unlessMissing(file, () => statSync(file, { throwIfNoEntry: false }));
+    if (!stats?.isFile()) return undefined;
+    const { limits } = this.context;
+    if (kind !== 'artifact' && stats.size > limits.descriptorBytes) throw descriptorTooLarge(file, limits);
+    return file;
+  }
+
+  async list(folder: string): Promise<string[]> {
+    const directory = this.describe(folder);
+    return unlessMissing(directory, () => readdirSync(directory)) ?? [];
+  }
+
+  async close(): Promise<void> {}
+}
+
+export function unlessMissing<Result>(path: string, read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch (cause) {
+    if (errorCode(cause) === 'ENOENT' || errorCode(cause) === 'ENOTDIR') return undefined;
+    throw new StowlineError(
+      {
+        code: 'REPOSITORY_UNREADABLE',
+        message: `Cannot read ${path}: ${errorMessage(cause)}`,
+        hint: 'Check that it is mounted and that this user may read it.',
+      },
+      { cause },
+    );
+  }
+}

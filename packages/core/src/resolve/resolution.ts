@@ -1,0 +1,48 @@
+import type { Artifact, Assembly, HostType, Module, ModuleId } from '../api/modules';
+import type { Repository } from '../api/repositories';
+import type { RepositoryContext } from '../repository/context';
+
+export interface ResolveRequest extends RepositoryContext {
+  readonly repositories: readonly Repository[];
+  readonly assembly?: string;
+  readonly hostType?: string;
+  readonly environment?: string;
+  /** As `org:name:revision`. */
+  readonly modules: readonly string[];
+  /** These revisions replace dynamic selectors and the lock, to evaluate again what is installed. */
+  readonly pins?: readonly ModuleId[];
+}
+
+/** A line of the dependency tree: what was asked for, and what that came to. */
+export interface DependencyEdge {
+  /** As declared: the revision may be dynamic. */
+  readonly asked: ModuleId;
+  readonly selected: ModuleId;
+  /** Why the two differ. */
+  readonly reason?: 'dynamic' | 'evicted' | 'forced' | 'overridden';
+}
+
+export interface ResolvedModule {
+  readonly module: Module;
+  /** The location of the repository that it came from, free of credentials. */
+  readonly repository: string;
+  /** Those of its dependencies that are deployed, in document order. */
+  readonly edges: readonly DependencyEdge[];
+  /** A verified local file. It must not be changed: it may be the repository's own. */
+  fetch(artifact: Artifact): Promise<string>;
+  /** Undefined for a module that has only artifacts. */
+  fetchDescriptor(): Promise<string | undefined>;
+}
+
+export interface Resolution {
+  readonly assembly?: ResolvedModule & { readonly module: Assembly };
+  readonly hostType: HostType;
+  readonly environment: string | undefined;
+  /** The assembly's members in document order, then `modules`. What only they depend on comes just before them. */
+  readonly components: readonly ResolvedModule[];
+  /** By the notation in `modules`. */
+  readonly requested: ReadonlyMap<string, ResolvedModule>;
+  /** What the config asks for: the assembly, then `modules`. */
+  readonly edges: readonly DependencyEdge[];
+  close(): Promise<void>;
+}

@@ -1,0 +1,227 @@
+import type { Artifact } from '../api/modules';
+import { expandConfs, findConf, inConfs, intersectedConfs, mappedConfs, withExtended } from '../repository/confs';
+import type { Dependency, Descriptor, Rule } from '../repository/descriptor';
+import { artifactKey, formatId, moduleKey } from '../repository/module-id';
+import type { PublishedModule } from '../repository/module-source';
+import { compareRevisions, isDynamic } from '../repository/revisions';
+import { excludesModule, matchesArtifact, matchesModule } from '../repository/rules';
+import { type Problem, throwProblems } from '../support/error';
+import type { Loaded, ModuleLoader } from './module-loader';
+import type { DependencyEdge } from './resolution';
+import { selectArtifacts } from './select-artifacts';
+
+/** Something that declares dependencies: the config, the assembly or a module. */
+export interface Caller {
+  readonly label: string;
+  readonly descriptor: Descriptor;
+  readonly edges: Map<Dependency, { readonly node: GraphNode; readonly reason: DependencyEdge['reason'] }>;
+}
+
+export interface GraphNode extends Caller {
+  readonly published: PublishedModule;
+  readonly artifacts: Map<string, Artifact>;
+}
+
+/** Where the walk starts, and in which confs. */
+export interface GraphRoot {
+  readonly label: string;
+  readonly descriptor: Descriptor;
+  readonly confs: readonly string[];
+}
+
+/** What the callers on the way to a module impose on it; the outermost comes first. */
+interface Path {
+  readonly callers: readonly { readonly descriptor: Descriptor; readonly forced: readonly Dependency[] }[];
+  readonly excludes: readonly Rule[];
+}
+
+interface Candidate {
+  readonly revision: string;
+  readonly loaded: Loaded;
+}
+
+/** Bounds the walk where countless paths, each with other excludes, lead to one module. */
+const mostVisits = 32;
+
+/** One depth-first walk in Ivy's order. It raises `latest` as it meets later revisions. */
+class Walk {
+  /** Set when a module that was already walked is evicted. */
+  isStale = false;
+  private readonly nodes = new Map<string, GraphNode>();
+  private readonly met = new Set<string>();
+  private readonly visits = new Map<string, (readonly Rule[])[]>();
+  private readonly failures = new Map<string, { problem: Problem; callers: Set<string> }>();
+
+  constructor(
+    private readonly loader: ModuleLoader,
+    private readonly latest: Map<string, Candidate>,
+    private readonly rootKeys: ReadonlySet<string>,
+  ) {}
+
+  problems(): Problem[] {
+    return [...this.failures.values()].map(({ problem, callers }) => ({
+      ...problem,
+      message: `${problem.message}\n  asked for by ${[...callers].join(', ')}`,
+    }));
+  }
+
+  /** Follows the dependencies in these confs. */
+  async enter(caller: Caller, confs: readonly string[], outer: Path): Promise<void> {
+    const { descriptor } = caller;
+    if (descriptor.dependencies.length === 0) return;
+    const active = withExtended(
+      descriptor,
+      confs.flatMap((conf) => intersectedConfs(descriptor, conf)),
+    );
+    const isActive = ({ mapping }: Dependency): boolean =>
+      [...active].some((conf) => mappedConfs(mapping, conf).length > 0);
+    const forced = descriptor.dependencies.filter((dependency) => dependency.force && isActive(dependency));
+    const path = {
+      callers: [...outer.callers, { descriptor, forced }],
+      excludes: [...outer.excludes, ...descriptor.excludes.filter((rule) => inConfs(rule, active))],
+    };
+    if (this.loader.isRemote) {
+      for (const dependency of descriptor.dependencies.filter(isActive)) {
+        // Asked for side by side; a failure is met again when the walk gets there.
+        if (this.isWanted(dependency, path)) this.loader.load(mediate(dependency, path).dependency).catch(() => {});
+      }
+    }
+    for (const conf of confs) await this.walkConf(caller, conf, conf, active, path);
+  }
+
+  private isWanted(dependency: Dependency, path: Path): boolean {
+    return !this.rootKeys.has(moduleKey(dependency)) && !path.excludes.some((rule) => excludesModule(rule, dependency));
+  }
+
+  private async walkConf(
+    caller: Caller,
+    conf: string,
+    requested: string,
+    active: ReadonlySet<string>,
+    outer: Path,
+  ): Promise<void> {
+    const { descriptor } = caller;
+    const excludes = this.admit(`${caller.label} ${conf} ${requested}`, outer.excludes);
+    if (!excludes) return;
+    const path = { ...outer, excludes };
+    const declared = findConf(descriptor, conf);
+    for (const parent of declared?.extends ?? []) await this.walkConf(caller, parent, requested, active, path);
+    const isTransitive = declared?.transitive !== false && findConf(descriptor, requested)?.transitive !== false;
+
+    for (const dependency of descriptor.dependencies) {
+      const expressions = declared
+        ? mappedConfs(dependency.mapping, conf, requested)
+        : intersect(descriptor, dependency, conf);
+      if (expressions.length === 0 || !this.isWanted(dependency, path)) continue;
+      const node = await this.follow(caller, dependency, path);
+      if (!node) continue;
+      const confs = expressions.flatMap((expression) => this.expand(node, expression, caller));
+      const rules = [...excludes, ...dependency.excludes.filter((rule) => inConfs(rule, active))];
+      for (const artifact of selectArtifacts(dependency, active, node.descriptor, confs)) {
+        if (!rules.some((rule) => matchesArtifact(rule, dependency, artifact)))
+          node.artifacts.set(artifactKey(artifact), artifact);
+      }
+      if (dependency.transitive && isTransitive) await this.enter(node, confs, { ...path, excludes: rules });
+    }
+  }
+
+  /** The excludes to walk a conf with; undefined where an earlier visit found all that this one could. */
+  private admit(key: string, excludes: readonly Rule[]): readonly Rule[] | undefined {
+    const earlier = this.visits.get(key) ?? [];
+    if (earlier.some((rules) => rules.every((rule) => excludes.includes(rule)))) return undefined;
+    const admitted = earlier.length < mostVisits ? excludes : excludes.filter((rule) => earlier.at(-1)?.includes(rule));
+    this.visits.set(key, [...earlier, admitted]);
+    return admitted;
+  }
+
+  private async follow(caller: Caller, declared: Dependency, path: Path): Promise<GraphNode | undefined> {
+    const { dependency, reason } = mediate(declared, path);
+    const key = moduleKey(dependency);
+    let best = this.latest.get(key);
+    let { revision } = dependency;
+    if (isDynamic(revision) || !best || compareRevisions(revision, best.revision) > 0) {
+      const loaded = await this.loader.load(dependency);
+      if (!loaded.module && isDynamic(revision)) return this.fail(loaded.problems, caller);
+      revision = loaded.module?.descriptor.id.revision ?? revision;
+      if (!best || compareRevisions(revision, best.revision) > 0) {
+        this.isStale ||= this.met.has(key);
+        best = { revision, loaded };
+        this.latest.set(key, best);
+      }
+    }
+    this.met.add(key);
+    if (!best.loaded.module) return this.fail(best.loaded.problems, caller);
+
+    const published = best.loaded.module;
+    const label = formatId(published.descriptor.id);
+    const node = this.nodes.get(label) ?? {
+      label,
+      published,
+      descriptor: published.descriptor,
+      edges: new Map(),
+      artifacts: new Map(),
+    };
+    this.nodes.set(label, node);
+    const why = revision === best.revision ? (reason ?? 'dynamic') : 'evicted';
+    caller.edges.set(declared, { node, reason: declared.revision === best.revision ? undefined : why });
+    return node;
+  }
+
+  private expand({ descriptor, published, label }: GraphNode, expression: string, caller: Caller): string[] {
+    // A module with no descriptor has whatever conf it is asked for.
+    const confs = expandConfs(descriptor, published.descriptorFile ? expression : '*');
+    if (confs) return confs;
+    const offered = descriptor.confs.filter((conf) => conf.isPublic).map((conf) => conf.name);
+    const problem = {
+      code: 'CONF_NOT_FOUND',
+      message: `${label} has no public conf '${expression}'. It has: ${offered.join(', ')}.`,
+      hint: `Map the dependency to one of those, as in conf="${expression}->${offered[0] ?? 'default'}".`,
+    };
+    return this.fail([problem], caller) ?? [];
+  }
+
+  private fail(problems: readonly Problem[], caller: Caller): undefined {
+    for (const problem of problems) {
+      const failure = this.failures.get(problem.message) ?? { problem, callers: new Set() };
+      this.failures.set(problem.message, failure);
+      failure.callers.add(caller.label);
+    }
+  }
+}
+
+/** An `override` or a forced dependency decides for all that lies beneath its module. The outermost wins. */
+function mediate(dependency: Dependency, path: Path): { dependency: Dependency; reason?: 'forced' | 'overridden' } {
+  for (const [index, { descriptor, forced }] of path.callers.entries()) {
+    const override = descriptor.overrides.findLast((rule) => matchesModule(rule, dependency));
+    const isOwn = index === path.callers.length - 1;
+    // A POM's managed versions yield to the versions that it states itself.
+    if (override && !(isOwn && descriptor.format === 'maven')) {
+      return { dependency: { ...dependency, revision: override.revision }, reason: 'overridden' };
+    }
+    const forcing = forced.find(({ org, name }) => org === dependency.org && name === dependency.name);
+    if (forcing) return { dependency: { ...dependency, revision: forcing.revision }, reason: 'forced' };
+  }
+  return { dependency };
+}
+
+/** The confs that a dependency is mapped to from every part of an intersection such as `linux+x64`. */
+function intersect(descriptor: Descriptor, { mapping }: Dependency, conf: string): string[] {
+  const common = intersectedConfs(descriptor, conf)
+    .map((part) => [...withExtended(descriptor, [part])].flatMap((name) => mappedConfs(mapping, name)))
+    .reduce((a, b) => (a.includes('*') ? b : a.filter((name) => b.includes(name) || b.includes('*'))));
+  return [...(mapping.get(conf) ?? []), ...common];
+}
+
+/** Walks until no eviction is left, so that nothing remains which only an evicted revision asked for. */
+export async function resolveGraph(roots: readonly GraphRoot[], loader: ModuleLoader): Promise<Caller[]> {
+  const latest = new Map<string, Candidate>();
+  const rootKeys = new Set(roots.map(({ descriptor }) => moduleKey(descriptor.id)));
+  for (;;) {
+    const walk = new Walk(loader, latest, rootKeys);
+    const callers = roots.map((root) => ({ ...root, edges: new Map() }));
+    for (const caller of callers) await walk.enter(caller, caller.confs, { callers: [], excludes: [] });
+    if (walk.isStale) continue;
+    throwProblems(walk.problems());
+    return callers;
+  }
+}

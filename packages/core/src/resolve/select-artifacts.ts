@@ -1,0 +1,30 @@
+import type { Artifact } from '../api/modules';
+import { inConfs, intersectedConfs, withExtended } from '../repository/confs';
+import type { Dependency, Descriptor } from '../repository/descriptor';
+import { matchesArtifact } from '../repository/rules';
+
+function publishedIn(descriptor: Descriptor, confs: readonly string[]): Artifact[] {
+  const alternatives = confs.map((conf) =>
+    intersectedConfs(descriptor, conf).map((part) => withExtended(descriptor, [part])),
+  );
+  return descriptor.artifacts
+    .filter((entry) => alternatives.some((parts) => parts.every((part) => inConfs(entry, part))))
+    .map(({ artifact }) => artifact);
+}
+
+/** What a dependency, declared in `callerConfs`, takes from the `confs` of its module. */
+export function selectArtifacts(
+  dependency: Dependency,
+  callerConfs: ReadonlySet<string>,
+  descriptor: Descriptor,
+  confs: readonly string[],
+): Artifact[] {
+  const named = dependency.artifacts.filter((entry) => inConfs(entry, callerConfs)).map(({ artifact }) => artifact);
+  const includes = dependency.includes.filter((rule) => inConfs(rule, callerConfs));
+  const published = publishedIn(descriptor, confs);
+  if (named.length === 0 && includes.length === 0) return published;
+  const included = published.filter((artifact) =>
+    includes.some((rule) => matchesArtifact(rule, descriptor.id, artifact)),
+  );
+  return [...named, ...included];
+}
