@@ -1,0 +1,47 @@
+import { type Problem, StowlineError, throwProblems } from './error';
+import { suggest } from './suggest';
+
+type Kind = 'string' | 'number' | 'boolean' | 'function' | 'array' | 'object';
+
+/** For each key the kinds of value that it takes, as `string|array`. A final `!` makes it required. */
+export type OptionKinds<Options> = { readonly [Key in keyof Options]-?: string };
+
+function kindOf(value: unknown): Kind | string {
+  if (value === null) return 'null';
+  return Array.isArray(value) ? 'array' : typeof value;
+}
+
+function problemWith(what: string, key: string, kinds: string, value: unknown): Problem | undefined {
+  const allowed = kinds.replace('!', '').split('|');
+  const hint = `Set '${key}' to a value of type ${allowed.join(' or ')}.`;
+  if (value === undefined) {
+    return kinds.endsWith('!') ? { code: 'MISSING_OPTION', message: `${what} needs '${key}'.`, hint } : undefined;
+  }
+  if (allowed.includes(kindOf(value))) return undefined;
+  return { code: 'INVALID_OPTION', message: `'${key}' of ${what} is of type ${kindOf(value)}.`, hint };
+}
+
+/** Scripts run without a type check, so a typo that the compiler would catch must be caught here too. */
+export function checkOptions<Options>(what: string, options: Options, kinds: OptionKinds<NoInfer<Options>>): void {
+  const known: Readonly<Record<string, string>> = kinds;
+  if (kindOf(options) !== 'object') {
+    throw new StowlineError({
+      code: 'INVALID_OPTION',
+      message: `${what} takes an object of options, not ${kindOf(options)}.`,
+      hint: `Pass an object with some of: ${Object.keys(known).join(', ')}.`,
+    });
+  }
+  const values = options as Readonly<Record<string, unknown>>;
+  const problems: Problem[] = [];
+  for (const key of Object.keys(values)) {
+    if (Object.hasOwn(known, key)) continue;
+    const hint = suggest(key, Object.keys(known));
+    problems.push({ code: 'UNKNOWN_OPTION', message: `${what} has no option '${key}'.`, hint });
+  }
+  throwProblems(problems);
+  for (const [key, allowed] of Object.entries(known)) {
+    const problem = problemWith(what, key, allowed, values[key]);
+    if (problem) problems.push(problem);
+  }
+  throwProblems(problems);
+}

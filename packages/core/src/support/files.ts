@@ -1,0 +1,106 @@
+import * as fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { errorCode } from './error';
+
+function unlessMissing<Result>(read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR', 'ELOOP'].includes(errorCode(error) ?? '')) return undefined;
+    throw error;
+  }
+}
+
+const mayBeMissing = { throwIfNoEntry: false } as const;
+
+export function lstatIfPresent(path: string): fs.Stats | undefined {
+  return unlessMissing(() => fs.lstatSync(path, mayBeMissing));
+}
+
+export function statIfPresent(path: string): fs.Stats | undefined {
+  return unlessMissing(() => fs.statSync(path, mayBeMissing));
+}
+
+export function readIfPresent(file: string): Buffer | undefined {
+  return unlessMissing(() => fs.readFileSync(file));
+}
+
+export function namesIn(directory: string): string[] {
+  return unlessMissing(() => fs.readdirSync(directory)) ?? [];
+}
+
+/** Resolves links in the part of the path that exists. */
+export function realPathOf(path: string): string {
+  const real = unlessMissing(() => fs.realpathSync.native(path));
+  if (real !== undefined || dirname(path) === path) return real ?? path;
+  return join(realPathOf(dirname(path)), path.slice(dirname(path).length));
+}
+
+/** Makes a file's content, or a directory's names, durable. */
+export function flushPath(path: string): void {
+  let descriptor: number | undefined;
+  try {
+    descriptor = fs.openSync(path, 'r');
+    fs.fsyncSync(descriptor);
+  } catch (error) {
+    // Windows and some network file systems cannot flush a directory, and a file may be closed to its own owner.
+    if (!['EINVAL', 'EISDIR', 'EPERM', 'EACCES', 'ENOTSUP'].includes(errorCode(error) ?? '')) throw error;
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+}
+
+/** Writes a file that only its owner can read. */
+export function writePrivate(file: string, parts: Iterable<string | Uint8Array>, flush: boolean): void {
+  const descriptor = fs.openSync(file, 'w', 0o600);
+  try {
+    for (const part of parts) fs.writeFileSync(descriptor, part);
+    if (flush) fs.fsyncSync(descriptor);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+/** Like `writePrivate`, but a reader sees the old file or the new one and nothing between. */
+export function replacePrivate(file: string, parts: Iterable<string | Uint8Array>, flush: boolean): void {
+  const temporary = `${file}.${process.pid}.tmp`;
+  try {
+    writePrivate(temporary, parts, flush);
+    fs.renameSync(temporary, file);
+  } catch (error) {
+    fs.rmSync(temporary, { force: true });
+    throw error;
+  }
+  if (flush) flushPath(dirname(file));
+}
+
+/** `rm -rf` that also gets through read-only directories of our own. Links are never followed. */
+export function removeTree(path: string): void {
+  const stats = lstatIfPresent(path);
+  if (!stats) return;
+  if (!stats.isDirectory()) {
+    fs.unlinkSync(path);
+    return;
+  }
+  if ((stats.mode & 0o700) !== 0o700) fs.chmodSync(path, stats.mode | 0o700);
+  // Names stay bytes, as what an application wrote need not be UTF-8.
+  for (const child of fs.readdirSync(path, { withFileTypes: true, encoding: 'buffer' })) {
+    if (child.isDirectory()) removeTree(join(path, child.name.toString()));
+    else fs.unlinkSync(Buffer.concat([Buffer.from(join(path, '/')), child.name]));
+  }
+  fs.rmdirSync(path);
+}
+
+/** Copies files, links and directories with their modes and times. Sockets and pipes hold no bytes and are left out. */
+export function copyTree(from: string, to: string): void {
+  const stats = fs.lstatSync(from);
+  if (stats.isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(from), to);
+  else if (stats.isFile()) {
+    fs.copyFileSync(from, to);
+    fs.utimesSync(to, stats.atime, stats.mtime);
+  } else if (stats.isDirectory()) {
+    fs.mkdirSync(to, { mode: 0o700 });
+    for (const name of fs.readdirSync(from)) copyTree(join(from, name), join(to, name));
+    fs.chmodSync(to, (stats.mode & 0o7777) | 0o700);
+  }
+}
