@@ -1,0 +1,162 @@
+import { fstatSync, rmSync } from 'node:fs';
+import { basename } from 'node:path';
+import { constants, crc32, createInflateRaw, inflateRawSync } from 'node:zlib';
+import { errorCode, errorMessage, StowlineError } from '../support/error';
+import { damaged, describeEntry } from './archive-errors';
+import { type ArchiveEntry, type ArchiveFile, storedMethod } from './entry';
+import { FileWindow } from './file-window';
+import { findZipDirectory, localHeaderBytes, localSignature } from './find-zip-directory';
+import { spoolPattern } from './spool-name';
+import { ZipCursor } from './zip-cursor';
+
+const chunkBytes = 64 * 1024;
+
+/** Reads the content of entries, fastest in the order of the listing. Content that fails a check is an error. */
+export class EntryReader {
+  private readonly archive: ArchiveFile;
+  private window: FileWindow | undefined;
+  private centralNames: Map<number, string> | undefined;
+
+  /** The file is opened at the first read, unless the caller has it open as `window`. */
+  constructor(archive: ArchiveFile, window?: FileWindow) {
+    this.archive = archive;
+    this.window = window;
+  }
+
+  /** The result stays valid after later reads. A small one may share its ArrayBuffer, so do not transfer it. */
+  read(entry: ArchiveEntry): Buffer {
+    const start = this.locate(entry);
+    const content = isStored(entry) ? this.open().copy(start, entry.storedSize) : this.inflate(entry, start);
+    this.verify(entry, content.length, crc32(content));
+    return content;
+  }
+
+  /** For large entries. The checksum is known only at the end: discard the chunks if this rejects. */
+  async stream(entry: ArchiveEntry, onChunk: (chunk: Buffer) => void): Promise<void> {
+    const start = this.locate(entry);
+    let size = 0;
+    let crc = 0;
+    for await (const chunk of isStored(entry) ? this.storedChunks(entry, start) : this.inflatedChunks(entry, start)) {
+      size += chunk.length;
+      if (size > entry.size) throw this.tooLarge(entry);
+      crc = crc32(chunk, crc);
+      onChunk(chunk);
+    }
+    this.verify(entry, size, crc);
+  }
+
+  /** Where the stored bytes start. In a zip this checks the local header against the listing. */
+  locate(entry: ArchiveEntry): number {
+    if (this.archive.format === 'tar') return entry.offset;
+    const window = this.open();
+    const at = window.load(entry.offset, localHeaderBytes);
+    if (window.bytes.readUInt32LE(at) !== localSignature) throw this.damage(entry, 'its local header is missing');
+    const nameLength = window.bytes.readUInt16LE(at + 26);
+    const start = entry.offset + localHeaderBytes + nameLength + window.bytes.readUInt16LE(at + 28);
+    const nameAt = window.load(entry.offset, localHeaderBytes + nameLength) + localHeaderBytes;
+    const name = window.bytes.toString(undefined, nameAt, nameAt + nameLength);
+    if (name !== entry.name && name.replaceAll('\\', '/').replace(/^\.\/|\/$/g, '') !== entry.name) {
+      const recorded = comparable(window.bytes.subarray(nameAt, nameAt + nameLength));
+      if (recorded !== this.centralName(entry)) {
+        throw this.damage(entry, `its local header names it ${JSON.stringify(name)}`);
+      }
+    }
+    return start;
+  }
+
+  close(): void {
+    this.window?.close();
+    this.window = undefined;
+  }
+
+  private open(): FileWindow {
+    const { file, dataFile, format } = this.archive;
+    this.window ??= new FileWindow(dataFile, format === 'tar' ? `${file} (as cached in ${dataFile})` : file);
+    return this.window;
+  }
+
+  /** The name as recorded, for the few zips whose names the listing had to decode or tidy. */
+  private centralName(entry: ArchiveEntry): string | undefined {
+    if (!this.centralNames) {
+      const window = this.open();
+      const directory = findZipDirectory(window, fstatSync(window.descriptor).size, this.archive.file);
+      const cursor = directory && new ZipCursor(window, directory, this.archive.file);
+      this.centralNames = new Map();
+      while (cursor?.next()) this.centralNames.set(cursor.offset, comparable(cursor.nameBytes()));
+    }
+    return this.centralNames.get(entry.offset);
+  }
+
+  private inflate(entry: ArchiveEntry, start: number): Buffer {
+    const stored = this.open().view(start, entry.storedSize);
+    try {
+      // With one byte to spare zlib finishes in its first buffer, and nothing is copied.
+      const chunkSize = Math.max(entry.size + 1, constants.Z_MIN_CHUNK);
+      return inflateRawSync(stored, { chunkSize, maxOutputLength: Math.max(entry.size, 1) });
+    } catch (error) {
+      throw errorCode(error) === 'ERR_BUFFER_TOO_LARGE' ? this.tooLarge(entry) : this.notInflatable(entry, error);
+    }
+  }
+
+  private *storedChunks(entry: ArchiveEntry, start: number): Generator<Buffer> {
+    for (let done = 0; done < entry.storedSize; done += chunkBytes) {
+      yield this.open().copy(start + done, Math.min(chunkBytes, entry.storedSize - done));
+    }
+  }
+
+  private async *inflatedChunks(entry: ArchiveEntry, start: number): AsyncGenerator<Buffer> {
+    const { Readable } = await import('node:stream');
+    const source = Readable.from(this.storedChunks(entry, start), { objectMode: false });
+    const inflater = createInflateRaw({ chunkSize: chunkBytes });
+    source.on('error', (error) => inflater.destroy(error));
+    try {
+      yield* source.pipe(inflater);
+    } catch (error) {
+      throw error instanceof StowlineError ? error : this.notInflatable(entry, error);
+    } finally {
+      source.destroy();
+    }
+  }
+
+  private verify(entry: ArchiveEntry, size: number, crc: number): void {
+    if (size !== entry.size) throw this.damage(entry, `it holds ${size} bytes and declares ${entry.size}`);
+    if (crc !== entry.crc) throw this.damage(entry, 'its content does not match its CRC');
+  }
+
+  private tooLarge(entry: ArchiveEntry): StowlineError {
+    return this.damage(entry, `it is larger than the ${entry.size} bytes that it declares`);
+  }
+
+  private notInflatable(entry: ArchiveEntry, error: unknown): StowlineError {
+    return this.damage(entry, `it cannot be inflated (${errorMessage(error)})`);
+  }
+
+  private damage(entry: ArchiveEntry, cause: string): StowlineError {
+    const { file, dataFile, format } = this.archive;
+    if (format === 'zip') return damaged(describeEntry(file, entry.name), cause);
+    return new StowlineError({
+      code: 'ARCHIVE_CACHE_DAMAGED',
+      message: `${describeEntry(file, entry.name)} is damaged in the cache: ${cause}.`,
+      hint: `${discardSpool(dataFile) ? 'Run' : `Remove ${dataFile} and run`} the command again: it unpacks the archive afresh.`,
+    });
+  }
+}
+
+/** Some writers mark an empty entry as deflated and store nothing. */
+function isStored(entry: ArchiveEntry): boolean {
+  return entry.method === storedMethod || entry.storedSize === 0;
+}
+
+function comparable(name: Buffer): string {
+  return name.toString('latin1').replaceAll('\\', '/');
+}
+
+function discardSpool(path: string): boolean {
+  if (!spoolPattern.test(basename(path))) return false;
+  try {
+    rmSync(path, { force: true });
+    return true;
+  } catch {
+    return false;
+  }
+}

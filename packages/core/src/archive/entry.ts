@@ -1,0 +1,27 @@
+/** Plain data of one shape, as it is posted to worker threads. */
+export interface ArchiveEntry {
+  /** Relative, with forward slashes, and without a trailing slash or `./`. */
+  name: string;
+  type: 'file' | 'directory' | 'link';
+  /** Permission bits; undefined when the archive has none. A directory's always let its owner enter. */
+  mode: number | undefined;
+  size: number;
+  linkTarget: string | undefined;
+  /** In the data file: of the local header in a zip, of the content in a tar's spool. */
+  offset: number;
+  storedSize: number;
+  /** Zip's number for the compression method. */
+  method: number;
+  crc: number;
+}
+
+export interface ArchiveFile {
+  /** As users know it, for errors. */
+  file: string;
+  /** Where the bytes are: the zip itself, or a tar's spool. */
+  dataFile: string;
+  format: 'zip' | 'tar';
+}
+
+export const storedMethod = 0;
+export const deflatedMethod = 8;
