@@ -13,6 +13,11 @@ export function hasWildcard(segment: string): boolean {
   return segment.includes('*') || segment.includes('?');
 }
 
+/** What follows the last wildcard. */
+export function literalSuffix(segment: string): string {
+  return segment.slice(Math.max(segment.lastIndexOf('*'), segment.lastIndexOf('?')) + 1);
+}
+
 /** `*` and `?` match within a name, `**` any number of names. Paths are relative, with forward slashes. */
 export function compileAntPattern(pattern: string): (path: string) => boolean {
   const segments = patternSegments(pattern);
@@ -20,14 +25,13 @@ export function compileAntPattern(pattern: string): (path: string) => boolean {
     const literal = segments.join('/');
     return (path) => path === literal;
   }
-  const last = segments.at(-1) ?? '';
-  const suffix = last.slice(Math.max(last.lastIndexOf('*'), last.lastIndexOf('?')) + 1);
+  const suffix = literalSuffix(segments.at(-1) ?? '');
   const prefix = segments.slice(0, segments.findIndex(hasWildcard)).join('/');
   return (path) => path.endsWith(suffix) && path.startsWith(prefix) && matchPath(segments, path);
 }
 
 /** Only the latest `**` is ever retried, which is enough and keeps the work polynomial. */
-function matchPath(segments: readonly string[], path: string): boolean {
+export function matchPath(segments: readonly string[], path: string): boolean {
   let index = 0;
   let start = 0;
   let retryIndex = -1;
@@ -57,7 +61,8 @@ function endOfName(path: string, start: number): number {
   return slash < 0 ? path.length : slash;
 }
 
-function matchName(segment: string, path: string, start: number, end: number): boolean {
+/** Matches the part of `path` from `start` to `end` against one segment. */
+export function matchName(segment: string, path: string, start: number, end: number): boolean {
   let index = 0;
   let position = start;
   let retryIndex = -1;

@@ -76,6 +76,22 @@ export function lineEndingOf(text: string): string {
   return /\r\n?|\n/.exec(text)?.[0] ?? '\n';
 }
 
+export interface Line {
+  readonly text: string;
+  /** Empty for a last line that has none. */
+  readonly ending: string;
+}
+
+export function splitLines(text: string): Line[] {
+  const parts = text.split(/(\r\n?|\n)/);
+  const lines: Line[] = [];
+  for (let i = 0; i < parts.length; i += 2) {
+    const line = { text: parts[i] ?? '', ending: parts[i + 1] ?? '' };
+    if (line.text || line.ending) lines.push(line);
+  }
+  return lines;
+}
+
 function hasLoneSurrogate(text: string): boolean {
   return /\p{Surrogate}/u.test(text);
 }
