@@ -30,7 +30,7 @@ export interface ReplacePlaceholdersOptions extends TextFilterOptions {
 export interface XmlContentOptions extends TextFilterOptions {
   /**
    * Values by XPath, applied in order to every attribute, element or text that the path selects. `null` removes it.
-   * A path that ends in `/@name` adds the attribute if none of the elements has it. Selecting nothing is an error.
+   * Selecting nothing is an error, so that a typo is noticed: `withXml` adds what is not there yet.
    */
   readonly set?: Readonly<Record<string, FilterValue | null>>;
   /** Namespace URIs by the prefixes that your paths use. The document's own prefixes work without this. */
@@ -77,7 +77,7 @@ export interface XmlElement extends XmlQueries {
   attribute(name: string): string | undefined;
   setAttribute(name: string, value: FilterValue): void;
   removeAttribute(name: string): void;
-  /** Replaces everything within the element. */
+  /** Replaces the text and the elements within the element. Comments stay. */
   setText(value: FilterValue): void;
   /** Adds markup after the last child, indented like its neighbours. Returns the elements that it added. */
   append(xml: string): XmlElement[];

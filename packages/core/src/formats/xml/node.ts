@@ -1,0 +1,173 @@
+// A tree that remembers how each node was written, with as much of the DOM as the `xpath` package reads.
+// Not xmldom's tree: that keeps no end offsets, quotes or spacing, so it cannot write untouched bytes back.
+
+export const NodeType = { element: 1, attribute: 2, text: 3, instruction: 7, comment: 8, document: 9 } as const;
+
+export class XmlNode {
+  parentNode: XmlNode | null = null;
+  ownerElement: XmlNode | null = null;
+  firstChild: XmlNode | null = null;
+  lastChild: XmlNode | null = null;
+  previousSibling: XmlNode | null = null;
+  nextSibling: XmlNode | null = null;
+  /** With namespace declarations, which XPath does not count as attributes. */
+  writtenAttributes: readonly XmlNode[] = [];
+  /** Source before the node that XPath does not see: the prolog, or an attribute up to its opening quote. */
+  lead = '';
+  /** Source after the children or the value: an end tag, a closing quote, or the space that ends the document. */
+  close = '';
+  /** The position in document order, valid after `numberNodes`. */
+  order = 0;
+
+  constructor(
+    readonly nodeType: number,
+    readonly nodeName: string,
+    public nodeValue: string | null = null,
+    /** The source of the value, or of an element's start tag after its attributes. */
+    public raw = '',
+  ) {}
+
+  get prefix(): string | null {
+    const colon = this.nodeName.indexOf(':');
+    return colon < 0 ? null : this.nodeName.slice(0, colon);
+  }
+
+  get localName(): string {
+    return this.nodeName.startsWith('#') ? '' : this.nodeName.slice(this.nodeName.indexOf(':') + 1);
+  }
+
+  get name(): string {
+    return this.nodeName;
+  }
+
+  get value(): string | null {
+    return this.nodeValue;
+  }
+
+  get namespaceURI(): string | null {
+    if (this.nodeType !== NodeType.element && this.prefix === null) return null;
+    return this.lookupNamespace(this.prefix);
+  }
+
+  get attributes(): readonly XmlNode[] & { item(index: number): XmlNode | undefined } {
+    const list = this.writtenAttributes.filter(({ nodeName }) => !/^xmlns(:|$)/.test(nodeName));
+    return Object.assign(list, { item: (index: number) => list[index] });
+  }
+
+  get childNodes(): XmlNode[] {
+    const children: XmlNode[] = [];
+    for (let child = this.firstChild; child; child = child.nextSibling) children.push(child);
+    return children;
+  }
+
+  /** The document, unless the node has been removed from it. */
+  get ownerDocument(): XmlNode {
+    let top: XmlNode = this.ownerElement ?? this;
+    while (top.parentNode) top = top.parentNode;
+    return top;
+  }
+
+  get documentElement(): XmlNode | undefined {
+    return this.childNodes.find(isElement);
+  }
+
+  get textContent(): string {
+    if (this.nodeValue !== null) return this.nodeValue;
+    const texts = [...walk(this)].filter((node) => node.nodeType === NodeType.text);
+    return texts.map((node) => node.nodeValue).join('');
+  }
+
+  attributeNode(name: string): XmlNode | undefined {
+    return this.writtenAttributes.find((attribute) => attribute.nodeName === name);
+  }
+
+  getAttribute(name: string): string | null {
+    return this.attributeNode(name)?.nodeValue ?? null;
+  }
+
+  getAttributeNS(namespace: string | null, localName: string): string | null {
+    const found = this.attributes.find((node) => node.localName === localName && node.namespaceURI === namespace);
+    return found?.nodeValue ?? null;
+  }
+
+  /** A prefix without a declaration stands for itself: DTDs declare some, as log4j's does, and we read no DTD. */
+  lookupNamespace(prefix: string | null): string | null {
+    if (prefix === 'xml') return 'http://www.w3.org/XML/1998/namespace';
+    const declaration = prefix === null ? 'xmlns' : `xmlns:${prefix}`;
+    for (let node: XmlNode | null = this.ownerElement ?? this; node; node = node.parentNode) {
+      const uri = node.getAttribute(declaration);
+      if (uri !== null) return uri || null;
+    }
+    return prefix && `undeclared:${prefix}`;
+  }
+
+  compareDocumentPosition(other: XmlNode): number {
+    const [preceding, following] = [2, 4];
+    return other.order < this.order ? preceding : following;
+  }
+
+  /** Inserts at the end when there is no `reference`. */
+  insertBefore(child: XmlNode, reference: XmlNode | null): void {
+    child.detach();
+    child.parentNode = this;
+    child.nextSibling = reference;
+    child.previousSibling = reference ? reference.previousSibling : this.lastChild;
+    if (child.previousSibling) child.previousSibling.nextSibling = child;
+    else this.firstChild = child;
+    if (reference) reference.previousSibling = child;
+    else this.lastChild = child;
+  }
+
+  detach(): void {
+    const { parentNode, previousSibling, nextSibling } = this;
+    if (!parentNode) return;
+    if (previousSibling) previousSibling.nextSibling = nextSibling;
+    else parentNode.firstChild = nextSibling;
+    if (nextSibling) nextSibling.previousSibling = previousSibling;
+    else parentNode.lastChild = previousSibling;
+    this.parentNode = null;
+    this.previousSibling = null;
+    this.nextSibling = null;
+  }
+}
+
+export function isElement(node: XmlNode): boolean {
+  return node.nodeType === NodeType.element;
+}
+
+/** The node and its descendants in document order, without recursion. `leave` is called after a node's children. */
+export function* walk(root: XmlNode, leave?: (node: XmlNode) => void): Generator<XmlNode> {
+  let next: XmlNode | null = root;
+  while (next) {
+    let node: XmlNode | null = next;
+    yield node;
+    next = node.firstChild;
+    while (!next && node) {
+      leave?.(node);
+      if (node === root) return;
+      next = node.nextSibling;
+      node = node.parentNode;
+    }
+  }
+}
+
+export function numberNodes(document: XmlNode): void {
+  let order = 0;
+  for (const node of walk(document)) {
+    node.order = order++;
+    for (const attribute of node.writtenAttributes) attribute.order = order++;
+  }
+}
+
+export function writeXml(root: XmlNode): string {
+  let text = '';
+  const leave = (node: XmlNode): void => {
+    text += node.close;
+  };
+  for (const node of walk(root, leave)) {
+    text += isElement(node) ? `${node.lead}<${node.nodeName}` : node.lead;
+    for (const attribute of node.writtenAttributes) text += attribute.lead + attribute.raw + attribute.close;
+    text += node.raw;
+  }
+  return text;
+}
