@@ -79,8 +79,8 @@ function toEntry(record: ZipCursor, file: string): ArchiveEntry {
   const unixMode = isUnix ? record.attributes >>> 16 : 0;
   const unixType = unixMode & 0o170000;
   let name = record.name();
-  // A backslash is part of a name only where a writer on Unix shows that it separates with slashes.
-  if (name.includes('\\') && !(isUnix && name.includes('/'))) name = name.replaceAll('\\', '/');
+  // As in unzip, a backslash separates unless the name shows that its writer separates with slashes.
+  if (name.includes('\\') && !name.includes('/')) name = name.replaceAll('\\', '/');
   checkReadable(record, file, name);
 
   let type: ArchiveEntry['type'] = 'file';
