@@ -85,6 +85,7 @@ describe('a tar gives the tree that tar gives', () => {
     ['ending with a zip', 'zip', 'zip -q "$1.zip" nothing; tar -cf "$1" . -C / "${1#/}.zip" --transform "s,.*zip,z,"'],
     ['bsdtar', 'bsdtar', `${longLink}; bsdtar -czf "$1" .`],
     ['bsdtar, padded after gzip', 'bsdtar', 'bsdtar -czf - . | cat > "$1"'],
+    ['bsdtar, padded after bzip2', 'bsdtar', 'bsdtar -cjf - . | cat > "$1"'],
     ['Python', 'python3', `${longLink}; python3 -m tarfile -c "$1" .`],
   ]) {
     needs(program, 'tar').test(title, () => expectSameTree(pack, 'tar -xpf "$1"', { modes: true }));
@@ -136,3 +137,7 @@ needs('tar').test('a tar name that is not UTF-8 is read as Latin-1', async () =>
   fs.writeFileSync(Buffer.from(`${directory}/caf\xe9`, 'latin1'), 'x');
   expect(await treeOf(shell('tar -cf - .', directory))).toEqual({ café: 'x' });
 });
+
+needs('tar', 'bzip2').test('a limit that is met inside a bzip2 block is reported as a limit', () =>
+  expectRefusal(open(shell('tar -cjf - .', source), { archiveBytes: 10 }), 'ARCHIVE_LIMIT', /more than 10 bytes/),
+);

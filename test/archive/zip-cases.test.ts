@@ -207,3 +207,13 @@ describe('formats', () => {
     expectRefusal(open(Buffer.from(text)), 'ARCHIVE_UNSUPPORTED', new RegExp(`is ${kind}`)),
   );
 });
+
+needs('python3').test('an entry that starts past 4 GiB', async () => {
+  const file = newPath();
+  // The gap is a hole in the file, so this takes neither time nor space.
+  python(
+    'import sys,zipfile\nf=open(sys.argv[1],"wb"); f.seek(5<<30)\nwith zipfile.ZipFile(f,"w") as z: z.writestr("far","x")\nf.close()',
+    file,
+  );
+  expect(await treeOf(file)).toEqual({ far: 'x' });
+});

@@ -24,15 +24,19 @@ export async function unpackTar(source: TarSource, write: (chunk: Buffer) => voi
     scanner.write(chunk);
     write(chunk);
   };
-  const chunks = readChunks(source.window);
-  if (source.compression === 'gzip') await gunzip(chunks, consume, scanner);
-  else if (source.compression === 'bzip2') await bunzip2(chunks, consume, scanner);
-  else for await (const chunk of chunks) consume(chunk);
+  const { size } = fstatSync(source.window.descriptor);
+  if (source.compression === 'bzip2') {
+    const { bunzip2 } = await import('./bunzip2');
+    if (!(await bunzip2(source.window, size, consume))) throw scanner.damage('the bzip2 data is truncated or corrupt');
+  } else if (source.compression === 'gzip') {
+    await gunzip(readChunks(source.window, size), consume, scanner);
+  } else {
+    for await (const chunk of readChunks(source.window, size)) consume(chunk);
+  }
   return scanner.finish();
 }
 
-async function* readChunks(window: FileWindow): AsyncGenerator<Buffer> {
-  const { size } = fstatSync(window.descriptor);
+async function* readChunks(window: FileWindow, size: number): AsyncGenerator<Buffer> {
   for (let position = 0; position < size; position += chunkBytes) {
     yield window.copy(position, Math.min(chunkBytes, size - position));
     // Lets Ctrl-C and the progress bar have their turn.
@@ -56,33 +60,4 @@ async function gunzip(
   } finally {
     input.destroy();
   }
-}
-
-/** Driven by hand: the decoder is synchronous and ignores back pressure, so a pipe would queue all that it unpacks. */
-async function bunzip2(
-  chunks: AsyncIterable<Buffer>,
-  consume: (chunk: Buffer) => void,
-  scanner: TarScanner,
-): Promise<void> {
-  const { default: createDecoder } = await import('unbzip2-stream');
-  const decoder = createDecoder();
-  let failure: unknown;
-  decoder.on('data', (chunk: Buffer) => {
-    try {
-      consume(chunk);
-    } catch (error) {
-      failure ??= error;
-      // Only an exception stops the decoder, which reports it again as its own.
-      throw error;
-    }
-  });
-  decoder.on('error', () => {
-    failure ??= scanner.damage('the bzip2 data is truncated or corrupt');
-  });
-  for await (const chunk of chunks) {
-    decoder.write(chunk);
-    if (failure) throw failure;
-  }
-  decoder.end();
-  if (failure) throw failure;
 }
