@@ -124,6 +124,11 @@ test.each([
   );
 });
 
+test('descendant steps do not multiply each other', () => {
+  const { document } = open('<a>'.repeat(100) + '</a>'.repeat(100));
+  expect(document.select('//a'.repeat(10))).toHaveLength(91);
+});
+
 test('the depth limit is exact', () => {
   const nested = (depth) => '<a>'.repeat(depth) + '</a>'.repeat(depth);
   expect(open(nested(1000)).document.read('count(//a)')).toBe('1000');

@@ -8,6 +8,7 @@ interface XPathValue {
 }
 
 interface XPathLibrary {
+  PathExpr: { applySteps(steps: unknown[], context: unknown, nodes: XmlNode[]): XmlNode[] };
   parse(path: string): {
     evaluate(options: {
       node: XmlNode;
@@ -19,6 +20,11 @@ interface XPathLibrary {
 
 // Required, because the package's own types would put the browser's globals into every file of the project.
 const xpath: XPathLibrary = require('xpath');
+
+// The package drops duplicate nodes only after the last step, which makes //a//a//a take 23 s on 200 nested elements.
+const { applySteps } = xpath.PathExpr;
+xpath.PathExpr.applySteps = (steps, context, nodes) =>
+  steps.reduce((found: XmlNode[], step) => [...new Set(applySteps([step], context, found))], nodes);
 
 /** XPath over one document, with errors that help to correct the path. */
 export class XmlQuery {
