@@ -34,6 +34,27 @@ export const windows1252: Codec = {
     latin1.encode(text.replace(outsideLatin1, (c) => String.fromCharCode(0x80 + bytes80To9F.indexOf(c)))),
 };
 
+const sequenceOrByte = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+export const strayByte = /([\udc80-\udcff])/gu;
+
+/** UTF-8 into which someone pasted bytes of a code page. Each is carried as a lone surrogate, as Python does. */
+export const utf8WithStrayBytes: Codec = {
+  name: 'utf-8',
+  decode: (bytes) =>
+    latin1.decode(bytes).replace(sequenceOrByte, (match) => {
+      const sequence = latin1.encode(match);
+      return isUtf8(sequence)
+        ? utf8.decode(sequence)
+        : String.fromCharCode(...[...sequence].map((byte) => 0xdc00 + byte));
+    }),
+  encode: (text) =>
+    Buffer.concat(
+      text
+        .split(strayByte)
+        .map((part, index) => (index % 2 ? Buffer.of(part.charCodeAt(0) - 0xdc00) : utf8.encode(part))),
+    ),
+};
+
 const builtIn = new Map<string, Codec>([
   ['utf8', utf8],
   ['utf16', utf16le],
@@ -78,7 +99,11 @@ export function detectUnicode(bytes: Buffer): Detected | undefined {
 }
 
 export function guessCodec(bytes: Buffer): Codec {
-  return isUtf8(bytes) ? utf8 : windows1252;
+  if (isUtf8(bytes)) return utf8;
+  const sample = utf8WithStrayBytes.decode(bytes.subarray(0, 65_536));
+  const count = (pattern: RegExp): number => sample.match(pattern)?.length ?? 0;
+  const isMostlyUtf8 = count(/\P{ASCII}/gu) > 2 * count(strayByte);
+  return isMostlyUtf8 ? utf8WithStrayBytes : windows1252;
 }
 
 /** Control characters other than white space, bell, backspace, escape and the end-of-file mark of DOS. */

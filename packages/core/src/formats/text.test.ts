@@ -31,6 +31,13 @@ test('the fallback is Windows-1252, with its unassigned bytes kept', async () =>
   expect(decoded.encode(decoded.text)).toEqual(bytes);
 });
 
+test.each(['', '\ufeff'])('UTF-8 with a stray byte stays UTF-8', async (bom) => {
+  const bytes = Buffer.concat([Buffer.from(`${bom}<a>Grüße 😀`), Buffer.of(0xe9), Buffer.from('</a>')]);
+  const decoded = await decodeXml(bytes, file);
+  expect(decoded.text).toContain('Grüße 😀');
+  expect(decoded.encode(`${decoded.text}é`)).toEqual(Buffer.concat([bytes, Buffer.from('é')]));
+});
+
 test('a character that the encoding lacks is an error that gives its line', async () => {
   const decoded = await decodeText(iconv.encode('Привет', 'cp1251'), { file, encoding: 'windows-1251' });
   expect([decoded.text, decoded.canEncode('я'), decoded.canEncode('日')]).toEqual(['Привет', true, false]);

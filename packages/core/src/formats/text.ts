@@ -1,6 +1,15 @@
 import { isUtf8 } from 'node:buffer';
 import { StowlineError } from '../support/error';
-import { type Codec, detectUnicode, findCodec, guessCodec, isBinaryCode, utf8 } from './encodings';
+import {
+  type Codec,
+  detectUnicode,
+  findCodec,
+  guessCodec,
+  isBinaryCode,
+  utf8,
+  utf8WithStrayBytes,
+  windows1252,
+} from './encodings';
 
 export interface DecodedText {
   /** Without the byte-order mark. */
@@ -13,7 +22,7 @@ export interface DecodedText {
 
 /**
  * Decodes so that `encode(text)` gives the same bytes again, or throws. A byte-order mark or evident UTF-16
- * decides, then `encoding`, then UTF-8 if the bytes are valid as such, else Windows-1252.
+ * decides, then `encoding`, then UTF-8 if the bytes are mostly valid as such, else Windows-1252.
  */
 export async function decodeText(
   bytes: Uint8Array,
@@ -23,14 +32,16 @@ export async function decodeText(
   const buffer = asBuffer(bytes);
   const named = encoding === undefined ? undefined : await requireCodec(encoding, file);
   const detected = detectUnicode(buffer);
-  return decodeWith(detected?.codec ?? named ?? guessCodec(buffer), buffer, detected?.bomLength ?? 0, file);
+  const marked = detected?.codec === utf8 && !isUtf8(buffer) ? utf8WithStrayBytes : detected?.codec;
+  return decodeWith(marked ?? named ?? guessCodec(buffer), buffer, detected?.bomLength ?? 0, file);
 }
 
 /** For files that people type and we only read: scripts, order files and the like. */
 export function readUserText(bytes: Uint8Array, file: string): string {
   const buffer = asBuffer(bytes);
   const detected = detectUnicode(buffer);
-  return decodeWith(detected?.codec ?? guessCodec(buffer), buffer, detected?.bomLength ?? 0, file).text;
+  const codec = detected?.codec ?? (isUtf8(buffer) ? utf8 : windows1252);
+  return decodeWith(codec, buffer, detected?.bomLength ?? 0, file).text;
 }
 
 /** Like `decodeText`, with the encoding that the XML declaration names. */

@@ -1,4 +1,5 @@
 import { StowlineError } from '../../support/error';
+import { strayByte } from '../encodings';
 import { lineAt } from '../text';
 import { Entities, type Fail, forbiddenCharacter } from './entities';
 import { NodeType, XmlNode } from './node';
@@ -66,7 +67,7 @@ class Parser {
   };
 
   read(isFragment: boolean): XmlNode {
-    const forbidden = this.text.search(forbiddenCharacter);
+    const forbidden = this.text.replace(strayByte, '?').search(forbiddenCharacter);
     if (forbidden >= 0) {
       this.at = forbidden;
       this.fail('it holds a control character that XML forbids');
