@@ -4,7 +4,7 @@ export type Credentials =
   | { readonly token: string | undefined };
 
 export interface RepositoryOptions {
-  /** Without these, `STOWLINE_REPOSITORY_*` variables and then `.netrc` are asked. */
+  /** Without these, the `STOWLINE_REPOSITORY_<HOST>_*` variables and then `.netrc` are asked. */
   readonly credentials?: Credentials;
   /** A PEM file of certificate authorities to trust beside the usual ones. */
   readonly ca?: string;

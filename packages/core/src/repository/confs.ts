@@ -58,3 +58,11 @@ export function expandConfs(descriptor: Descriptor, expression: string): string[
 export function intersectedConfs(descriptor: Descriptor, name: string): string[] {
   return findConf(descriptor, name) ? [name] : name.split('+');
 }
+
+/** The confs that a dependency is mapped to from every part of an intersection. */
+export function intersectedTargets(descriptor: Descriptor, mapping: ConfMapping, conf: string): string[] {
+  const common = intersectedConfs(descriptor, conf)
+    .map((part) => [...withExtended(descriptor, [part])].flatMap((name) => mappedConfs(mapping, name)))
+    .reduce((a, b) => (a.includes('*') ? b : a.filter((name) => b.includes(name) || b.includes('*'))));
+  return [...(mapping.get(conf) ?? []), ...common];
+}

@@ -15,6 +15,8 @@ export interface Descriptor {
   readonly extraInfo: readonly ExtraInfo[];
   /** Descriptors that extend this one inherit its defaults. */
   readonly confDefaults?: ConfDefaults;
+  /** The module that a POM says has taken this one's place. */
+  readonly relocation?: ModuleId;
   /** What the file asks for and we do not do. */
   readonly warnings?: readonly string[];
 }

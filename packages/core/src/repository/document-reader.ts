@@ -2,12 +2,14 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { RepositoryContext } from './context';
 import { unlessMissing } from './folder-transport';
-import { MemoFile } from './memo-file';
+import { MemoFile, memoPath } from './memo-file';
 import type { FileRequest, Transport } from './transport';
 import { invalidDescriptor, parseXml, type XmlElement } from './xml';
 
 export interface Document {
   readonly root: XmlElement;
+  /** Within its repository. */
+  readonly path: string;
   /** The local file. */
   readonly file: string;
   /** Where it came from, for messages. */
@@ -24,8 +26,7 @@ export class DocumentReader {
   private readonly trees: MemoFile<XmlElement>;
 
   constructor(private readonly context: RepositoryContext) {
-    const name = sha256Of(`${context.baseDirectory}\n${context.limits.xmlDepth}`).slice(0, 24);
-    this.trees = new MemoFile(`${context.cacheDirectory}/repositories/memos/${name}-descriptors.json`);
+    this.trees = new MemoFile(memoPath(context, `trees-${context.limits.xmlDepth}`));
   }
 
   /** Reads an XML file whose root element must be one of `roots`. */
@@ -37,14 +38,19 @@ export class DocumentReader {
   ): Promise<Document | undefined> {
     const origin = transport.describe(path);
     const file = await transport.file(path, { ...request, inspect: (download) => this.parse(download, origin, roots) });
-    return file === undefined ? undefined : this.parse(file, origin, roots);
+    const parsed = file === undefined ? undefined : await this.parse(file, origin, roots);
+    return parsed && { ...parsed, path };
   }
 
   save(): void {
     this.trees.save();
   }
 
-  private async parse(file: string, origin: string, roots: readonly string[]): Promise<Document | undefined> {
+  private async parse(
+    file: string,
+    origin: string,
+    roots: readonly string[],
+  ): Promise<Omit<Document, 'path'> | undefined> {
     const bytes = unlessMissing(file, () => readFileSync(file));
     if (!bytes) return undefined;
     const sha256 = sha256Of(bytes);

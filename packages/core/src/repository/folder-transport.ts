@@ -1,15 +1,19 @@
-import { readdirSync, statSync } from 'node:fs';
-import { errorCode, errorMessage, StowlineError } from '../support/error';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { errorCode, errorMessage, isStowlineError, StowlineError } from '../support/error';
+import { algorithms, checksumMismatch, parseChecksum } from './checksums';
 import type { RepositoryContext } from './context';
+import type { FileDigests } from './file-digests';
 import { descriptorTooLarge, type FileRequest, type Transport } from './transport';
 
 /** Files are used where they are, so one that is published again takes effect at once. */
 export class FolderTransport implements Transport {
   readonly isRemote = false;
+  readonly isOffline = false;
 
   constructor(
     private readonly root: string,
     private readonly context: RepositoryContext,
+    private readonly digests: FileDigests,
   ) {}
 
   describe(path: string): string {
@@ -22,6 +26,7 @@ export class FolderTransport implements Transport {
     if (!stats?.isFile()) return undefined;
     const { limits } = this.context;
     if (kind !== 'artifact' && stats.size > limits.descriptorBytes) throw descriptorTooLarge(file, limits);
+    if (kind !== 'listing') unlessMissing(file, () => this.verify(file));
     return file;
   }
 
@@ -31,12 +36,22 @@ export class FolderTransport implements Transport {
   }
 
   async close(): Promise<void> {}
+
+  private verify(file: string): void {
+    const algorithm = algorithms.find((extension) => existsSync(`${file}.${extension}`));
+    if (!algorithm) return;
+    const origin = `${file}.${algorithm}`;
+    const checksum = parseChecksum(readFileSync(origin), algorithm, origin);
+    const actual = this.digests.of(file, algorithm);
+    if (actual !== checksum.hex) throw checksumMismatch(file, actual, checksum);
+  }
 }
 
 export function unlessMissing<Result>(path: string, read: () => Result): Result | undefined {
   try {
     return read();
   } catch (cause) {
+    if (isStowlineError(cause)) throw cause;
     if (errorCode(cause) === 'ENOENT' || errorCode(cause) === 'ENOTDIR') return undefined;
     throw new StowlineError(
       {

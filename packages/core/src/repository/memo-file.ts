@@ -1,14 +1,21 @@
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { createHash } from 'node:crypto';
+import { mkdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { cacheFolder } from './cache/layout';
+import type { RepositoryContext } from './context';
+import { writeAtomically } from './write-atomically';
 
-const version = 1;
+/** Each deployment has memos of its own. */
+export function memoPath({ cacheDirectory, baseDirectory }: RepositoryContext, topic: string): string {
+  const deployment = createHash('sha256').update(baseDirectory).digest('hex').slice(0, 24);
+  return join(cacheFolder(cacheDirectory, 'memos'), `${deployment}-${topic}.json`);
+}
 
 /** Results that are costly to compute, kept between runs in one file. Losing the file costs only time. */
 export class MemoFile<Value> {
   private stored: Map<string, Value> | undefined;
   private readonly used = new Map<string, Value>();
   private changed = false;
-  private isNewer = false;
 
   constructor(private readonly file: string) {}
 
@@ -26,16 +33,10 @@ export class MemoFile<Value> {
 
   /** Keeps only what this run used, so the file never grows past one deployment's needs. */
   save(): void {
-    if (!this.changed || this.isNewer) return;
-    const temporary = `${this.file}.${process.pid}-${Math.random().toString(36).slice(2)}.part`;
+    if (!this.changed) return;
     try {
       mkdirSync(dirname(this.file), { recursive: true, mode: 0o700 });
-      try {
-        writeFileSync(temporary, JSON.stringify({ version, entries: [...this.used] }));
-        renameSync(temporary, this.file);
-      } finally {
-        rmSync(temporary, { force: true });
-      }
+      writeAtomically(this.file, JSON.stringify([...this.used]));
     } catch {
       // A cache that cannot be written must not stop a deployment.
     }
@@ -44,9 +45,7 @@ export class MemoFile<Value> {
 
   private load(): Map<string, Value> {
     try {
-      const stored = JSON.parse(readFileSync(this.file, 'utf8'));
-      this.isNewer = stored.version > version;
-      return new Map(stored.version === version ? stored.entries : []);
+      return new Map(JSON.parse(readFileSync(this.file, 'utf8')));
     } catch {
       return new Map();
     }

@@ -22,6 +22,22 @@ export function parseNotation(notation: string): ModuleId {
   });
 }
 
+/** An artifact of which only the file name is known: its extension serves as its type. */
+export function namedArtifact(name: string, ext: string, classifier?: string): Artifact {
+  return classifier ? { name, type: ext, ext, classifier, extra: { classifier } } : { name, type: ext, ext, extra: {} };
+}
+
+/** Also reads Gradle's `org:name:revision:classifier@ext`, where either addition picks one artifact. */
+export function parseArtifactNotation(notation: string): { id: ModuleId; artifact: Artifact | undefined } {
+  const [, module = notation, classifier, ext] =
+    /^([^:]*:[^:]*:[^:@]*)(?::([^:@]+))?(?:@([^:@]+))?$/.exec(notation) ?? [];
+  const id = parseNotation(module);
+  return {
+    id,
+    artifact: classifier || ext ? namedArtifact(id.name, ext?.trim() ?? 'jar', classifier?.trim()) : undefined,
+  };
+}
+
 /** Tells apart the artifacts of one module. */
 export function artifactKey({ name, type, ext, classifier, extra }: Artifact): string {
   const others = Object.entries(extra)

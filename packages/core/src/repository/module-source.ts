@@ -1,6 +1,7 @@
 import type { Artifact, ModuleId } from '../api/modules';
 import { StowlineError } from '../support/error';
 import type { Descriptor } from './descriptor';
+import type { Document } from './document-reader';
 import { artifactKey, formatId, type ModuleName } from './module-id';
 import type { Freshness, Transport } from './transport';
 
@@ -19,12 +20,12 @@ export interface PublishedModule {
   readonly descriptor: Descriptor;
   /** The repository's location, free of credentials. */
   readonly repository: string;
-  /** Undefined for a module that has only artifacts. */
-  readonly descriptorFile: string | undefined;
-  /** SHA-256 of the descriptor, then of each file that it inherits from or includes. */
-  readonly descriptorDigests: readonly string[];
+  /** The descriptor, then each file that it inherits from or includes. None where there are only artifacts. */
+  readonly documents: readonly Document[];
   /** The timestamped builds of a Maven snapshot. */
   readonly builds?: Readonly<Record<string, string>>;
+  /** Within the repository. */
+  pathOf(artifact: Artifact): string;
   fetch(artifact: Artifact, freshness?: Freshness): Promise<string>;
 }
 
@@ -35,21 +36,39 @@ export interface ModuleSource {
   find(id: ModuleId, lookup: Lookup): Promise<PublishedModule | undefined>;
   /** A module with no descriptor, known by one of its artifacts. */
   findBare(id: ModuleId, artifact: Artifact, lookup: Lookup): Promise<PublishedModule | undefined>;
+  /** A POM as it is written, to serve as a parent or a BOM. */
+  findPom?(id: ModuleId, lookup: Lookup): Promise<Document | undefined>;
   /** Where a fixed or dynamic revision is looked for. */
   placesOf(id: ModuleId, artifact: Artifact, lookup: Lookup): string[];
 }
 
-export async function fetchArtifact(
+export function publishedModule(
   transport: Transport,
-  path: string,
-  owner: { id: ModuleId; artifact: Artifact },
-  freshness: Freshness,
-): Promise<string> {
-  const file = await transport.file(path, { kind: 'artifact', freshness: freshness === 'fresh' ? 'fresh' : 'recheck' });
-  if (file !== undefined) return file;
-  throw new StowlineError({
-    code: 'ARTIFACT_NOT_FOUND',
-    message: `The artifact ${artifactKey(owner.artifact)} of ${formatId(owner.id)} is not at ${transport.describe(path)}.`,
-    hint: "Publish it there, or check the repository's layout (artifactPattern).",
+  usual: Freshness,
+  module: Omit<PublishedModule, 'repository' | 'fetch'>,
+): PublishedModule {
+  const fetch = async (artifact: Artifact, freshness = usual): Promise<string> => {
+    const path = module.pathOf(artifact);
+    const file = await transport.file(path, {
+      kind: 'artifact',
+      freshness: freshness === 'fresh' ? 'fresh' : 'recheck',
+    });
+    if (file !== undefined) return file;
+    const subject = `The artifact ${artifactKey(artifact)} of ${formatId(module.descriptor.id)}`;
+    if (transport.isOffline) throw notCached(`${subject}, at ${transport.describe(path)},`);
+    throw new StowlineError({
+      code: 'ARTIFACT_NOT_FOUND',
+      message: `${subject} is not at ${transport.describe(path)}.`,
+      hint: "Publish it there, or check the repository's layout (artifactPattern).",
+    });
+  };
+  return { ...module, repository: transport.describe(''), fetch };
+}
+
+export function notCached(subject: string, details = ''): StowlineError {
+  return new StowlineError({
+    code: 'NOT_CACHED',
+    message: `${subject} is not in the cache, and this run is offline.${details}`,
+    hint: 'Run once without --offline.',
   });
 }

@@ -1,43 +1,48 @@
-import { resolve } from 'node:path';
+import { existsSync } from 'node:fs';
 import type { Artifact, ModuleId } from '../api/modules';
 import type { Repository } from '../api/repositories';
+import { isStowlineError, type Problem, throwProblems } from '../support/error';
 import type { RepositoryContext } from './context';
 import { jarOf } from './descriptor';
-import { DocumentReader } from './document-reader';
+import { type Document, DocumentReader } from './document-reader';
+import { FileDigests } from './file-digests';
 import { FolderTransport } from './folder-transport';
 import { IvySource } from './ivy/ivy-source';
+import { parseLocation } from './location';
 import type { Lookup, ModuleSource, PublishedModule } from './module-source';
 import { acceptsRevision, acceptsStatus, compareRevisions, isDynamic, isSnapshot } from './revisions';
+import type { Freshness, Transport } from './transport';
 
 export interface ChainLookup extends Lookup {
   /** Shows that a module with no descriptor exists. Default: its jar. */
   readonly artifact?: Artifact;
+  /** Takes a cached snapshot as it is. */
+  readonly isPinned?: boolean;
 }
 
 /** The repositories of a deployment, asked in their order. */
 export class RepositoryChain {
+  readonly digests: FileDigests;
   private readonly sources: ModuleSource[] = [];
   private readonly documents: DocumentReader;
 
-  private constructor(context: RepositoryContext) {
+  private constructor(private readonly context: RepositoryContext) {
     this.documents = new DocumentReader(context);
+    this.digests = new FileDigests(context);
   }
 
   static async open(repositories: readonly Repository[], context: RepositoryContext): Promise<RepositoryChain> {
     const chain = new RepositoryChain(context);
-    for (const repository of repositories) {
-      const transport = new FolderTransport(resolve(context.baseDirectory, repository.location), context);
-      if (repository.format === 'ivy') {
-        chain.sources.push(
-          new IvySource(repository, transport, chain.documents, (id, lookup) => chain.find(id, lookup)),
-        );
-      }
-    }
+    for (const repository of repositories) chain.sources.push(await chain.openSource(repository));
     return chain;
   }
 
   get isRemote(): boolean {
     return this.sources.some((source) => source.transport.isRemote);
+  }
+
+  get isOffline(): boolean {
+    return this.isRemote && this.context.offline;
   }
 
   /** A fixed revision from the first repository that has it; for a selector, the latest across all of them. */
@@ -53,32 +58,99 @@ export class RepositoryChain {
 
   /** The latest first. */
   async revisionsOf(id: ModuleId, lookup: ChainLookup): Promise<string[]> {
-    const listed = await Promise.all(this.sources.map((source) => source.listRevisions(id, lookup)));
-    return [...new Set(listed.flat())].sort((a, b) => compareRevisions(b, a));
+    const listed: string[] = [];
+    await this.ask(id, lookup, async (source) => void listed.push(...(await source.listRevisions(id, lookup))));
+    // Revisions that Ivy's order calls equal must not depend on the order of a listing.
+    return [...new Set(listed)].sort((a, b) => compareRevisions(b, a) || (a < b ? 1 : -1));
   }
 
-  placesOf(id: ModuleId, lookup: ChainLookup): string[] {
-    return this.sources.flatMap((source) => source.placesOf(id, lookup.artifact ?? jarOf(id.name), lookup));
+  placesOf(id: ModuleId, lookup: ChainLookup, sources: readonly ModuleSource[] = this.sources): string[] {
+    return sources.flatMap((source) => source.placesOf(id, lookup.artifact ?? jarOf(id.name), lookup));
   }
 
   async close(): Promise<void> {
-    this.documents.save();
     await Promise.all(this.sources.map((source) => source.transport.close()));
+    this.documents.save();
+    this.digests.save();
+  }
+
+  private async openSource(repository: Repository): Promise<ModuleSource> {
+    const transport = await this.openTransport(repository);
+    if (repository.format === 'ivy') {
+      return new IvySource(repository, transport, this.documents, (id, lookup) => this.find(id, lookup));
+    }
+    const { MavenSource } = await import('./maven/maven-source');
+    return new MavenSource(transport, this.documents, (id, freshness) => this.findPom(id, freshness));
+  }
+
+  private async openTransport(repository: Repository): Promise<Transport> {
+    const location = parseLocation(repository.location, this.context.baseDirectory);
+    if (typeof location === 'string') {
+      if (!existsSync(location)) this.context.reporter.warn(`The repository folder ${location} does not exist.`);
+      return new FolderTransport(location, this.context, this.digests);
+    }
+    const { HttpTransport } = await import('./http/http-transport');
+    return new HttpTransport(location, repository, this.context, this.digests);
   }
 
   private async findFixed(id: ModuleId, asked: ChainLookup): Promise<PublishedModule | undefined> {
-    const lookup: ChainLookup = isSnapshot(id.revision) ? { ...asked, freshness: 'fresh' } : asked;
+    const lookup: ChainLookup = isSnapshot(id.revision) && !asked.isPinned ? { ...asked, freshness: 'fresh' } : asked;
+    const artifact = lookup.artifact ?? jarOf(id.name);
+    return this.rechecking(
+      lookup,
+      async (attempt) =>
+        (await this.ask(id, attempt, (source) => source.find(id, attempt))) ??
+        (await this.ask(id, attempt, (source) => source.findBare(id, artifact, attempt))),
+    );
+  }
+
+  private findPom(id: ModuleId, freshness: Freshness): Promise<Document | undefined> {
+    return this.rechecking({ freshness }, (attempt) =>
+      this.ask(id, attempt, async (source) => source.findPom?.(id, attempt)),
+    );
+  }
+
+  /** What is nowhere may have been published since the cache noted its absence. */
+  private async rechecking<Found>(
+    lookup: ChainLookup,
+    find: (lookup: ChainLookup) => Promise<Found | undefined>,
+  ): Promise<Found | undefined> {
+    const found = await find(lookup);
+    return (
+      found ?? (lookup.freshness === 'cached' && this.isRemote ? find({ ...lookup, freshness: 'recheck' }) : undefined)
+    );
+  }
+
+  /**
+   * The first answer. A repository that fails is never passed over, as a later one might give other bytes;
+   * the rest are then asked only to report all failures at once.
+   */
+  private async ask<Found>(
+    id: ModuleId,
+    lookup: ChainLookup,
+    question: (source: ModuleSource) => Promise<Found | undefined>,
+  ): Promise<Found | undefined> {
+    const problems: Problem[] = [];
+    const silent: ModuleSource[] = [];
     for (const source of this.sources) {
-      const found = await source.find(id, lookup);
-      if (found) return found;
+      try {
+        const found = await question(source);
+        if (found && problems.length === 0) return found;
+        if (found) break;
+        if (problems.length === 0) silent.push(source);
+      } catch (error) {
+        if (!isStowlineError(error)) throw error;
+        problems.push(...error.problems);
+      }
     }
-    for (const source of this.sources) {
-      const found = await source.findBare(id, lookup.artifact ?? jarOf(id.name), lookup);
-      if (found) return found;
-    }
-    // It may have been published since the cache noted its absence.
-    return lookup.freshness === 'cached' && this.isRemote
-      ? this.findFixed(id, { ...lookup, freshness: 'recheck' })
-      : undefined;
+    if (problems.length === 0) return undefined;
+    const earlier = silent.map((source) => `\n  tried before: ${this.placesOf(id, lookup, [source])[0]}`).join('');
+    // A server that is down fails all modules with one problem, which must stay one.
+    throwProblems(
+      problems.map((problem) =>
+        /UNAUTHORIZED|FORBIDDEN/.test(problem.code) ? { ...problem, message: problem.message + earlier } : problem,
+      ),
+    );
+    return undefined;
   }
 }

@@ -42,19 +42,28 @@ export function compareRevisions(a: string, b: string): number {
   return isNumber(next) ? -1 : 1;
 }
 
+/** Maven joins ranges with commas, and writes a single version among them as `[1.0]`. */
+function rangesOf(selector: string): string[] {
+  return selector.split(/(?<=[\])])\s*,\s*(?=[[(])/).map((part) => part.replace(/^\[([^,]+)\]$/, '[$1,$1]'));
+}
+
+function isInRange(text: string, revision: string): boolean {
+  const [, open, lower, upper, close] = range.exec(text) ?? [];
+  if (lower && compareRevisions(revision, lower) < (open === '[' ? 0 : 1)) return false;
+  return !upper || compareRevisions(upper, revision) >= (close === ']' ? 0 : 1);
+}
+
 export function isDynamic(selector: string): boolean {
-  return selector.endsWith('+') || selector.startsWith('latest.') || range.test(selector);
+  return (
+    selector.endsWith('+') || selector.startsWith('latest.') || rangesOf(selector).every((part) => range.test(part))
+  );
 }
 
 /** `latest.<status>` accepts every revision here; `acceptsStatus` decides once the descriptor is read. */
 export function acceptsRevision(selector: string, revision: string): boolean {
   if (selector.startsWith('latest.')) return true;
   if (selector.endsWith('+')) return revision.startsWith(selector.slice(0, -1));
-  const match = range.exec(selector);
-  if (!match) return selector === revision;
-  const [, open, lower, upper, close] = match;
-  if (lower && compareRevisions(revision, lower) < (open === '[' ? 0 : 1)) return false;
-  return !upper || compareRevisions(upper, revision) >= (close === ']' ? 0 : 1);
+  return isDynamic(selector) ? rangesOf(selector).some((part) => isInRange(part, revision)) : selector === revision;
 }
 
 export function acceptsStatus(selector: string, status: string): boolean {

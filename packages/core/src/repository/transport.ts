@@ -18,6 +18,8 @@ export interface FileRequest {
 /** The files of one repository. Paths are relative to its root and use `/`. */
 export interface Transport {
   readonly isRemote: boolean;
+  /** Remote, and answering from the cache alone. */
+  readonly isOffline: boolean;
   /** For messages: free of credentials. */
   describe(path: string): string;
   /** A verified local file, or undefined where the repository has none. */

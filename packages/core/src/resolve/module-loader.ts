@@ -1,74 +1,161 @@
 import type { Artifact, ModuleId } from '../api/modules';
 import type { Dependency } from '../repository/descriptor';
-import { artifactKey, formatId, moduleKey } from '../repository/module-id';
-import type { PublishedModule } from '../repository/module-source';
-import type { ChainLookup, RepositoryChain } from '../repository/repository-chain';
+import { artifactKey, formatId, moduleKey, parseArtifactNotation } from '../repository/module-id';
+import { notCached, type PublishedModule } from '../repository/module-source';
+import { type ChainLookup, RepositoryChain } from '../repository/repository-chain';
 import { isDynamic } from '../repository/revisions';
-import { isStowlineError, type Problem, StowlineError } from '../support/error';
-import type { ResolveRequest } from './resolution';
+import { isStowlineError, StowlineError } from '../support/error';
+import { type Lock, lockMismatch, notLocked } from './lock-file';
+import type { RepositoryRequest } from './resolution';
 
 /** A module that cannot be had is no error until it turns out to be needed. */
 export type Loaded =
-  { readonly module: PublishedModule } | { readonly module?: undefined; readonly problems: readonly Problem[] };
+  { readonly module: PublishedModule } | { readonly module?: undefined; readonly error: StowlineError };
 
-/** Loads each module and each artifact once. */
+/** The dependency that a notation in the config stands for. */
+export function dependencyOn(notation: string): Dependency {
+  const { id, artifact } = parseArtifactNotation(notation);
+  return {
+    ...id,
+    mapping: new Map([['*', ['default']]]),
+    force: false,
+    transitive: true,
+    changing: false,
+    artifacts: artifact ? [{ artifact, confs: ['*'] }] : [],
+    includes: [],
+    excludes: [],
+    extra: {},
+  };
+}
+
+export function digestsOf(module: PublishedModule): string[] {
+  return module.documents.map(({ sha256 }) => sha256);
+}
+
+/** Loads each module and each artifact once, and holds them to the lock. */
 export class ModuleLoader {
+  /** Every module that had a say in a resolution, evicted or not, by what was asked for. */
+  readonly consulted = new Map<string, PublishedModule>();
   private readonly modules = new Map<string, Promise<Loaded>>();
   private readonly files = new Map<string, Promise<string>>();
   private readonly pins: ReadonlyMap<string, string>;
 
-  constructor(
+  private constructor(
     private readonly chain: RepositoryChain,
-    private readonly request: Pick<ResolveRequest, 'pins' | 'reporter'>,
+    private readonly request: RepositoryRequest,
+    private readonly lock: Lock | undefined,
   ) {
     this.pins = new Map(request.pins?.map((pin) => [moduleKey(pin), pin.revision]));
+  }
+
+  static async open(request: RepositoryRequest, lock?: Lock): Promise<ModuleLoader> {
+    return new ModuleLoader(await RepositoryChain.open(request.repositories, request), request, lock);
   }
 
   get isRemote(): boolean {
     return this.chain.isRemote;
   }
 
-  load(dependency: Dependency): Promise<Loaded> {
-    const key = formatId(dependency);
-    const loading = this.modules.get(key) ?? this.tryToFind(dependency);
-    this.modules.set(key, loading);
-    return loading;
+  /** Starts on a module that will probably be needed. A failure is met again by `load`. */
+  prefetch(dependency: Dependency): void {
+    this.loadOnce(dependency).catch(() => {});
+  }
+
+  async load(dependency: Dependency): Promise<Loaded> {
+    const loaded = await this.loadOnce(dependency);
+    if (loaded.module) this.consulted.set(formatId(dependency), loaded.module);
+    return loaded;
+  }
+
+  async require(notation: string): Promise<PublishedModule> {
+    const loaded = await this.load(dependencyOn(notation));
+    if (loaded.module) return loaded.module;
+    throw loaded.error;
   }
 
   fetch(module: PublishedModule, artifact: Artifact): Promise<string> {
     const key = `${formatId(module.descriptor.id)} ${artifactKey(artifact)}`;
-    const fetching = this.files.get(key) ?? module.fetch(artifact);
+    const fetching =
+      this.files.get(key) ?? (this.lock ? this.fetchLocked(this.lock, module, artifact) : module.fetch(artifact));
     this.files.set(key, fetching);
     return fetching;
+  }
+
+  sha256Of(file: string): string {
+    return this.chain.digests.of(file, 'sha256');
   }
 
   close(): Promise<void> {
     return this.chain.close();
   }
 
-  private async tryToFind(dependency: Dependency): Promise<Loaded> {
-    const { org, name, revision } = dependency;
-    const id = { org, name, revision: (isDynamic(revision) && this.pins.get(moduleKey(dependency))) || revision };
+  private loadOnce(dependency: Dependency): Promise<Loaded> {
+    const key = formatId(dependency);
+    const loading =
+      this.modules.get(key) ??
+      this.find(dependency).then(
+        (module): Loaded => ({ module }),
+        (error): Loaded => {
+          if (!isStowlineError(error)) throw error;
+          return { error };
+        },
+      );
+    this.modules.set(key, loading);
+    return loading;
+  }
+
+  private async find(dependency: Dependency): Promise<PublishedModule> {
+    const { org, name, revision: selector } = dependency;
+    const pin = this.lock ? this.lock.selectors[formatId(dependency)] : this.pins.get(moduleKey(dependency));
+    const id = { org, name, revision: (isDynamic(selector) && pin) || selector };
+    const locked = this.lock?.modules[formatId(id)];
+    if (this.lock && !locked) throw notLocked(formatId(id));
+
+    const isPinned = locked !== undefined || pin === id.revision;
     const lookup: ChainLookup = {
-      freshness: dependency.changing ? 'fresh' : 'cached',
+      freshness: dependency.changing && !isPinned ? 'fresh' : 'cached',
       extra: dependency.extra,
       artifact: dependency.artifacts[0]?.artifact,
+      builds: locked?.builds,
+      isPinned,
     };
-    try {
-      const module = await this.chain.find(id, lookup);
-      if (!module) throw await this.notFound(id, lookup);
-      for (const warning of module.descriptor.warnings ?? []) this.request.reporter.warn(warning);
-      return { module };
-    } catch (error) {
-      if (!isStowlineError(error)) throw error;
-      return { problems: error.problems };
+    const expected = locked?.descriptors.join(', ');
+    const differs = (module: PublishedModule): boolean =>
+      expected !== undefined && digestsOf(module).join(', ') !== expected;
+    let module = await this.chain.find(id, lookup);
+    // The cache may be older than the lock.
+    if (module && differs(module)) module = await this.chain.find(id, { ...lookup, freshness: 'fresh' });
+    if (!module) throw await this.notFound(id, lookup);
+    if (differs(module)) {
+      throw lockMismatch(
+        `The descriptor of ${formatId(id)} in ${module.repository}`,
+        digestsOf(module).join(', '),
+        expected ?? '',
+      );
     }
+    for (const warning of module.descriptor.warnings ?? []) this.request.reporter.warn(warning);
+    return module;
+  }
+
+  private async fetchLocked(lock: Lock, module: PublishedModule, artifact: Artifact): Promise<string> {
+    const id = formatId(module.descriptor.id);
+    const subject = `The artifact ${artifactKey(artifact)} of ${id}`;
+    const expected = lock.modules[id]?.artifacts[artifactKey(artifact)];
+    if (expected === undefined) throw notLocked(subject);
+    let actual = '';
+    for (const freshness of ['cached', 'fresh'] as const) {
+      const file = await module.fetch(artifact, freshness);
+      actual = this.sha256Of(file);
+      if (actual === expected) return file;
+    }
+    throw lockMismatch(`${subject} in ${module.repository}`, actual, expected);
   }
 
   private async notFound(id: ModuleId, lookup: ChainLookup): Promise<StowlineError> {
     const places = this.chain.placesOf(id, lookup);
-    const known = await this.chain.revisionsOf(id, lookup).catch(() => []);
     const tried = places.map((place) => `\n  tried ${place}`).join('');
+    if (this.chain.isOffline) return notCached(formatId(id), tried);
+    const known = await this.chain.revisionsOf(id, lookup).catch(() => []);
     const others = known.length > 0 ? `\n  the latest revisions listed: ${known.slice(0, 8).join(', ')}` : '';
     return new StowlineError({
       code: 'MODULE_NOT_FOUND',

@@ -2,15 +2,20 @@ import type { Artifact, Assembly, HostType, Module, ModuleId } from '../api/modu
 import type { Repository } from '../api/repositories';
 import type { RepositoryContext } from '../repository/context';
 
-export interface ResolveRequest extends RepositoryContext {
+export interface RepositoryRequest extends RepositoryContext {
   readonly repositories: readonly Repository[];
+  /** These revisions replace dynamic selectors and the lock, to evaluate again what is installed. */
+  readonly pins?: readonly ModuleId[];
+}
+
+export interface ResolveRequest extends RepositoryRequest {
   readonly assembly?: string;
   readonly hostType?: string;
   readonly environment?: string;
-  /** As `org:name:revision`. */
+  /** As `org:name:revision`, with `:classifier` and `@ext` to pick one artifact. */
   readonly modules: readonly string[];
-  /** These revisions replace dynamic selectors and the lock, to evaluate again what is installed. */
-  readonly pins?: readonly ModuleId[];
+  /** No script will run, so artifacts need not be checked against the lock in advance. */
+  readonly descriptorsOnly?: boolean;
 }
 
 /** A line of the dependency tree: what was asked for, and what that came to. */
@@ -19,7 +24,7 @@ export interface DependencyEdge {
   readonly asked: ModuleId;
   readonly selected: ModuleId;
   /** Why the two differ. */
-  readonly reason?: 'dynamic' | 'evicted' | 'forced' | 'overridden';
+  readonly reason?: 'dynamic' | 'evicted' | 'forced' | 'overridden' | 'relocated';
 }
 
 export interface ResolvedModule {

@@ -1,11 +1,21 @@
 import type { Artifact } from '../api/modules';
-import { expandConfs, findConf, inConfs, intersectedConfs, mappedConfs, withExtended } from '../repository/confs';
+import {
+  expandConfs,
+  findConf,
+  inConfs,
+  intersectedConfs,
+  intersectedTargets,
+  mappedConfs,
+  withExtended,
+} from '../repository/confs';
 import type { Dependency, Descriptor, Rule } from '../repository/descriptor';
 import { artifactKey, formatId, moduleKey } from '../repository/module-id';
 import type { PublishedModule } from '../repository/module-source';
 import { compareRevisions, isDynamic } from '../repository/revisions';
-import { excludesModule, matchesArtifact, matchesModule } from '../repository/rules';
+import { excludesModule, matchesArtifact } from '../repository/rules';
+import { invalidDescriptor } from '../repository/xml';
 import { type Problem, throwProblems } from '../support/error';
+import { mediate, type Path } from './mediate';
 import type { Loaded, ModuleLoader } from './module-loader';
 import type { DependencyEdge } from './resolution';
 import { selectArtifacts } from './select-artifacts';
@@ -27,12 +37,6 @@ export interface GraphRoot {
   readonly label: string;
   readonly descriptor: Descriptor;
   readonly confs: readonly string[];
-}
-
-/** What the callers on the way to a module impose on it; the outermost comes first. */
-interface Path {
-  readonly callers: readonly { readonly descriptor: Descriptor; readonly forced: readonly Dependency[] }[];
-  readonly excludes: readonly Rule[];
 }
 
 interface Candidate {
@@ -82,8 +86,7 @@ class Walk {
     };
     if (this.loader.isRemote) {
       for (const dependency of descriptor.dependencies.filter(isActive)) {
-        // Asked for side by side; a failure is met again when the walk gets there.
-        if (this.isWanted(dependency, path)) this.loader.load(mediate(dependency, path).dependency).catch(() => {});
+        if (this.isWanted(dependency, path)) this.loader.prefetch(mediate(dependency, path).dependency);
       }
     }
     for (const conf of confs) await this.walkConf(caller, conf, conf, active, path);
@@ -111,7 +114,7 @@ class Walk {
     for (const dependency of descriptor.dependencies) {
       const expressions = declared
         ? mappedConfs(dependency.mapping, conf, requested)
-        : intersect(descriptor, dependency, conf);
+        : intersectedTargets(descriptor, dependency.mapping, conf);
       if (expressions.length === 0 || !this.isWanted(dependency, path)) continue;
       const node = await this.follow(caller, dependency, path);
       if (!node) continue;
@@ -135,13 +138,44 @@ class Walk {
   }
 
   private async follow(caller: Caller, declared: Dependency, path: Path): Promise<GraphNode | undefined> {
-    const { dependency, reason } = mediate(declared, path);
+    let { dependency, reason } = mediate(declared, path);
+    const trail = new Set<PublishedModule>();
+    for (;;) {
+      const chosen = await this.choose(dependency, caller);
+      if (!chosen) return undefined;
+      const { published, isEvicted } = chosen;
+      const { descriptor } = published;
+      if (trail.has(published))
+        return this.fail(
+          invalidDescriptor(formatId(descriptor.id), 'its relocation leads back to it.').problems,
+          caller,
+        );
+      trail.add(published);
+      if (descriptor.relocation) {
+        dependency = mediate({ ...dependency, ...descriptor.relocation }, path).dependency;
+        reason = 'relocated';
+        continue;
+      }
+      const label = formatId(descriptor.id);
+      const node = this.nodes.get(label) ?? { label, published, descriptor, edges: new Map(), artifacts: new Map() };
+      this.nodes.set(label, node);
+      const why = isEvicted ? 'evicted' : (reason ?? 'dynamic');
+      caller.edges.set(declared, { node, reason: formatId(declared) === label ? undefined : why });
+      return node;
+    }
+  }
+
+  /** The latest revision so far. A fixed revision that has already lost is not even read. */
+  private async choose(
+    dependency: Dependency,
+    caller: Caller,
+  ): Promise<{ published: PublishedModule; isEvicted: boolean } | undefined> {
     const key = moduleKey(dependency);
     let best = this.latest.get(key);
     let { revision } = dependency;
     if (isDynamic(revision) || !best || compareRevisions(revision, best.revision) > 0) {
       const loaded = await this.loader.load(dependency);
-      if (!loaded.module && isDynamic(revision)) return this.fail(loaded.problems, caller);
+      if (!loaded.module && isDynamic(revision)) return this.fail(loaded.error.problems, caller);
       revision = loaded.module?.descriptor.id.revision ?? revision;
       if (!best || compareRevisions(revision, best.revision) > 0) {
         this.isStale ||= this.met.has(key);
@@ -150,26 +184,13 @@ class Walk {
       }
     }
     this.met.add(key);
-    if (!best.loaded.module) return this.fail(best.loaded.problems, caller);
-
-    const published = best.loaded.module;
-    const label = formatId(published.descriptor.id);
-    const node = this.nodes.get(label) ?? {
-      label,
-      published,
-      descriptor: published.descriptor,
-      edges: new Map(),
-      artifacts: new Map(),
-    };
-    this.nodes.set(label, node);
-    const why = revision === best.revision ? (reason ?? 'dynamic') : 'evicted';
-    caller.edges.set(declared, { node, reason: declared.revision === best.revision ? undefined : why });
-    return node;
+    if (!best.loaded.module) return this.fail(best.loaded.error.problems, caller);
+    return { published: best.loaded.module, isEvicted: revision !== best.revision };
   }
 
   private expand({ descriptor, published, label }: GraphNode, expression: string, caller: Caller): string[] {
     // A module with no descriptor has whatever conf it is asked for.
-    const confs = expandConfs(descriptor, published.descriptorFile ? expression : '*');
+    const confs = expandConfs(descriptor, published.documents.length > 0 ? expression : '*');
     if (confs) return confs;
     const offered = descriptor.confs.filter((conf) => conf.isPublic).map((conf) => conf.name);
     const problem = {
@@ -187,29 +208,6 @@ class Walk {
       failure.callers.add(caller.label);
     }
   }
-}
-
-/** An `override` or a forced dependency decides for all that lies beneath its module. The outermost wins. */
-function mediate(dependency: Dependency, path: Path): { dependency: Dependency; reason?: 'forced' | 'overridden' } {
-  for (const [index, { descriptor, forced }] of path.callers.entries()) {
-    const override = descriptor.overrides.findLast((rule) => matchesModule(rule, dependency));
-    const isOwn = index === path.callers.length - 1;
-    // A POM's managed versions yield to the versions that it states itself.
-    if (override && !(isOwn && descriptor.format === 'maven')) {
-      return { dependency: { ...dependency, revision: override.revision }, reason: 'overridden' };
-    }
-    const forcing = forced.find(({ org, name }) => org === dependency.org && name === dependency.name);
-    if (forcing) return { dependency: { ...dependency, revision: forcing.revision }, reason: 'forced' };
-  }
-  return { dependency };
-}
-
-/** The confs that a dependency is mapped to from every part of an intersection such as `linux+x64`. */
-function intersect(descriptor: Descriptor, { mapping }: Dependency, conf: string): string[] {
-  const common = intersectedConfs(descriptor, conf)
-    .map((part) => [...withExtended(descriptor, [part])].flatMap((name) => mappedConfs(mapping, name)))
-    .reduce((a, b) => (a.includes('*') ? b : a.filter((name) => b.includes(name) || b.includes('*'))));
-  return [...(mapping.get(conf) ?? []), ...common];
 }
 
 /** Walks until no eviction is left, so that nothing remains which only an evicted revision asked for. */

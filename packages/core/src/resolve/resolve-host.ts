@@ -1,39 +1,15 @@
-import type { Module, ModuleId } from '../api/modules';
-import { type Dependency, type Descriptor, defaultDescriptor } from '../repository/descriptor';
+import type { Module } from '../api/modules';
+import { type Descriptor, defaultDescriptor } from '../repository/descriptor';
 import { formatId, parseNotation } from '../repository/module-id';
 import type { PublishedModule } from '../repository/module-source';
-import { throwProblems } from '../support/error';
 import { describeAssembly, describeModule, idOf } from './describe-module';
 import { hostIncludingEverything } from './host-including-everything';
 import { chooseHost, type HostChoice } from './host-types';
-import type { ModuleLoader } from './module-loader';
+import { dependencyOn, type ModuleLoader } from './module-loader';
 import type { DependencyEdge, Resolution, ResolvedModule } from './resolution';
 import { type Caller, type GraphNode, type GraphRoot, resolveGraph } from './resolve-graph';
 
 const configLabel = 'the config';
-
-export function dependencyOn(id: ModuleId): Dependency {
-  const mapping = new Map([['*', ['default']]]);
-  return {
-    ...id,
-    mapping,
-    force: false,
-    transitive: true,
-    changing: false,
-    artifacts: [],
-    includes: [],
-    excludes: [],
-    extra: {},
-  };
-}
-
-/** Loads a module that the config names. */
-export async function loadModule(notation: string, loader: ModuleLoader): Promise<PublishedModule> {
-  const loaded = await loader.load(dependencyOn(parseNotation(notation)));
-  if (loaded.module) return loaded.module;
-  throwProblems(loaded.problems);
-  throw new Error(`${notation} failed to load without a problem`);
-}
 
 function nodesOf({ descriptor, edges }: Caller): GraphNode[] {
   return descriptor.dependencies.flatMap((dependency) => edges.get(dependency)?.node ?? []);
@@ -75,14 +51,14 @@ export async function resolveHost(
   request: HostChoice & { readonly assembly?: string; readonly modules: readonly string[] },
   loader: ModuleLoader,
 ): Promise<Resolution> {
-  const asked = new Map(request.modules.map((notation) => [notation, dependencyOn(parseNotation(notation))]));
+  const asked = new Map(request.modules.map((notation) => [notation, dependencyOn(notation)]));
   const config: Descriptor = {
     ...defaultDescriptor({ org: '', name: '', revision: '' }, 'ivy'),
     dependencies: [...asked.values()],
   };
   const roots: GraphRoot[] = [{ label: configLabel, descriptor: config, confs: ['default'] }];
 
-  const assembly = request.assembly === undefined ? undefined : await loadModule(request.assembly, loader);
+  const assembly = request.assembly === undefined ? undefined : await loader.require(request.assembly);
   const host = assembly && chooseHost(assembly.descriptor, request);
   if (assembly && host)
     roots.unshift({ label: formatId(assembly.descriptor.id), descriptor: assembly.descriptor, confs: host.confs });
@@ -98,7 +74,7 @@ export async function resolveHost(
     repository: published.repository,
     edges: edgesOf(caller),
     fetch: (artifact) => loader.fetch(published, artifact),
-    fetchDescriptor: async () => published.descriptorFile,
+    fetchDescriptor: async () => published.documents[0]?.file,
   });
   const components = new Map<GraphNode | undefined, ResolvedModule>();
   for (const node of deploymentOrder(callers)) {

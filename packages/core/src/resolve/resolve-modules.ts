@@ -1,12 +1,42 @@
-import { RepositoryChain } from '../repository/repository-chain';
+import type { Artifact, HostType } from '../api/modules';
+import { formatId } from '../repository/module-id';
+import { readLock } from './lock-file';
 import { ModuleLoader } from './module-loader';
-import type { Resolution, ResolveRequest } from './resolution';
+import type { Resolution, ResolvedModule, ResolveRequest } from './resolution';
 import { resolveHost } from './resolve-host';
+import { settle } from './settle';
+
+export function modulesOf({ assembly, components }: Resolution): readonly ResolvedModule[] {
+  return assembly ? [assembly, ...components] : components;
+}
+
+function isForOtherHosts({ type }: Artifact, hostType: HostType): boolean {
+  const { includeLocal: local, includeShare: share, includeCartridges: cartridge, includeJavadoc: javadoc } = hostType;
+  return new Map(Object.entries({ local, share, cartridge, javadoc })).get(type) === false;
+}
+
+/** A mismatch must stop the run before any script does. What is left out here is checked if a script asks for it. */
+async function verifyArtifacts(resolution: Resolution): Promise<void> {
+  await settle(
+    modulesOf(resolution).flatMap(({ module, fetch }) =>
+      module.artifacts.filter((artifact) => !isForOtherHosts(artifact, resolution.hostType)).map(fetch),
+    ),
+  );
+}
 
 export async function resolveModules(request: ResolveRequest): Promise<Resolution> {
-  const loader = new ModuleLoader(await RepositoryChain.open(request.repositories, request), request);
+  const lock = request.pins ? undefined : await readLock(request.baseDirectory);
+  const loader = await ModuleLoader.open(request, lock);
   try {
-    return await resolveHost(request, loader);
+    const resolution = await resolveHost(request, loader);
+    if (lock && !request.descriptorsOnly) await verifyArtifacts(resolution);
+    for (const { asked, selected, reason } of resolution.edges) {
+      if (reason !== 'evicted') continue;
+      request.reporter.warn(
+        `The config asks for ${formatId(asked)}, but another module needs ${selected.revision}, which wins.`,
+      );
+    }
+    return resolution;
   } catch (error) {
     await loader.close();
     throw error;

@@ -19,7 +19,10 @@ export function selectArtifacts(
   descriptor: Descriptor,
   confs: readonly string[],
 ): Artifact[] {
-  const named = dependency.artifacts.filter((entry) => inConfs(entry, callerConfs)).map(({ artifact }) => artifact);
+  // A relocation renames the artifacts that are named after their module.
+  const named = dependency.artifacts
+    .filter((entry) => inConfs(entry, callerConfs))
+    .map(({ artifact }) => (artifact.name === dependency.name ? { ...artifact, name: descriptor.id.name } : artifact));
   const includes = dependency.includes.filter((rule) => inConfs(rule, callerConfs));
   const published = publishedIn(descriptor, confs);
   if (named.length === 0 && includes.length === 0) return published;

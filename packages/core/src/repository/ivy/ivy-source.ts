@@ -4,7 +4,7 @@ import type { IvyRepository } from '../../api/repositories';
 import { type Descriptor, defaultDescriptor, jarOf } from '../descriptor';
 import type { Document, DocumentReader } from '../document-reader';
 import { formatId, type ModuleName, moduleKey } from '../module-id';
-import { fetchArtifact, type Lookup, type ModuleSource, type PublishedModule } from '../module-source';
+import { type Lookup, type ModuleSource, type PublishedModule, publishedModule } from '../module-source';
 import { descriptorArtifact, expandPattern, revisionListing, tokensOf } from '../pattern';
 import { acceptsRevision, isDynamic } from '../revisions';
 import type { Transport } from '../transport';
@@ -33,19 +33,19 @@ export class IvySource implements ModuleSource {
     const path = this.descriptorPath(id, lookup);
     const document = await this.read(path, ['ivy-module'], lookup);
     if (!document) return undefined;
-    const digests: string[] = [];
-    const descriptor = await this.interpret(document, path, lookup, digests);
+    const documents: Document[] = [];
+    const descriptor = await this.interpret(document, lookup, documents);
     const declared = { ...descriptor.id, revision: descriptor.id.revision || id.revision };
     if (formatId(declared) !== formatId(id)) {
       throw invalidDescriptor(document.origin, `it describes ${formatId(declared)}, not ${formatId(id)}.`);
     }
-    return this.published({ ...descriptor, id }, lookup, document.file, digests);
+    return this.published({ ...descriptor, id }, lookup, documents);
   }
 
   async findBare(id: ModuleId, artifact: Artifact, lookup: Lookup): Promise<PublishedModule | undefined> {
     const path = this.artifactPath(id, artifact, lookup);
     const file = await this.transport.file(path, { kind: 'artifact', freshness: lookup.freshness });
-    return file === undefined ? undefined : this.published(defaultDescriptor(id, 'ivy'), lookup, undefined, []);
+    return file === undefined ? undefined : this.published(defaultDescriptor(id, 'ivy'), lookup, []);
   }
 
   placesOf(id: ModuleId, artifact: Artifact, lookup: Lookup): string[] {
@@ -75,46 +75,39 @@ export class IvySource implements ModuleSource {
     return this.documents.read(this.transport, path, roots, { kind: 'descriptor', freshness });
   }
 
-  private async interpret(document: Document, path: string, lookup: Lookup, digests: string[]): Promise<Descriptor> {
-    if (lookup.heirs?.includes(document.origin)) throw invalidDescriptor(document.origin, 'it is its own parent.');
-    const inner = { freshness: lookup.freshness, heirs: [...(lookup.heirs ?? []), document.origin] };
-    digests.push(document.sha256);
-    return readIvyDescriptor(document.root, document.origin, {
+  /** Adds each file that goes into the descriptor to `documents`. */
+  private async interpret(document: Document, lookup: Lookup, documents: Document[]): Promise<Descriptor> {
+    const { root, origin, path } = document;
+    if (lookup.heirs?.includes(origin)) throw invalidDescriptor(origin, 'it is its own parent.');
+    const inner = { freshness: lookup.freshness, heirs: [...(lookup.heirs ?? []), origin] };
+    const readBesides = async (location: string | undefined, roots: string[]): Promise<Document | undefined> => {
+      const nearby = location && besides(path, location);
+      return nearby && nearby !== path ? this.read(nearby, roots, inner) : undefined;
+    };
+    documents.push(document);
+    return readIvyDescriptor(root, origin, {
       parent: async (id, location) => {
-        const nearby = location && besides(path, location);
-        const found = nearby && nearby !== path && (await this.read(nearby, ['ivy-module'], inner));
-        const local = found ? await this.interpret(found, nearby, inner, digests) : undefined;
-        if (local && moduleKey(local.id) === moduleKey(id) && acceptsRevision(id.revision, local.id.revision))
+        const nearby = await readBesides(location, ['ivy-module']);
+        const local = nearby && (await this.interpret(nearby, inner, documents));
+        if (local && moduleKey(local.id) === moduleKey(id) && acceptsRevision(id.revision, local.id.revision)) {
           return local;
+        }
         const published = await this.findParent(id, inner);
-        digests.push(...(published?.descriptorDigests ?? []));
+        documents.push(...(published?.documents ?? []));
         return published?.descriptor;
       },
       include: async (location) => {
-        const nearby = besides(path, location);
-        const included = nearby ? await this.read(nearby, ['configurations', 'ivy-module'], inner) : undefined;
-        if (included) digests.push(included.sha256);
+        const included = await readBesides(location, ['configurations', 'ivy-module']);
+        if (included) documents.push(included);
         return included?.root;
       },
     });
   }
 
-  private published(
-    descriptor: Descriptor,
-    lookup: Lookup,
-    descriptorFile: string | undefined,
-    descriptorDigests: readonly string[],
-  ): PublishedModule {
-    const { id } = descriptor;
+  private published(descriptor: Descriptor, lookup: Lookup, documents: readonly Document[]): PublishedModule {
     const extra = { ...descriptor.extra, ...lookup.extra };
-    return {
-      descriptor,
-      descriptorFile,
-      descriptorDigests,
-      repository: this.transport.describe(''),
-      fetch: async (artifact, freshness = lookup.freshness) =>
-        fetchArtifact(this.transport, this.artifactPath(id, artifact, { extra }), { id, artifact }, freshness),
-    };
+    const pathOf = (artifact: Artifact): string => this.artifactPath(descriptor.id, artifact, { extra });
+    return publishedModule(this.transport, lookup.freshness, { descriptor, documents, pathOf });
   }
 }
 

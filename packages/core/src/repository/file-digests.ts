@@ -1,0 +1,54 @@
+import { createHash } from 'node:crypto';
+import { closeSync, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
+import type { Algorithm } from './checksums';
+import type { RepositoryContext } from './context';
+import { MemoFile, memoPath } from './memo-file';
+
+interface Known {
+  readonly stamp: string;
+  readonly digests: Partial<Record<Algorithm, string>>;
+}
+
+function stampOf(stats: Stats): string {
+  return `${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}:${stats.ino}`;
+}
+
+export function hashFile(file: string, algorithm: Algorithm): string {
+  const hash = createHash(algorithm);
+  const descriptor = openSync(file, 'r');
+  try {
+    const buffer = Buffer.allocUnsafe(Math.min(fstatSync(descriptor).size + 1, 2 ** 20));
+    for (let size = readSync(descriptor, buffer); size > 0; size = readSync(descriptor, buffer)) {
+      hash.update(buffer.subarray(0, size));
+    }
+  } finally {
+    closeSync(descriptor);
+  }
+  return hash.digest('hex');
+}
+
+/** Hashes a file again only when its stamp has changed. */
+export class FileDigests {
+  private readonly known: MemoFile<Known>;
+
+  constructor(context: RepositoryContext) {
+    this.known = new MemoFile(memoPath(context, 'digests'));
+  }
+
+  of(file: string, algorithm: Algorithm): string {
+    const now = Date.now();
+    const stats = statSync(file);
+    const stamp = stampOf(stats);
+    const known = this.known.get(file);
+    const digests = known?.stamp === stamp ? known.digests : {};
+    const remembered = digests[algorithm];
+    if (remembered) return remembered;
+    const digest = hashFile(file, algorithm);
+    if (now - stats.ctimeMs > 20) this.known.set(file, { stamp, digests: { ...digests, [algorithm]: digest } });
+    return digest;
+  }
+
+  save(): void {
+    this.known.save();
+  }
+}

@@ -1,0 +1,150 @@
+import { createReadStream, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Dispatcher } from 'undici';
+import type { RepositoryOptions } from '../../api/repositories';
+import { errorCode, isStowlineError, type StowlineError } from '../../support/error';
+import type { RepositoryContext } from '../context';
+import { publicUrl } from '../location';
+import { type Authorization, findAuthorization } from './authorization';
+import { Connections } from './connections';
+import { connectionFailure, type Hop, isCertificateFailure, statusFailure } from './failures';
+
+export type HttpResponse = Dispatcher.ResponseData;
+
+/** Bytes, or a file to stream. */
+export type Upload = Uint8Array | { readonly file: string };
+
+interface HttpRequest {
+  readonly method: 'GET' | 'HEAD' | 'PUT';
+  readonly url: URL;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly upload?: Upload;
+}
+
+const passingStatuses = [408, 425, 429, 500, 502, 503, 504];
+const diskErrors = ['ENOSPC', 'EDQUOT', 'EACCES', 'EROFS', 'ENOENT', 'EIO'];
+const mostRedirects = 10;
+const longestWait = 120_000;
+
+/** In milliseconds: what `Retry-After` asks for, as seconds or a date, and at least the back-off. */
+export function retryDelay(attempt: number, retryAfter = '', now: number = Date.now()): number {
+  const asked = /^\d+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - now;
+  return Math.min(Math.max(asked || 0, 250 * 2 ** (attempt - 1)), longestWait);
+}
+
+/** Talks to one repository, with its credentials, retries and redirects. */
+export class HttpClient {
+  private readonly connections: Connections;
+  private readonly authorization: Authorization | undefined;
+  private readonly closing = new AbortController();
+  /** Spares a dead server hundreds of retries, and an account hundreds of failed logins. */
+  private lastingFailure: StowlineError | undefined;
+
+  constructor(
+    private readonly root: URL,
+    private readonly options: RepositoryOptions,
+    private readonly context: Pick<RepositoryContext, 'baseDirectory' | 'reporter'>,
+  ) {
+    const caFile = options.ca === undefined ? undefined : resolve(context.baseDirectory, options.ca);
+    this.connections = new Connections(caFile, Math.ceil((options.timeoutSeconds ?? 30) * 1000));
+    this.authorization = findAuthorization(root, options.credentials);
+    if (this.authorization && root.protocol === 'http:' && !/^(?:localhost|127\.[\d.]+|\[::1\])$/.test(root.hostname)) {
+      context.reporter.warn(`Credentials go to ${root.origin} unencrypted. Use https.`);
+    }
+  }
+
+  /** Undefined for 404 and 410. `consume` also sees 304, and runs again when the body breaks off. */
+  get<Result>(
+    path: string,
+    consume: (response: HttpResponse) => Promise<Result>,
+    headers?: Readonly<Record<string, string>>,
+  ): Promise<Result | undefined> {
+    return this.send({ method: 'GET', url: this.urlOf(path), headers }, consume);
+  }
+
+  async exists(path: string): Promise<boolean> {
+    return (await this.send({ method: 'HEAD', url: this.urlOf(path) }, async () => true)) ?? false;
+  }
+
+  async put(path: string, upload: Upload): Promise<void> {
+    const length = 'file' in upload ? statSync(upload.file).size : upload.byteLength;
+    const headers = { 'content-type': 'application/octet-stream', 'content-length': String(length) };
+    await this.send({ method: 'PUT', url: this.urlOf(path), headers, upload }, ({ body }) => body.dump());
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort();
+    await this.connections.close();
+  }
+
+  private urlOf(path: string): URL {
+    const encoded = encodeURI(path).replace(/[?#;]/g, encodeURIComponent);
+    return new URL(`${publicUrl(this.root).replace(/\/+$/, '')}/${encoded}${this.root.search}`);
+  }
+
+  private async send<Result>(
+    request: HttpRequest,
+    consume: (response: HttpResponse) => Promise<Result>,
+  ): Promise<Result | undefined> {
+    for (let attempt = 1; ; attempt++) {
+      if (this.lastingFailure) throw this.lastingFailure;
+      const isLast = attempt > (this.options.retries ?? 3);
+      const hops: Hop[] = [];
+      let response: HttpResponse | undefined;
+      try {
+        response = await this.follow(request, hops);
+        const status = response.statusCode;
+        if (status < 300 || status === 304) return await consume(response);
+        await response.body.dump();
+        if ((status === 404 || status === 410) && request.method !== 'PUT') return undefined;
+        if (isLast || !passingStatuses.includes(status)) {
+          const failure = statusFailure(request.method, request.url, hops);
+          if (status === 401 && hops.at(-1)?.authorization) this.lastingFailure ??= failure;
+          throw failure;
+        }
+      } catch (error) {
+        response?.body.on('error', () => {}).destroy();
+        if (isStowlineError(error) || diskErrors.includes(errorCode(error) ?? '')) throw error;
+        if (isLast || isCertificateFailure(error) || this.closing.signal.aborted) {
+          const failure = connectionFailure(request.url, error, attempt);
+          if (hops.length === 0) this.lastingFailure ??= failure;
+          throw failure;
+        }
+      }
+      const delay = retryDelay(attempt, response?.headers['retry-after']?.toString());
+      const say = delay >= 5000 ? 'info' : 'debug';
+      this.context.reporter[say](`Trying ${publicUrl(request.url)} again in ${delay / 1000} s.`);
+      await sleep(delay, undefined, { signal: this.closing.signal });
+    }
+  }
+
+  private async follow({ method, url: first, headers, upload }: HttpRequest, hops: Hop[]): Promise<HttpResponse> {
+    for (let url = first; ; ) {
+      const authorization = url.origin === this.root.origin ? this.authorization : undefined;
+      const response = await this.connections.to(url).request({
+        origin: url.origin,
+        path: url.pathname + url.search,
+        method,
+        headers: {
+          ...headers,
+          'user-agent': 'stowline',
+          'accept-encoding': 'identity',
+          authorization: authorization?.header,
+        },
+        body: upload && 'file' in upload ? createReadStream(upload.file) : upload,
+      });
+      const status = response.statusCode;
+      hops.push({ url, status, authorization });
+      this.context.reporter.debug(`${method} ${publicUrl(url)}: ${status}`);
+
+      const location = response.headers.location?.toString();
+      const isRedirect = (upload ? [307, 308] : [301, 302, 303, 307, 308]).includes(status);
+      if (!isRedirect || !location || !URL.canParse(location, url.href) || hops.length > mostRedirects) return response;
+      const next = new URL(location, url);
+      if (next.protocol !== 'https:' && next.protocol !== url.protocol) return response;
+      await response.body.dump();
+      url = next;
+    }
+  }
+}

@@ -1,0 +1,141 @@
+import type { Artifact, ModuleId } from '../../api/modules';
+import { type Descriptor, defaultDescriptor, jarOf } from '../descriptor';
+import type { Document, DocumentReader } from '../document-reader';
+import { formatId, type ModuleName, namedArtifact } from '../module-id';
+import { type Lookup, type ModuleSource, type PublishedModule, publishedModule } from '../module-source';
+import { checkedPath } from '../pattern';
+import { isDynamic, isSnapshot } from '../revisions';
+import type { Freshness, Transport } from '../transport';
+import { childAt, childrenNamed, invalidDescriptor, type XmlElement } from '../xml';
+import { type Pom, parentOf, readPom } from './pom';
+import { artifactOfType, pomDescriptor } from './pom-descriptor';
+import { type Builds, buildOf, readBuilds } from './snapshot-builds';
+
+/** Finds a parent or a BOM in any Maven repository of the chain. */
+export type FindPom = (id: ModuleId, freshness: Freshness) => Promise<Document | undefined>;
+
+/** Packagings that are sure to be the extension of their file. */
+const plainPackagings = ['jar', 'war', 'ear', 'rar', 'aar', 'zip', 'tar', 'tar.gz', 'tgz', 'tar.bz2'];
+
+function folderOf({ org, name }: ModuleName): string {
+  return checkedPath(`${org.replaceAll('.', '/')}/${name}`);
+}
+
+function pathOf(id: ModuleId, artifact: Artifact, builds: Builds | undefined): string {
+  const classifier = artifact.classifier ? `-${artifact.classifier}` : '';
+  const file = `${artifact.name}-${buildOf(builds, artifact) ?? id.revision}${classifier}.${artifact.ext}`;
+  return checkedPath(`${folderOf(id)}/${id.revision}/${file}`);
+}
+
+export class MavenSource implements ModuleSource {
+  constructor(
+    readonly transport: Transport,
+    private readonly documents: DocumentReader,
+    private readonly findAnyPom: FindPom,
+  ) {}
+
+  async listRevisions(module: ModuleName): Promise<string[]> {
+    // A folder tells the truth itself, and its metadata is often out of date.
+    const metadata = this.transport.isRemote ? await this.readMetadata(folderOf(module), 'fresh') : undefined;
+    if (metadata) return childrenNamed(childAt(metadata, 'versioning', 'versions'), 'version').map(({ text }) => text);
+    return (await this.transport.list(folderOf(module))).filter((name) => !name.startsWith('maven-metadata'));
+  }
+
+  async findPom(id: ModuleId, lookup: Lookup): Promise<Document | undefined> {
+    const path = pathOf(id, namedArtifact(id.name, 'pom'), await this.buildsOf(id, lookup));
+    return this.documents.read(this.transport, path, ['project'], { kind: 'descriptor', freshness: lookup.freshness });
+  }
+
+  async find(id: ModuleId, asked: Lookup): Promise<PublishedModule | undefined> {
+    const lookup = { ...asked, builds: await this.buildsOf(id, asked) };
+    const document = await this.findPom(id, lookup);
+    if (!document) return undefined;
+    const documents = [document];
+    const pom = await this.interpret(document, lookup, documents, []);
+    return this.published(pomDescriptor(id, pom, await this.mainArtifact(id, pom, lookup)), lookup, documents);
+  }
+
+  async findBare(id: ModuleId, artifact: Artifact, asked: Lookup): Promise<PublishedModule | undefined> {
+    const lookup = { ...asked, builds: await this.buildsOf(id, asked) };
+    return (await this.has(id, artifact, lookup))
+      ? this.published(defaultDescriptor(id, 'maven'), lookup, [])
+      : undefined;
+  }
+
+  placesOf(id: ModuleId, artifact: Artifact): string[] {
+    const paths = isDynamic(id.revision)
+      ? [...(this.transport.isRemote ? [`${folderOf(id)}/maven-metadata.xml`] : []), `${folderOf(id)}/`]
+      : [pathOf(id, namedArtifact(id.name, 'pom'), undefined), pathOf(id, artifact, undefined)];
+    return paths.map((path) => this.transport.describe(path));
+  }
+
+  private async readMetadata(folder: string, freshness: Freshness): Promise<XmlElement | undefined> {
+    const path = checkedPath(`${folder}/maven-metadata.xml`);
+    return (await this.documents.read(this.transport, path, ['metadata'], { kind: 'listing', freshness }))?.root;
+  }
+
+  private async buildsOf(id: ModuleId, { builds, freshness }: Lookup): Promise<Builds | undefined> {
+    if (builds || !isSnapshot(id.revision)) return builds;
+    return readBuilds(await this.readMetadata(`${folderOf(id)}/${id.revision}`, freshness), id.revision);
+  }
+
+  private async has(id: ModuleId, artifact: Artifact, { builds, freshness }: Lookup): Promise<boolean> {
+    return (await this.transport.file(pathOf(id, artifact, builds), { kind: 'artifact', freshness })) !== undefined;
+  }
+
+  private async mainArtifact(
+    id: ModuleId,
+    { packaging, relocation }: Pom,
+    lookup: Lookup,
+  ): Promise<Artifact | undefined> {
+    const artifact = artifactOfType(id.name, packaging);
+    if (relocation || plainPackagings.includes(artifact.ext)) return artifact;
+    const jar = jarOf(id.name);
+    if (packaging === 'pom') return (await this.has(id, jar, lookup)) ? jar : undefined;
+    return (await this.has(id, artifact, lookup)) ? artifact : jar;
+  }
+
+  /** Adds each parent and BOM that it reads to `documents`. */
+  private async interpret(
+    document: Document,
+    lookup: Lookup,
+    documents: Document[],
+    importers: readonly string[],
+  ): Promise<Pom> {
+    const need = async (role: string, id: ModuleId, trail: readonly string[]): Promise<Document> => {
+      const found = await this.findAnyPom(id, lookup.freshness);
+      if (!found) throw invalidDescriptor(document.origin, `its ${role} ${formatId(id)} is in no Maven repository.`);
+      if (trail.includes(found.origin))
+        throw invalidDescriptor(document.origin, `its ${role} ${formatId(id)} leads back to itself.`);
+      if (!documents.some(({ origin }) => origin === found.origin)) documents.push(found);
+      return found;
+    };
+    const lineage = [document];
+    for (let id = parentOf(document.root); id; ) {
+      const parent = await need(
+        'parent',
+        id,
+        lineage.map(({ origin }) => origin),
+      );
+      lineage.push(parent);
+      id = parentOf(parent.root);
+    }
+    const trail = [...importers, document.origin];
+    const importBom = async (id: ModuleId): Promise<Pom> =>
+      this.interpret(await need('BOM', id, trail), lookup, documents, trail);
+    return readPom(
+      lineage.map(({ root }) => root),
+      document.origin,
+      importBom,
+    );
+  }
+
+  private published(
+    descriptor: Descriptor,
+    { builds, freshness }: Lookup,
+    documents: readonly Document[],
+  ): PublishedModule {
+    const locate = (artifact: Artifact): string => pathOf(descriptor.id, artifact, builds);
+    return publishedModule(this.transport, freshness, { descriptor, documents, builds, pathOf: locate });
+  }
+}

@@ -1,0 +1,111 @@
+import type { Artifact, ModuleId } from '../../api/modules';
+import { type Conf, type Dependency, type Descriptor, publicConf } from '../descriptor';
+import { splitList } from '../ivy/conf-mapping';
+import { formatId, moduleKey, namedArtifact } from '../module-id';
+import { isSnapshot } from '../revisions';
+import type { Pom, PomDependency } from './pom';
+
+/** The confs that Ivy gives a POM, so that Ivy descriptors can map to them. */
+const confs: readonly Conf[] = [
+  publicConf('default', ['runtime', 'master']),
+  publicConf('runtime', ['compile']),
+  publicConf('test', ['runtime']),
+  ...['master', 'compile', 'provided', 'system', 'sources', 'javadoc', 'optional'].map((name) => publicConf(name)),
+];
+
+const everything = ['compile(*)', 'runtime(*)', 'master(*)'];
+const mappings = new Map<string, Record<string, string[]>>([
+  ['compile', { compile: ['compile(*)', 'master(*)'], runtime: ['runtime(*)'] }],
+  ['runtime', { runtime: everything }],
+  ['provided', { provided: [...everything, 'provided(*)'] }],
+  ['test', { test: ['runtime(*)', 'master(*)'] }],
+  ['system', { system: ['master(*)'] }],
+]);
+
+const jarTypes = ['jar', 'bundle', 'ejb', 'maven-plugin', 'eclipse-plugin'];
+const classifiersByType = new Map([
+  ['test-jar', 'tests'],
+  ['ejb-client', 'client'],
+  ['java-source', 'sources'],
+  ['javadoc', 'javadoc'],
+]);
+
+/** The file that a packaging or a dependency's type stands for. */
+export function artifactOfType(name: string, type: string, classifier?: string): Artifact {
+  const implied = classifiersByType.get(type);
+  return namedArtifact(name, implied || jarTypes.includes(type) ? 'jar' : type, classifier ?? implied);
+}
+
+function toSelector(version: string): string {
+  if (version === 'LATEST') return 'latest.integration';
+  return version === 'RELEASE' ? 'latest.release' : version.replace(/^\[([^,]+)\]$/, '$1');
+}
+
+function toDependency(declared: PomDependency): Dependency {
+  const { org, name, revision = 'unspecified', type, classifier, scope = 'compile', optional, exclusions } = declared;
+  const isOptional = optional === 'true' && scope !== 'test' && scope !== 'system';
+  const mapping = isOptional
+    ? { optional: ['compile(*)', 'master(*)'] }
+    : (mappings.get(scope) ?? mappings.get('compile'));
+  const isMain = classifier === undefined && (type === 'pom' || jarTypes.includes(type));
+  return {
+    org,
+    name,
+    revision: toSelector(revision),
+    mapping: new Map(Object.entries(mapping ?? {})),
+    // The version that a POM states wins over those further down, as in Maven.
+    force: true,
+    transitive: true,
+    changing: false,
+    artifacts: isMain ? [] : [{ artifact: artifactOfType(name, type, classifier), confs: ['*'] }],
+    includes: [],
+    excludes: exclusions.map(({ org, name }) => ({
+      org,
+      module: name,
+      matcher: 'exact',
+      artifact: '*',
+      type: '*',
+      ext: '*',
+      confs: ['*'],
+    })),
+    extra: {},
+  };
+}
+
+/** A POM lists no files, so a component names its own as `type.ext`; the type is their classifier. */
+function attachedArtifacts(name: string, pom: Pom): Artifact[] {
+  return splitList(pom.property('stowline.artifacts')).map((entry) => {
+    const [type = '', ...ext] = entry.split('.');
+    return { ...namedArtifact(name, ext.join('.'), type), type };
+  });
+}
+
+export function pomDescriptor(id: ModuleId, pom: Pom, main: Artifact | undefined): Descriptor {
+  const { org = id.org, name = id.name, revision = id.revision } = pom.relocation ?? {};
+  const target = { org, name, revision };
+  const isMoved = moduleKey(target) !== moduleKey(id);
+  return {
+    id,
+    format: 'maven',
+    status: isSnapshot(id.revision) ? 'integration' : 'release',
+    confs,
+    artifacts: [...(main ? [main] : []), ...attachedArtifacts(id.name, pom)].map((artifact) => ({
+      artifact,
+      confs: ['master'],
+    })),
+    dependencies: pom.dependencies.filter((dependency) => moduleKey(dependency) !== moduleKey(id)).map(toDependency),
+    excludes: [],
+    overrides: pom.managed
+      .toReversed()
+      .flatMap(({ org, name, revision }) =>
+        revision ? [{ org, module: name, matcher: 'exact', revision: toSelector(revision) } as const] : [],
+      ),
+    extra: {},
+    extraInfo: [],
+    relocation: isMoved ? target : undefined,
+    warnings:
+      !isMoved && revision !== id.revision
+        ? [`${formatId(id)} is relocated to version ${revision}. Ask for that version.`]
+        : [],
+  };
+}

@@ -1,0 +1,70 @@
+import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { artifactKey, formatId } from '../repository/module-id';
+import { writeAtomically } from '../repository/write-atomically';
+import { errorCode, errorMessage, StowlineError } from '../support/error';
+import { formatLock, type Lock, type LockedModule, lockFileName, readLock } from './lock-file';
+import { digestsOf } from './module-loader';
+import type { ResolveRequest } from './resolution';
+import { type FetchedModule, resolveEverything } from './resolve-everything';
+
+export interface LockChange {
+  readonly action: 'add' | 'update' | 'remove';
+  /** A module as `org:name:revision`, or a selector. */
+  readonly module: string;
+}
+
+export interface LockResult {
+  readonly file: string;
+  readonly modules: number;
+  readonly artifacts: number;
+  /** Against the lock file that was there. */
+  readonly changes: readonly LockChange[];
+}
+
+export function lockOf(fetched: readonly FetchedModule[]): Lock {
+  const selectors: Record<string, string> = {};
+  const modules: Record<string, LockedModule> = {};
+  for (const { published, askedAs, artifacts } of fetched) {
+    const { id } = published.descriptor;
+    for (const asked of askedAs) if (asked !== formatId(id)) selectors[asked] = id.revision;
+    modules[formatId(id)] = {
+      descriptors: digestsOf(published),
+      ...(published.builds && { builds: published.builds }),
+      artifacts: Object.fromEntries(artifacts.map(({ artifact, sha256 }) => [artifactKey(artifact), sha256])),
+    };
+  }
+  return { selectors, modules };
+}
+
+function changesBetween(earlier: Lock | undefined, lock: Lock): LockChange[] {
+  const before = { ...earlier?.selectors, ...earlier?.modules };
+  const after = { ...lock.selectors, ...lock.modules };
+  return Object.keys({ ...before, ...after })
+    .filter((module) => !isDeepStrictEqual(before[module], after[module]))
+    .sort()
+    .map((module) => ({ action: module in after ? (module in before ? 'update' : 'add') : 'remove', module }));
+}
+
+/** Resolves anew, whatever the lock file says, and writes it unless `write` is false. */
+export async function lockDeployment(request: ResolveRequest, { write }: { write: boolean }): Promise<LockResult> {
+  const earlier = await readLock(request.baseDirectory).catch((error) => {
+    if (errorCode(error) !== 'INVALID_LOCK_FILE') throw error;
+    return undefined;
+  });
+  // Other machines will compare the lock with the repository, so this one's cache must not speak for it.
+  const fetched = await resolveEverything({ ...request, refresh: true });
+  const lock = lockOf(fetched);
+  const file = join(request.baseDirectory, lockFileName);
+  const changes = changesBetween(earlier, lock);
+  try {
+    if (write && (!earlier || changes.length > 0)) writeAtomically(file, formatLock(lock));
+  } catch (cause) {
+    const hint = 'Check that this user may write to the folder of the config.';
+    throw new StowlineError(
+      { code: 'LOCK_FILE_UNWRITABLE', message: `Cannot write ${file}: ${errorMessage(cause)}`, hint },
+      { cause },
+    );
+  }
+  return { file, changes, modules: fetched.length, artifacts: fetched.flatMap(({ artifacts }) => artifacts).length };
+}
