@@ -1,3 +1,6 @@
+import { checkOptions } from '../support/check-options';
+import { StowlineError } from '../support/error';
+
 /** Sent only to the repository's own origin. */
 export type Credentials =
   | { readonly username: string | undefined; readonly password: string | undefined }
@@ -33,8 +36,22 @@ export interface MavenRepository extends RepositoryOptions {
 
 export type Repository = IvyRepository | MavenRepository;
 
+const commonKinds = { credentials: 'object', ca: 'string', timeoutSeconds: 'number', retries: 'number' };
+
+function checkValues(what: string, { credentials = {} as Credentials, timeoutSeconds = 1, retries = 0 }: RepositoryOptions): void {
+  checkOptions<object>(`credentials of ${what}`, credentials, { username: 'string', password: 'string', token: 'string' });
+  if (timeoutSeconds > 0 && timeoutSeconds <= 86_400 && Number.isInteger(retries) && retries >= 0) return;
+  throw new StowlineError({
+    code: 'INVALID_OPTION',
+    message: `'timeoutSeconds' or 'retries' of ${what} is out of range.`,
+    hint: "'timeoutSeconds' is above 0 and at most 86400; 'retries' is a whole number from 0.",
+  });
+}
+
 /** An Ivy repository in a folder or at a URL. The default layout is Gradle's. */
 export function ivy(location: string, options: IvyRepositoryOptions = {}): IvyRepository {
+  checkOptions('ivy()', options, { ...commonKinds, ivyPattern: 'string', artifactPattern: 'string' });
+  checkValues('ivy()', options);
   return {
     ...options,
     format: 'ivy',
@@ -47,5 +64,7 @@ export function ivy(location: string, options: IvyRepositoryOptions = {}): IvyRe
 
 /** A Maven repository in a folder or at a URL. */
 export function maven(location: string, options: RepositoryOptions = {}): MavenRepository {
+  checkOptions('maven()', options, commonKinds);
+  checkValues('maven()', options);
   return { ...options, format: 'maven', location };
 }

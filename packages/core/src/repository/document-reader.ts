@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { sha256 as sha256Of } from '../support/hash';
 import { readFileSync } from 'node:fs';
 import type { RepositoryContext } from './context';
 import { unlessMissing } from './folder-transport';
@@ -15,10 +15,6 @@ export interface Document {
   /** Where it came from, for messages. */
   readonly origin: string;
   readonly sha256: string;
-}
-
-export function sha256Of(content: Buffer | string): string {
-  return createHash('sha256').update(content).digest('hex');
 }
 
 /** Parsing 200 small descriptors takes 40 ms, so their trees are kept by the hash of their bytes. */

@@ -1,16 +1,13 @@
 import { createHash } from 'node:crypto';
-import { closeSync, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { noStamp, settledStampOf } from '../support/stamp';
 import type { Algorithm } from './checksums';
 import type { RepositoryContext } from './context';
 import { MemoFile, memoPath } from './memo-file';
 
 interface Known {
-  readonly stamp: string;
+  readonly stamp: number;
   readonly digests: Partial<Record<Algorithm, string>>;
-}
-
-function stampOf(stats: Stats): string {
-  return `${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}:${stats.ino}`;
 }
 
 export function hashFile(file: string, algorithm: Algorithm): string {
@@ -36,15 +33,13 @@ export class FileDigests {
   }
 
   of(file: string, algorithm: Algorithm): string {
-    const now = Date.now();
-    const stats = statSync(file);
-    const stamp = stampOf(stats);
+    const stamp = settledStampOf(statSync(file));
     const known = this.known.get(file);
     const digests = known?.stamp === stamp ? known.digests : {};
     const remembered = digests[algorithm];
     if (remembered) return remembered;
     const digest = hashFile(file, algorithm);
-    if (now - stats.ctimeMs > 20) this.known.set(file, { stamp, digests: { ...digests, [algorithm]: digest } });
+    if (stamp !== noStamp) this.known.set(file, { stamp, digests: { ...digests, [algorithm]: digest } });
     return digest;
   }
 

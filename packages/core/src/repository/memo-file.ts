@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { sha256 } from '../support/hash';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { cacheFolder } from './cache/layout';
@@ -7,7 +7,7 @@ import { writeAtomically } from './write-atomically';
 
 /** Each deployment has memos of its own. */
 export function memoPath({ cacheDirectory, baseDirectory }: RepositoryContext, topic: string): string {
-  const deployment = createHash('sha256').update(baseDirectory).digest('hex').slice(0, 24);
+  const deployment = sha256(baseDirectory).slice(0, 24);
   return join(cacheFolder(cacheDirectory, 'memos'), `${deployment}-${topic}.json`);
 }
 

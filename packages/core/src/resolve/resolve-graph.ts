@@ -138,7 +138,7 @@ class Walk {
   }
 
   private async follow(caller: Caller, declared: Dependency, path: Path): Promise<GraphNode | undefined> {
-    let { dependency, reason } = mediate(declared, path);
+    let { dependency, reason }: { dependency: Dependency; reason?: DependencyEdge['reason'] } = mediate(declared, path);
     const trail = new Set<PublishedModule>();
     for (;;) {
       const chosen = await this.choose(dependency, caller);

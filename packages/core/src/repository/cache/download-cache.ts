@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, utimesSync } f
 import { dirname, join, posix } from 'node:path';
 import { errorCode, errorMessage, isStowlineError, StowlineError } from '../../support/error';
 import type { RepositoryContext } from '../context';
-import { sha256Of } from '../document-reader';
+import { sha256 as sha256Of } from '../../support/hash';
 import type { FileDigests } from '../file-digests';
 import { writeAtomically } from '../write-atomically';
 import { type CacheEntry, cacheFolder } from './layout';
