@@ -23,7 +23,9 @@ export function ivyModule(notation, body = '', { info = '', status = 'release', 
       <info organisation="${org}" module="${name}" revision="${revision}" status="${status}">${info}</info>
       ${body}
     </ivy-module>`,
-    ...Object.fromEntries(artifacts.map(([file, content]) => [`${folder}/${file.replace('.', `-${revision}.`)}`, content])),
+    ...Object.fromEntries(
+      artifacts.map(([file, content]) => [`${folder}/${file.replace('.', `-${revision}.`)}`, content]),
+    ),
   };
 }
 

@@ -45,7 +45,9 @@ export async function startNginx({ root, tls = false, users, dav = false, http =
     ([name, password]) => `${name}:{SHA}${createHash('sha1').update(password).digest('base64')}\n`,
   );
   writeFileSync(join(directory, 'users'), passwords.join(''));
-  const temporaryPaths = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`);
+  const temporaryPaths = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (name) => `${name}_temp_path ${name};`,
+  );
   writeFileSync(
     join(directory, 'nginx.conf'),
     `daemon off;

@@ -38,8 +38,15 @@ export type Repository = IvyRepository | MavenRepository;
 
 const commonKinds = { credentials: 'object', ca: 'string', timeoutSeconds: 'number', retries: 'number' };
 
-function checkValues(what: string, { credentials = {} as Credentials, timeoutSeconds = 1, retries = 0 }: RepositoryOptions): void {
-  checkOptions<object>(`credentials of ${what}`, credentials, { username: 'string', password: 'string', token: 'string' });
+function checkValues(
+  what: string,
+  { credentials = {} as Credentials, timeoutSeconds = 1, retries = 0 }: RepositoryOptions,
+): void {
+  checkOptions<object>(`credentials of ${what}`, credentials, {
+    username: 'string',
+    password: 'string',
+    token: 'string',
+  });
   if (timeoutSeconds > 0 && timeoutSeconds <= 86_400 && Number.isInteger(retries) && retries >= 0) return;
   throw new StowlineError({
     code: 'INVALID_OPTION',

@@ -1,5 +1,5 @@
-import { sha256 as sha256Of } from '../support/hash';
 import { readFileSync } from 'node:fs';
+import { sha256 as sha256Of } from '../support/hash';
 import type { RepositoryContext } from './context';
 import { unlessMissing } from './folder-transport';
 import { MemoFile, memoPath } from './memo-file';

@@ -1,6 +1,6 @@
-import { sha256 } from '../support/hash';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { sha256 } from '../support/hash';
 import { cacheFolder } from './cache/layout';
 import type { RepositoryContext } from './context';
 import { writeAtomically } from './write-atomically';

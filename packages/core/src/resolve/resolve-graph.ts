@@ -1,4 +1,3 @@
-import type { Artifact } from '../api/modules';
 import {
   expandConfs,
   findConf,
@@ -8,59 +7,51 @@ import {
   mappedConfs,
   withExtended,
 } from '../repository/confs';
-import type { Dependency, Descriptor, Rule } from '../repository/descriptor';
+import type { Dependency, Rule } from '../repository/descriptor';
 import { artifactKey, formatId, moduleKey } from '../repository/module-id';
 import type { PublishedModule } from '../repository/module-source';
-import { compareRevisions, isDynamic } from '../repository/revisions';
-import { excludesModule, matchesArtifact } from '../repository/rules';
+import { excludesModule } from '../repository/rules';
 import { invalidDescriptor } from '../repository/xml';
 import { type Problem, throwProblems } from '../support/error';
-import { mediate, type Path } from './mediate';
-import type { Loaded, ModuleLoader } from './module-loader';
-import type { DependencyEdge } from './resolution';
+import { Conflicts } from './conflicts';
+import type { Caller, GraphNode, GraphRoot } from './graph';
+import type { ModuleLoader } from './module-loader';
+import { emptyPath, extendPath, mediate, type Path, rivalsOf } from './path';
 import { selectArtifacts } from './select-artifacts';
 
-/** Something that declares dependencies: the config, the assembly or a module. */
-export interface Caller {
-  readonly label: string;
-  readonly descriptor: Descriptor;
-  readonly edges: Map<Dependency, { readonly node: GraphNode; readonly reason: DependencyEdge['reason'] }>;
-}
-
-export interface GraphNode extends Caller {
-  readonly published: PublishedModule;
-  readonly artifacts: Map<string, Artifact>;
-}
-
-/** Where the walk starts, and in which confs. */
-export interface GraphRoot {
-  readonly label: string;
-  readonly descriptor: Descriptor;
-  readonly confs: readonly string[];
-}
-
-interface Candidate {
-  readonly revision: string;
-  readonly loaded: Loaded;
+/** A conf of a module, reached by asking for `requested`, which is the conf itself or extends it. */
+interface Visit {
+  readonly caller: Caller;
+  readonly conf: string;
+  readonly requested: string;
+  /** All the confs that the caller is walked in. */
+  readonly active: ReadonlySet<string>;
 }
 
 /** Bounds the walk where countless paths, each with other excludes, lead to one module. */
 const mostVisits = 32;
 
-/** One depth-first walk in Ivy's order. It raises `latest` as it meets later revisions. */
+/** One depth-first walk, in Ivy's order. */
 class Walk {
-  /** Set when a module that was already walked is evicted. */
-  isStale = false;
   private readonly nodes = new Map<string, GraphNode>();
-  private readonly met = new Set<string>();
   private readonly visits = new Map<string, (readonly Rule[])[]>();
   private readonly failures = new Map<string, { problem: Problem; callers: Set<string> }>();
+  /** A winner is first walked beneath the module that asked for it, whose forced revisions are the ones that count. */
+  private readonly postponed: (() => Promise<void>)[] = [];
 
   constructor(
     private readonly loader: ModuleLoader,
-    private readonly latest: Map<string, Candidate>,
-    private readonly rootKeys: ReadonlySet<string>,
+    private readonly conflicts: Conflicts,
+    private readonly roots: readonly GraphRoot[],
   ) {}
+
+  async run(): Promise<Caller[]> {
+    this.conflicts.startWalk();
+    const callers = this.roots.map((root) => ({ ...root, edges: new Map() }));
+    for (const caller of callers) await this.enter(caller, caller.confs, emptyPath);
+    for (const resume of this.postponed) await resume();
+    return callers;
+  }
 
   problems(): Problem[] {
     return [...this.failures.values()].map(({ problem, callers }) => ({
@@ -69,63 +60,59 @@ class Walk {
     }));
   }
 
-  /** Follows the dependencies in these confs. */
-  async enter(caller: Caller, confs: readonly string[], outer: Path): Promise<void> {
+  private async enter(caller: Caller, confs: readonly string[], outer: Path): Promise<void> {
     const { descriptor } = caller;
     if (descriptor.dependencies.length === 0) return;
     const active = withExtended(
       descriptor,
       confs.flatMap((conf) => intersectedConfs(descriptor, conf)),
     );
-    const isActive = ({ mapping }: Dependency): boolean =>
-      [...active].some((conf) => mappedConfs(mapping, conf).length > 0);
-    const forced = descriptor.dependencies.filter((dependency) => dependency.force && isActive(dependency));
-    const path = {
-      callers: [...outer.callers, { descriptor, forced }],
-      excludes: [...outer.excludes, ...descriptor.excludes.filter((rule) => inConfs(rule, active))],
-    };
+    const path = extendPath(outer, descriptor, active);
     if (this.loader.isRemote) {
-      for (const dependency of descriptor.dependencies.filter(isActive)) {
-        if (this.isWanted(dependency, path)) this.loader.prefetch(mediate(dependency, path).dependency);
-      }
+      for (const dependency of path.steps.at(-1)?.direct.values() ?? []) this.loader.prefetch(dependency);
     }
-    for (const conf of confs) await this.walkConf(caller, conf, conf, active, path);
+    for (const conf of confs) await this.walkConf({ caller, conf, requested: conf, active }, path);
   }
 
-  private isWanted(dependency: Dependency, path: Path): boolean {
-    return !this.rootKeys.has(moduleKey(dependency)) && !path.excludes.some((rule) => excludesModule(rule, dependency));
-  }
-
-  private async walkConf(
-    caller: Caller,
-    conf: string,
-    requested: string,
-    active: ReadonlySet<string>,
-    outer: Path,
-  ): Promise<void> {
+  private async walkConf(visit: Visit, outer: Path): Promise<void> {
+    const { caller, conf, requested } = visit;
     const { descriptor } = caller;
     const excludes = this.admit(`${caller.label} ${conf} ${requested}`, outer.excludes);
     if (!excludes) return;
     const path = { ...outer, excludes };
     const declared = findConf(descriptor, conf);
-    for (const parent of declared?.extends ?? []) await this.walkConf(caller, parent, requested, active, path);
-    const isTransitive = declared?.transitive !== false && findConf(descriptor, requested)?.transitive !== false;
-
+    for (const parent of declared?.extends ?? []) await this.walkConf({ ...visit, conf: parent }, path);
     for (const dependency of descriptor.dependencies) {
-      const expressions = declared
-        ? mappedConfs(dependency.mapping, conf, requested)
-        : intersectedTargets(descriptor, dependency.mapping, conf);
-      if (expressions.length === 0 || !this.isWanted(dependency, path)) continue;
-      const node = await this.follow(caller, dependency, path);
-      if (!node) continue;
-      const confs = expressions.flatMap((expression) => this.expand(node, expression, caller));
-      const rules = [...excludes, ...dependency.excludes.filter((rule) => inConfs(rule, active))];
-      for (const artifact of selectArtifacts(dependency, active, node.descriptor, confs)) {
-        if (!rules.some((rule) => matchesArtifact(rule, dependency, artifact)))
-          node.artifacts.set(artifactKey(artifact), artifact);
-      }
-      if (dependency.transitive && isTransitive) await this.enter(node, confs, { ...path, excludes: rules });
+      const { mapping } = dependency;
+      const targets = declared ? mappedConfs(mapping, conf, requested) : intersectedTargets(descriptor, mapping, conf);
+      const isRoot = (root: GraphRoot): boolean => moduleKey(root.descriptor.id) === moduleKey(dependency);
+      if (targets.length > 0 && !this.roots.some(isRoot)) await this.walkDependency(visit, dependency, targets, path);
     }
+  }
+
+  private async walkDependency(
+    visit: Visit,
+    dependency: Dependency,
+    targets: readonly string[],
+    path: Path,
+  ): Promise<void> {
+    const { caller, conf, requested, active } = visit;
+    const excludes = [...path.excludes, ...dependency.excludes.filter((rule) => inConfs(rule, active))];
+    // A POM's exclusions spare the dependency that they are written in; Ivy's do not.
+    const binding = caller.descriptor.format === 'maven' ? path.excludes : excludes;
+    if (binding.some((rule) => excludesModule(rule, dependency))) return;
+    const node = await this.follow(caller, dependency, path);
+    if (!node) return;
+    const confs = targets.flatMap((target) => this.expand(node, target, caller));
+    for (const artifact of selectArtifacts(dependency, active, node.descriptor, confs, binding)) {
+      node.artifacts.set(artifactKey(artifact), artifact);
+    }
+    const isCutOff = [conf, requested].some((name) => findConf(caller.descriptor, name)?.transitive === false);
+    if (isCutOff || !dependency.transitive) return;
+    const descend = (): Promise<void> => this.enter(node, confs, { ...path, excludes });
+    const reason = caller.edges.get(dependency)?.reason;
+    if (reason === 'evicted' || reason === 'forced') this.postponed.push(descend);
+    else await descend();
   }
 
   /** The excludes to walk a conf with; undefined where an earlier visit found all that this one could. */
@@ -138,65 +125,38 @@ class Walk {
   }
 
   private async follow(caller: Caller, declared: Dependency, path: Path): Promise<GraphNode | undefined> {
-    let { dependency, reason }: { dependency: Dependency; reason?: DependencyEdge['reason'] } = mediate(declared, path);
-    const trail = new Set<PublishedModule>();
+    let { dependency, reason } = mediate(declared, path);
+    const relocated = new Set<PublishedModule>();
     for (;;) {
-      const chosen = await this.choose(dependency, caller);
-      if (!chosen) return undefined;
-      const { published, isEvicted } = chosen;
+      const { loaded, isEvicted } = await this.conflicts.choose(dependency, rivalsOf(dependency, path));
+      if (!loaded.module) return this.fail(loaded.error.problems, caller);
+      const { module: published } = loaded;
       const { descriptor } = published;
-      if (trail.has(published))
-        return this.fail(
-          invalidDescriptor(formatId(descriptor.id), 'its relocation leads back to it.').problems,
-          caller,
-        );
-      trail.add(published);
-      if (descriptor.relocation) {
-        dependency = mediate({ ...dependency, ...descriptor.relocation }, path).dependency;
-        reason = 'relocated';
-        continue;
-      }
       const label = formatId(descriptor.id);
-      const node = this.nodes.get(label) ?? { label, published, descriptor, edges: new Map(), artifacts: new Map() };
-      this.nodes.set(label, node);
-      const why = isEvicted ? 'evicted' : (reason ?? 'dynamic');
-      caller.edges.set(declared, { node, reason: formatId(declared) === label ? undefined : why });
-      return node;
-    }
-  }
-
-  /** The latest revision so far. A fixed revision that has already lost is not even read. */
-  private async choose(
-    dependency: Dependency,
-    caller: Caller,
-  ): Promise<{ published: PublishedModule; isEvicted: boolean } | undefined> {
-    const key = moduleKey(dependency);
-    let best = this.latest.get(key);
-    let { revision } = dependency;
-    if (isDynamic(revision) || !best || compareRevisions(revision, best.revision) > 0) {
-      const loaded = await this.loader.load(dependency);
-      if (!loaded.module && isDynamic(revision)) return this.fail(loaded.error.problems, caller);
-      revision = loaded.module?.descriptor.id.revision ?? revision;
-      if (!best || compareRevisions(revision, best.revision) > 0) {
-        this.isStale ||= this.met.has(key);
-        best = { revision, loaded };
-        this.latest.set(key, best);
+      if (!descriptor.relocation) {
+        const node = this.nodes.get(label) ?? { label, published, descriptor, edges: new Map(), artifacts: new Map() };
+        this.nodes.set(label, node);
+        const why = isEvicted ? 'evicted' : (reason ?? 'dynamic');
+        caller.edges.set(declared, { node, reason: formatId(declared) === label ? undefined : why });
+        return node;
       }
+      if (relocated.has(published))
+        return this.fail(invalidDescriptor(label, 'its relocation leads back to it.').problems, caller);
+      relocated.add(published);
+      dependency = mediate({ ...dependency, ...descriptor.relocation }, path).dependency;
+      reason = 'relocated';
     }
-    this.met.add(key);
-    if (!best.loaded.module) return this.fail(best.loaded.error.problems, caller);
-    return { published: best.loaded.module, isEvicted: revision !== best.revision };
   }
 
-  private expand({ descriptor, published, label }: GraphNode, expression: string, caller: Caller): string[] {
+  private expand({ descriptor, published, label }: GraphNode, target: string, caller: Caller): string[] {
     // A module with no descriptor has whatever conf it is asked for.
-    const confs = expandConfs(descriptor, published.documents.length > 0 ? expression : '*');
+    const confs = expandConfs(descriptor, published.documents.length > 0 ? target : '*');
     if (confs) return confs;
     const offered = descriptor.confs.filter((conf) => conf.isPublic).map((conf) => conf.name);
     const problem = {
       code: 'CONF_NOT_FOUND',
-      message: `${label} has no public conf '${expression}'. It has: ${offered.join(', ')}.`,
-      hint: `Map the dependency to one of those, as in conf="${expression}->${offered[0] ?? 'default'}".`,
+      message: `${label} has no public conf '${target}'. It has: ${offered.join(', ')}.`,
+      hint: `Map the dependency to one of those, as in conf="${target}->${offered[0] ?? 'default'}".`,
     };
     return this.fail([problem], caller) ?? [];
   }
@@ -210,15 +170,13 @@ class Walk {
   }
 }
 
-/** Walks until no eviction is left, so that nothing remains which only an evicted revision asked for. */
+/** Walks until no eviction is left, so that no module remains which only an evicted revision asked for. */
 export async function resolveGraph(roots: readonly GraphRoot[], loader: ModuleLoader): Promise<Caller[]> {
-  const latest = new Map<string, Candidate>();
-  const rootKeys = new Set(roots.map(({ descriptor }) => moduleKey(descriptor.id)));
+  const conflicts = new Conflicts(loader);
   for (;;) {
-    const walk = new Walk(loader, latest, rootKeys);
-    const callers = roots.map((root) => ({ ...root, edges: new Map() }));
-    for (const caller of callers) await walk.enter(caller, caller.confs, { callers: [], excludes: [] });
-    if (walk.isStale) continue;
+    const walk = new Walk(loader, conflicts, roots);
+    const callers = await walk.run();
+    if (conflicts.isStale) continue;
     throwProblems(walk.problems());
     return callers;
   }

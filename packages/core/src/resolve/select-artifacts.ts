@@ -1,6 +1,6 @@
 import type { Artifact } from '../api/modules';
 import { inConfs, intersectedConfs, withExtended } from '../repository/confs';
-import type { Dependency, Descriptor } from '../repository/descriptor';
+import type { Dependency, Descriptor, Rule } from '../repository/descriptor';
 import { matchesArtifact } from '../repository/rules';
 
 function publishedIn(descriptor: Descriptor, confs: readonly string[]): Artifact[] {
@@ -18,6 +18,7 @@ export function selectArtifacts(
   callerConfs: ReadonlySet<string>,
   descriptor: Descriptor,
   confs: readonly string[],
+  excludes: readonly Rule[],
 ): Artifact[] {
   // A relocation renames the artifacts that are named after their module.
   const named = dependency.artifacts
@@ -25,9 +26,10 @@ export function selectArtifacts(
     .map(({ artifact }) => (artifact.name === dependency.name ? { ...artifact, name: descriptor.id.name } : artifact));
   const includes = dependency.includes.filter((rule) => inConfs(rule, callerConfs));
   const published = publishedIn(descriptor, confs);
-  if (named.length === 0 && includes.length === 0) return published;
-  const included = published.filter((artifact) =>
-    includes.some((rule) => matchesArtifact(rule, descriptor.id, artifact)),
-  );
-  return [...named, ...included];
+  const matchesAny = (rules: readonly Rule[], artifact: Artifact): boolean =>
+    rules.some((rule) => matchesArtifact(rule, descriptor.id, artifact));
+  const isNarrowed = named.length > 0 || includes.length > 0;
+  const taken = isNarrowed ? [...named, ...published.filter((artifact) => matchesAny(includes, artifact))] : published;
+  const own = descriptor.excludes.filter((rule) => inConfs(rule, withExtended(descriptor, confs)));
+  return taken.filter((artifact) => !matchesAny(excludes, artifact) && !matchesAny(own, artifact));
 }
