@@ -1,0 +1,134 @@
+import type { ContentFilter } from './content-filter';
+import type {
+  EditLinesOptions,
+  FullContentOptions,
+  OverridePropertiesOptions,
+  ReplacePlaceholdersOptions,
+  XmlContentOptions,
+} from './filter-options';
+import type { ModificationHandler } from './modification';
+import type { ResourceType } from './resource-type';
+import type { RuntimeDeclarations } from './runtime';
+import type { DestinationSelection, PathPredicate, Selection } from './selection';
+import type { Source } from './sources';
+import type { Target } from './target';
+import type { TemplateFilters } from './variables';
+
+/** `0o750` or `'rwxr-x---'`. */
+export type Mode = number | string;
+
+export type GeneratedContent = string | Uint8Array | (() => string | Uint8Array | Promise<string | Uint8Array>);
+
+export interface FileSetOptions extends Selection {
+  readonly from?: Source | readonly Source[];
+  /** Generated files, by their path beneath `into`. */
+  readonly content?: Readonly<Record<string, GeneratedContent>>;
+  /** Relative to `target.localDirectory`, which is also the default. */
+  readonly into?: string;
+  /** New paths for old ones, after `include` and `exclude`. A path with no answer keeps its name. */
+  readonly rename?: Readonly<Record<string, string>> | ((path: string) => string | undefined);
+  /** The mode of its files. */
+  readonly mode?: Mode;
+  /** Wins over other file sets at the same path: for overlays and fixes. */
+  readonly replaces?: boolean;
+  /** Among file sets that replace, this one wins over those of these projects, such as `':fix1'`. */
+  readonly winsOver?: readonly string[];
+  /** Deploys what the links in a source folder point to, in place of the links. */
+  readonly followLinks?: boolean;
+  /** `false` deploys the bytes as they are, whichever filters match. */
+  readonly filtered?: boolean;
+  /** Its files default to mode 0600 and diffs do not show them. */
+  readonly secret?: boolean;
+  /**
+   * For content that differs on every run, such as a date. The files are written again only when this text changes
+   * or the run changes something else.
+   */
+  readonly refreshKey?: string;
+}
+
+export interface FileSet {
+  readonly name: string;
+  from(...sources: Source[]): FileSet;
+  include(...patterns: (string | PathPredicate)[]): FileSet;
+  exclude(...patterns: (string | PathPredicate)[]): FileSet;
+  /** Replaces these options. */
+  set(options: FileSetOptions): FileSet;
+}
+
+/** Named declarations of one kind in one project. */
+export interface Declarations {
+  readonly names: readonly string[];
+  has(name: string): boolean;
+  remove(name: string): void;
+}
+
+export interface FileSets extends Declarations {
+  /** Also makes the task `deploy<Name>Files`. */
+  add(name: string, options: FileSetOptions): FileSet;
+  get(name: string): FileSet;
+}
+
+export interface Directories extends Declarations {
+  add(name: string, options: { readonly path: string; readonly mode?: Mode }): void;
+}
+
+export interface Links extends Declarations {
+  /** `target` is stored as written. */
+  add(name: string, options: { readonly path: string; readonly target: string }): void;
+}
+
+export interface Permissions extends Declarations {
+  /** Covers the path and what is deployed beneath it. The longest matching path wins. */
+  add(name: string, options: { readonly path: string; readonly mode: Mode }): void;
+}
+
+export interface Filters extends Declarations, TemplateFilters {
+  add(name: string, options: DestinationSelection & { readonly filter: ContentFilter }): void;
+  overrideProperties(name: string, options: DestinationSelection & OverridePropertiesOptions): void;
+  replacePlaceholders(name: string, options: DestinationSelection & ReplacePlaceholdersOptions): void;
+  xmlContent(name: string, options: DestinationSelection & XmlContentOptions): void;
+  editLines(name: string, options: DestinationSelection & EditLinesOptions): void;
+  fullContent(name: string, options: DestinationSelection & FullContentOptions): void;
+}
+
+export interface HandlerOptions extends DestinationSelection {
+  /** One of the config's `modificationPriorities`. Default: `'default'`. */
+  readonly priority?: string;
+}
+
+export interface ModificationHandlers extends Declarations {
+  /** `handler` is a function, or the name of one that a plugin brings. */
+  add(name: string, options: HandlerOptions & { readonly handler: ModificationHandler | string }): void;
+  overwrite(name: string, options?: HandlerOptions): void;
+  keep(name: string, options?: HandlerOptions): void;
+  abort(name: string, options?: HandlerOptions): void;
+  backup(name: string, options?: HandlerOptions & { readonly suffix?: string }): void;
+  merge(name: string, options?: HandlerOptions): void;
+}
+
+export interface ResourceOptions<Spec> {
+  readonly type: ResourceType<Spec>;
+  /** Identifies it among its type. Default: `<project path>:<name>`. */
+  readonly path?: string;
+  readonly spec: Spec;
+  /** The task that deploys it. Default: `deployResources`. */
+  readonly task?: string;
+}
+
+export interface Resources extends Declarations {
+  add<Spec>(name: string, options: ResourceOptions<Spec>): void;
+}
+
+/** What one project deploys. Its methods only register; nothing is written until the plan is applied. */
+export interface Deployment extends RuntimeDeclarations {
+  readonly target: Target;
+  /** The folder of the script whose block is running: relative sources start here. */
+  readonly scriptDirectory: string;
+  readonly files: FileSets;
+  readonly directories: Directories;
+  readonly links: Links;
+  readonly permissions: Permissions;
+  readonly filters: Filters;
+  readonly modification: ModificationHandlers;
+  readonly resources: Resources;
+}

@@ -1,0 +1,2 @@
+export type FleetConfig = object;
+export const fleetConfigKinds = {};

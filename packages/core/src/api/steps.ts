@@ -1,0 +1,31 @@
+import type { Project } from './project';
+import type { Resource, ResourceType, Site } from './resource-type';
+import type { Change, TaskContext } from './tasks';
+
+/** A run that has been planned and not yet applied. */
+export interface PlannedRun extends Site {
+  readonly command: 'deploy' | 'undeploy' | 'rollback';
+  /** True for the rollback that follows a failed check. */
+  readonly reverting: boolean;
+  /** Missing when `undeploy` or `rollback` could not run the scripts. */
+  readonly root: Project | undefined;
+  readonly changes: readonly Change[];
+  /** The paths of the projects that own a change. */
+  readonly changedProjects: ReadonlySet<string>;
+  /** The `remember` keys of steps that an earlier run owed and did not finish. */
+  readonly owed: ReadonlySet<string>;
+  /** The indexed resources of a type, before or after this run. */
+  resources<Spec>(type: ResourceType<Spec>, when: 'before' | 'after'): readonly Resource<Spec>[];
+}
+
+/** Work around the change of files. `plan` lists steps and runs none. */
+export interface Step {
+  /** `verify` steps come last, and one that fails rolls the run back. `error` steps run when anything has failed. */
+  readonly phase: 'before' | 'after' | 'verify' | 'error';
+  readonly description: string;
+  /** Stored before anything changes and dropped when the step succeeds, so that it survives a crash: see `owed`. */
+  readonly remember?: string;
+  /** For an `after` step: its failure rolls the run back too. */
+  readonly revertOnFailure?: boolean;
+  run(context: TaskContext): void | Promise<void>;
+}

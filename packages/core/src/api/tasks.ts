@@ -1,0 +1,47 @@
+import type { Site } from './resource-type';
+
+/** One line of a plan. */
+export interface Change {
+  readonly action: 'create' | 'update' | 'remove';
+  readonly path: string;
+  /** Such as `:web:deployAppFiles`. */
+  readonly task: string;
+  /** `file`, `directory`, `link`, or the name of a plugin's resource type. */
+  readonly type: string;
+}
+
+export interface TaskContext extends Site {
+  /** What the run will change or has changed. */
+  readonly changes: readonly Change[];
+  /** Aborted by Ctrl-C. */
+  readonly signal: AbortSignal;
+  /** Writes a result to standard output. */
+  print(text: string): void;
+}
+
+/** Task names are relative to the project (`deployFiles`) or absolute (`:web:deployFiles`). */
+export interface TaskOptions {
+  readonly description?: string;
+  readonly dependsOn?: string | readonly string[];
+  readonly mustRunAfter?: string | readonly string[];
+  /** These run after this task, even when it fails. */
+  readonly finalizedBy?: string | readonly string[];
+  readonly enabled?: boolean;
+  /** Runs after the files have changed if the task follows one that deploys, and before that otherwise. */
+  readonly action?: (context: TaskContext) => void | Promise<void>;
+}
+
+export interface Task {
+  readonly path: string;
+  /** A disabled task does nothing, and what it deployed earlier stays. */
+  enabled: boolean;
+  dependsOn(...tasks: string[]): Task;
+  mustRunAfter(...tasks: string[]): Task;
+  finalizedBy(...tasks: string[]): Task;
+}
+
+export interface Tasks {
+  add(name: string, options?: TaskOptions): Task;
+  /** The task need not exist yet, but must by the time that all scripts have run. */
+  get(name: string): Task;
+}

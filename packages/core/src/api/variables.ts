@@ -1,0 +1,4 @@
+export type VariablesConfig = object;
+export type VariablesProject = object;
+export type TemplateFilters = object;
+export const variablesConfigKinds = {};

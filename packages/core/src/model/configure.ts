@@ -1,0 +1,111 @@
+import { basename, dirname } from 'node:path';
+import type { ComponentScript } from '../api/project';
+import type { LoadedConfig } from '../config/load-config';
+import type { Resolution, ResolvedModule } from '../resolve/resolution';
+import type { ScriptLoader } from '../scripts/script-loader';
+import { StowlineError, throwProblems } from '../support/error';
+import { checkName } from './declarations';
+import { defaultScript } from './default-script';
+import { type Author, Evaluation } from './evaluation';
+import { type LocatedScript, locateFolderScript } from './locate-scripts';
+import { type ProjectGraph, ProjectNode } from './project-node';
+import { TaskRegistry } from './task-registry';
+
+export interface ConfigureRequest {
+  readonly config: LoadedConfig;
+  readonly resolution: Pick<Resolution, 'assembly' | 'hostType' | 'environment' | 'components' | 'requested'>;
+  readonly scripts: ReadonlyMap<ResolvedModule, LocatedScript>;
+  readonly loader: ScriptLoader;
+}
+
+interface Component {
+  readonly name: string;
+  readonly resolved?: ResolvedModule;
+  readonly script: LocatedScript;
+}
+
+/** Whether a value of the config's `components` names a module, as opposed to a folder. */
+export function isModuleNotation(value: string): boolean {
+  return /^[^:/\\.][^:/\\]*:[^:/\\]+(:|$)/.test(value);
+}
+
+/** The assembly's members first, then the config's `components` in their order, each after what it brings with it. */
+function listComponents({ config, resolution, scripts }: ConfigureRequest): Component[] {
+  const entries = Object.entries(config.values.components ?? {});
+  const names = new Map(entries.map(([name, value]) => [resolution.requested.get(value), name]));
+  const taken = new Set(entries.map(([name]) => name));
+  const components = resolution.components.map((resolved): Component => {
+    const { org, name: own } = resolved.module;
+    const name = names.get(resolved) ?? (taken.has(own) ? `${org}.${own}` : own);
+    taken.add(name);
+    return { name, resolved, script: scripts.get(resolved) ?? {} };
+  });
+  entries.forEach(([name, value], position) => {
+    checkName('component', name);
+    if (isModuleNotation(value)) return;
+    const later = entries.slice(position + 1).map(([laterName]) => laterName);
+    const before = components.findIndex((component) => later.includes(component.name));
+    components.splice(before < 0 ? components.length : before, 0, {
+      name,
+      script: locateFolderScript(name, value, config),
+    });
+  });
+  return components;
+}
+
+async function loadScript(file: string, loader: ScriptLoader): Promise<ComponentScript> {
+  const script = await loader.defaultExportOf(file);
+  if (typeof script === 'function') return script as ComponentScript;
+  throw new StowlineError({
+    code: 'NOT_A_COMPONENT',
+    message: `${file} does not export a component.`,
+    hint: "Write 'export default defineComponent((project) => { … })'.",
+  });
+}
+
+/** Makes a project per component and runs the scripts. Scripts only register; nothing is written. */
+export async function configure(request: ConfigureRequest): Promise<ProjectGraph> {
+  const { config, resolution, scripts, loader } = request;
+  const inConfig = (role: Author['role']): Author => ({ role, file: config.file, directory: dirname(config.file) });
+  const evaluation = new Evaluation(inConfig('plugin'));
+  const graph: ProjectGraph = { config, resolution, projects: new Map(), tasks: new TaskRegistry(), evaluation };
+
+  const rootName = resolution.assembly?.module.name ?? basename(config.site.installationDirectory);
+  const root = new ProjectNode(graph, rootName, resolution.assembly);
+  const components = listComponents(request).map(({ name, resolved, script }) => {
+    const project = new ProjectNode(graph, name, resolved, root);
+    if (script.file) project.directory = dirname(script.file);
+    return { project, file: script.file };
+  });
+  for (const project of [root, ...components.map(({ project }) => project)]) graph.projects.set(project.path, project);
+
+  const runScript = (role: Author['role'], file: string, project: ProjectNode): Promise<void> =>
+    evaluation.run({ role, file, directory: dirname(file) }, async () => (await loadScript(file, loader))(project.api));
+  const runDefault = ({ api }: ProjectNode): unknown => {
+    const offered = config.plugins.reduceRight<ComponentScript | undefined>(
+      (script, plugin) => script ?? plugin.componentDefault?.(api),
+      undefined,
+    );
+    return (offered ?? defaultScript)(api);
+  };
+
+  await evaluation.run(inConfig('plugin'), () => {
+    for (const plugin of config.plugins) {
+      for (const project of graph.projects.values()) plugin.extend?.(project.api, project.dsl);
+    }
+    for (const plugin of config.plugins) root.apply(plugin);
+  });
+  const assemblyScript = resolution.assembly && scripts.get(resolution.assembly)?.file;
+  if (assemblyScript) await runScript('assembly', assemblyScript, root);
+  await evaluation.run(inConfig('operator'), () => config.values.configure?.(root.api));
+  for (const { project, file } of components) {
+    await (file
+      ? runScript('component', file, project)
+      : evaluation.run(inConfig('component'), () => runDefault(project)));
+  }
+  await evaluation.run(inConfig('operator'), () =>
+    throwProblems([...graph.projects.values()].flatMap((project) => project.extensions.problems())),
+  );
+  await evaluation.runBlocks();
+  return graph;
+}

@@ -1,0 +1,117 @@
+import type { ContentFilter } from '../api/content-filter';
+import type { Deployment, Filters, HandlerOptions, ModificationHandlers, ResourceOptions } from '../api/deployment';
+import type { ModificationHandler } from '../api/modification';
+import type { DestinationSelection, Selection } from '../api/selection';
+import { editLines } from '../filters/edit-lines';
+import { fullContent } from '../filters/full-content';
+import { overrideProperties } from '../filters/override-properties';
+import { replacePlaceholders } from '../filters/replace-placeholders';
+import { xmlContent } from '../filters/xml-content';
+import { checkOptions } from '../support/check-options';
+import { parseMode } from '../support/modes';
+import type { ProjectDeclarations } from './declarations';
+import { createFileSets, type PathBases, patternKinds } from './file-sets';
+import { taskPath } from './task-names';
+
+const selectionKinds = { dir: 'string', include: patternKinds, exclude: patternKinds };
+const handlerKinds = { ...selectionKinds, priority: 'string' };
+
+function destinationOf(options: DestinationSelection, bases: PathBases): { dir: string; selection: Selection } {
+  const { dir = '.', include, exclude } = options;
+  return { dir: bases.target.local(dir), selection: { include, exclude } };
+}
+
+function createFilters({ filters }: ProjectDeclarations, bases: PathBases): Filters {
+  const add: Filters['add'] = (name, options) => {
+    checkOptions(`the filter '${name}'`, options, { ...selectionKinds, filter: 'function!' });
+    filters.add(name, { ...destinationOf(options, bases), filter: options.filter });
+  };
+  const builtIn =
+    <Options>(create: (options: Options) => ContentFilter) =>
+    (name: string, options: DestinationSelection & Options): void => {
+      const { dir, include, exclude, ...own } = options ?? {};
+      add(name, { dir, include, exclude, filter: create(own as Options) });
+    };
+  return filters.container<Partial<Filters>>({
+    add,
+    overrideProperties: builtIn(overrideProperties),
+    replacePlaceholders: builtIn(replacePlaceholders),
+    xmlContent: builtIn(xmlContent),
+    editLines: builtIn(editLines),
+    fullContent: builtIn(fullContent),
+  }) as Filters;
+}
+
+function createHandlers({ handlers }: ProjectDeclarations, bases: PathBases): ModificationHandlers {
+  const declare = (name: string, options: HandlerOptions, handler: ModificationHandler | string, suffix?: string) =>
+    void handlers.add(name, {
+      ...destinationOf(options, bases),
+      priority: options.priority ?? 'default',
+      handler,
+      suffix,
+    });
+  const builtIn =
+    (handler: string) =>
+    (name: string, options: HandlerOptions = {}): void => {
+      checkOptions(`the handler '${name}'`, options, handlerKinds);
+      declare(name, options, handler);
+    };
+  return handlers.container<Omit<ModificationHandlers, 'names' | 'has' | 'remove'>>({
+    add(name, options): void {
+      checkOptions(`the handler '${name}'`, options, { ...handlerKinds, handler: 'function|string!' });
+      declare(name, options, options.handler);
+    },
+    backup(name, options = {}): void {
+      checkOptions(`the handler '${name}'`, options, { ...handlerKinds, suffix: 'string' });
+      declare(name, options, 'backup', options.suffix);
+    },
+    overwrite: builtIn('overwrite'),
+    keep: builtIn('keep'),
+    abort: builtIn('abort'),
+    merge: builtIn('merge'),
+  });
+}
+
+/** The `d` of a `deployment` block. Members that built-in plugins bring are added by their `extend` hooks. */
+export function createDeployment(project: string, declarations: ProjectDeclarations, bases: PathBases): Deployment {
+  const { directories, links, permissions, resources } = declarations;
+  return {
+    get target() {
+      return bases.target;
+    },
+    get scriptDirectory() {
+      return bases.scriptDirectory;
+    },
+    files: createFileSets(declarations.files, bases),
+    filters: createFilters(declarations, bases),
+    modification: createHandlers(declarations, bases),
+    directories: directories.container<Pick<Deployment['directories'], 'add'>>({
+      add(name, options): void {
+        checkOptions(`the directory '${name}'`, options, { path: 'string!', mode: 'number|string' });
+        const mode = options.mode === undefined ? undefined : parseMode(options.mode);
+        directories.add(name, { path: bases.target.local(options.path), mode });
+      },
+    }),
+    links: links.container<Pick<Deployment['links'], 'add'>>({
+      add(name, options): void {
+        checkOptions(`the link '${name}'`, options, { path: 'string!', target: 'string!' });
+        links.add(name, { path: bases.target.local(options.path), target: options.target });
+      },
+    }),
+    permissions: permissions.container<Pick<Deployment['permissions'], 'add'>>({
+      add(name, options): void {
+        checkOptions(`the permission '${name}'`, options, { path: 'string!', mode: 'number|string!' });
+        permissions.add(name, { path: bases.target.local(options.path), mode: parseMode(options.mode) });
+      },
+    }),
+    resources: resources.container({
+      add<Spec>(name: string, options: ResourceOptions<Spec>): void {
+        const kinds = { type: 'object!', path: 'string', spec: 'object|array|string|number|boolean!', task: 'string' };
+        checkOptions(`the resource '${name}'`, options, kinds);
+        const { type, path = taskPath(project, name), task = 'deployResources' } = options;
+        // What is compared and applied is what the index will give back.
+        resources.add(name, { type, path, task, spec: JSON.parse(JSON.stringify(options.spec)) });
+      },
+    }),
+  } as Deployment;
+}

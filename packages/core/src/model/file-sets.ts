@@ -1,0 +1,85 @@
+import { resolve } from 'node:path';
+import type { FileSet, FileSetOptions, FileSets } from '../api/deployment';
+import type { Source } from '../api/sources';
+import type { Target } from '../api/target';
+import { checkOptions, type OptionKinds } from '../support/check-options';
+import { StowlineError } from '../support/error';
+import { parseMode } from '../support/modes';
+import type { Declaration, DeclarationList, FileSetSpec } from './declarations';
+
+export const patternKinds = 'string|function|array';
+
+const fileSetKinds: OptionKinds<FileSetOptions> = {
+  from: 'string|object|array',
+  content: 'object',
+  into: 'string',
+  include: patternKinds,
+  exclude: patternKinds,
+  rename: 'object|function',
+  mode: 'number|string',
+  replaces: 'boolean',
+  winsOver: 'array',
+  followLinks: 'boolean',
+  filtered: 'boolean',
+  secret: 'boolean',
+  refreshKey: 'string',
+};
+
+/** Where relative paths start, at the moment of the call. */
+export interface PathBases {
+  readonly target: Target;
+  readonly scriptDirectory: string;
+}
+
+function absoluteSource(source: Source, directory: string): Source {
+  if (typeof source === 'string') return resolve(directory, source);
+  if (source?.kind === 'artifacts') return source;
+  if (source?.kind === 'archive') {
+    checkOptions('archive()', source, { kind: 'string', path: 'string!', strip: 'number' });
+    return { ...source, path: resolve(directory, source.path) };
+  }
+  throw new StowlineError({
+    code: 'INVALID_OPTION',
+    message: `'from' holds a value of type ${typeof source} that is no source.`,
+    hint: 'Give a path, archive(…), project.artifacts(…), or a list of them.',
+  });
+}
+
+function fileSetHandle(spec: Declaration & FileSetSpec, bases: PathBases): FileSet {
+  const addPatterns =
+    (key: 'include' | 'exclude'): FileSet['include'] =>
+    (...patterns) =>
+      handle.set({ [key]: [spec.options[key] ?? [], patterns].flat(2) });
+  const handle: FileSet = {
+    name: spec.name,
+    from: (...sources) => handle.set({ from: [...spec.sources, ...sources] }),
+    include: addPatterns('include'),
+    exclude: addPatterns('exclude'),
+    set(options): FileSet {
+      checkOptions(`the file set '${spec.name}'`, options, fileSetKinds);
+      const { from, into, mode, ...rest } = options;
+      if (from !== undefined) spec.sources = [from].flat().map((one) => absoluteSource(one, bases.scriptDirectory));
+      if (into !== undefined) spec.into = bases.target.local(into);
+      if (mode !== undefined) spec.mode = parseMode(mode);
+      spec.options = { ...spec.options, ...rest };
+      return handle;
+    },
+  };
+  return handle;
+}
+
+export function createFileSets(list: DeclarationList<FileSetSpec>, bases: PathBases): FileSets {
+  return list.container({
+    add(name: string, options: FileSetOptions): FileSet {
+      const spec = list.add(name, { options: {}, sources: [], into: bases.target.localDirectory, mode: undefined });
+      const handle = fileSetHandle(spec, bases).set(options);
+      if (options.from !== undefined || options.content !== undefined) return handle;
+      throw new StowlineError({
+        code: 'MISSING_OPTION',
+        message: `The file set '${name}' has neither 'from' nor 'content'.`,
+        hint: "Say where its files come from, as in { from: './conf' }.",
+      });
+    },
+    get: (name: string): FileSet => fileSetHandle(list.get(name), bases),
+  });
+}

@@ -1,0 +1,15 @@
+export const rootPath = ':';
+
+/** The absolute form of a task name as a script of `project` writes it. */
+export function taskPath(project: string, name: string): string {
+  if (name.startsWith(':')) return name;
+  return project === rootPath ? `:${name}` : `${project}:${name}`;
+}
+
+export function projectOfTask(task: string): string {
+  return task.slice(0, task.lastIndexOf(':')) || rootPath;
+}
+
+export function fileSetTaskName(fileSet: string): string {
+  return `deploy${fileSet.charAt(0).toUpperCase()}${fileSet.slice(1)}Files`;
+}

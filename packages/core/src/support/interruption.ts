@@ -1,0 +1,19 @@
+import { StowlineError } from './error';
+
+export const interruptedCode = 'INTERRUPTED';
+
+export function throwIfInterrupted(signal: AbortSignal): void {
+  if (!signal.aborted) return;
+  throw new StowlineError({
+    code: interruptedCode,
+    message: 'The run was stopped.',
+    hint: 'Run the command again to finish it.',
+  });
+}
+
+/** Signal handlers run only between turns of the event loop, so synchronous work must yield to hear of one. */
+export async function stopIfInterrupted(signal: AbortSignal): Promise<void> {
+  await new Promise((resolve) => setImmediate(resolve));
+  await new Promise((resolve) => setImmediate(resolve));
+  throwIfInterrupted(signal);
+}
