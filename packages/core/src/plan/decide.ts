@@ -1,0 +1,109 @@
+import type { Limits } from '../api/limits';
+import type { Decision } from '../api/modification';
+import { scriptError } from '../scripts/script-location';
+import type { MergeBases } from '../state/merge-bases';
+import { type Problem, StowlineError } from '../support/error';
+import { sha256 } from '../support/hash';
+import { printablePath } from '../support/paths';
+import { problemsOf } from '../support/problems-of';
+import { type ContentSource, readSource, sizeOf } from '../workers/content-source';
+import { builtInHandlers, type Guard, type Guards } from './guards';
+import type { Conflict, Outcome } from './plan';
+
+export interface DecisionContext {
+  readonly guards: Guards;
+  readonly bases: MergeBases;
+  readonly limits: Limits;
+}
+
+const defaultBackupSuffix = '-backup';
+
+function liveSourceOf({ path, actual }: Conflict): ContentSource | undefined {
+  return actual?.type === 'file' ? { file: path, size: actual.size ?? 0 } : undefined;
+}
+
+async function merge(conflict: Conflict, { bases, limits }: DecisionContext): Promise<Outcome> {
+  const { path, actual, desired, base } = conflict;
+  // A deleted file holds no edit to carry over, and the application needs it.
+  if (!actual) return { action: 'overwrite' };
+  const live = liveSourceOf(conflict);
+  if (!live || !desired?.source) return { action: 'keep' };
+  if (Math.max(sizeOf(live), sizeOf(desired.source)) > limits.filteredFileBytes) {
+    return base === desired.content
+      ? { action: 'keep' }
+      : { action: 'conflict', conflicts: ['it is too large to merge'] };
+  }
+  const local = readSource(live);
+  const next = readSource(desired.source);
+  if (base === sha256(next) || actual.content === desired.content) return { action: 'write', bytes: local };
+  const shipped = base === undefined ? undefined : bases.read(base);
+  if (!shipped) return { action: 'conflict', conflicts: ['the version that it started from is not known'] };
+  const { mergeThreeWay } = await import('../formats/merge');
+  const result = await mergeThreeWay({ path, base: shipped, local, next });
+  return 'merged' in result
+    ? { action: 'write', bytes: result.merged }
+    : { action: 'conflict', conflicts: result.conflicts };
+}
+
+function aborted({ path, kind }: Conflict, { label, declared }: Guard): Problem {
+  const what = { edited: 'was edited', deleted: 'was deleted', 'pre-existing': 'was there before Stowline' }[kind];
+  return {
+    code: 'MODIFIED',
+    message: `${printablePath(path)} ${what}, and ${label} aborts the run.`,
+    hint: 'Undo the change, or give the path another handler. Nothing has been changed.',
+    location: declared?.(),
+  };
+}
+
+async function ask(guard: Guard, conflict: Conflict): Promise<Decision> {
+  const { handler } = guard;
+  if (typeof handler === 'string') return handler as Decision;
+  const read = async (source: ContentSource | undefined): Promise<Uint8Array | undefined> =>
+    source && readSource(source);
+  try {
+    const decision = await handler({
+      path: conflict.path,
+      kind: conflict.kind,
+      obsolete: conflict.desired === undefined,
+      current: () => read(liveSourceOf(conflict)),
+      desired: () => read(conflict.desired?.source),
+    });
+    const isValid =
+      typeof decision === 'string'
+        ? builtInHandlers.includes(decision)
+        : decision && ('backup' in decision || ArrayBuffer.isView(decision.write));
+    if (isValid) return decision;
+    throw new StowlineError({
+      code: 'INVALID_DECISION',
+      message: `For ${conflict.path}, ${guard.label} returned something that is no decision.`,
+      hint: `Return one of ${builtInHandlers.join(', ')}, { backup: suffix } or { write: bytes }.`,
+    });
+  } catch (error) {
+    throw scriptError(error, guard.declared?.(), `For ${conflict.path}, ${guard.label}`);
+  }
+}
+
+function backup(suffix: string, guard: Guard): Outcome {
+  if (suffix !== '' && !/[/\\\0]/.test(suffix)) return { action: 'backup', suffix };
+  const message = `${JSON.stringify(suffix)} cannot end the name of a backup.`;
+  return {
+    action: 'refuse',
+    problem: { code: 'INVALID_OPTION', message, hint: "Give a suffix such as '.bak'.", location: guard.declared?.() },
+  };
+}
+
+/** The one function that settles every conflict. */
+export async function decide(conflict: Conflict, context: DecisionContext): Promise<Outcome> {
+  try {
+    const guard = context.guards.find(conflict.path, conflict.desired === undefined);
+    const decision = await ask(guard, conflict);
+    if (decision === 'abort') return { action: 'refuse', problem: aborted(conflict, guard) };
+    if (decision === 'merge') return await merge(conflict, context);
+    if (decision === 'backup') return backup(guard.suffix ?? defaultBackupSuffix, guard);
+    if (typeof decision === 'string') return { action: decision };
+    if ('backup' in decision) return backup(decision.backup, guard);
+    return conflict.desired?.type === 'file' ? { action: 'write', bytes: decision.write } : { action: 'keep' };
+  } catch (error) {
+    return { action: 'refuse', problem: problemsOf(error)[0] as Problem };
+  }
+}

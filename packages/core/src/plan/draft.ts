@@ -1,0 +1,124 @@
+import type { RecordUpdates } from '../state/index-file';
+import { type Entry, Flag, type IndexRecord, sameEntry } from '../state/records';
+import type { Problem } from '../support/error';
+import { childOf, parentOf } from '../support/paths';
+import { noStamp } from '../support/stamp';
+import { type Desired, newDesired } from '../tasks/desired-tree';
+import type { Actual } from './disk';
+import type { Notice, PathChange, PlanInput } from './plan';
+
+/** Two records say the same about a path, whatever their stamps. */
+export function sameMeaning(a: Entry | undefined, b: Entry | undefined): boolean {
+  return a && b ? a.type === b.type && a.content === b.content && a.mode === b.mode : a === b;
+}
+
+function recordOf(desired: Desired, flags: number): IndexRecord | undefined {
+  const { type, content, mode, origin, indexAs } = desired;
+  if (indexAs !== undefined) return indexAs ? { ...indexAs, stamp: noStamp } : undefined;
+  return { type, content, mode, task: desired.claimant.task, stamp: noStamp, origin, flags: desired.flags | flags };
+}
+
+/** A plan in the making, with the few things that can be done to a path. */
+export class Draft {
+  readonly changes: PathChange[] = [];
+  readonly records: RecordUpdates = new Map();
+  readonly notices: Notice[] = [];
+  readonly problems: Problem[] = [];
+  /** Paths that will be removed. */
+  readonly gone = new Set<string>();
+  /** Paths that must outlive this run although nothing desires them. */
+  readonly spared = new Set<string>();
+  /** Directories in which a file is created that no task desires. */
+  readonly occupied = new Set<string>();
+
+  constructor(readonly input: PlanInput) {}
+
+  /** The path is already right, and at most its record changes. */
+  accept(desired: Desired, actual: Actual, record: IndexRecord | undefined): void {
+    const created = record?.type === 'directory' ? record.flags & Flag.created : 0;
+    const stamp = actual.isRecent ? noStamp : actual.stamp;
+    const isCurrent =
+      record !== undefined &&
+      desired.indexAs === undefined &&
+      record.stamp === stamp &&
+      record.origin === desired.origin &&
+      record.task === desired.claimant.task &&
+      record.flags === (desired.flags | created) &&
+      sameMeaning(record, desired);
+    if (isCurrent) return;
+    const next = recordOf(desired, created);
+    if (next && sameEntry(actual, next)) next.stamp = stamp;
+    if (next || record) this.records.set(desired.path, next);
+  }
+
+  /** Puts `written` at the path, and indexes the path as `desired`. They differ for a merged file. */
+  write(desired: Desired, before: Actual | undefined, saves = false, written: Desired = desired): void {
+    const record = recordOf(desired, desired.type === 'directory' ? Flag.created : 0);
+    const { path, type } = desired;
+    this.changes.push({
+      action: before ? 'update' : 'create',
+      path,
+      task: desired.claimant.task,
+      type,
+      before,
+      after: written,
+      record,
+      saves,
+    });
+    this.records.set(path, record);
+  }
+
+  changeMode(desired: Desired, before: Actual, created: number): void {
+    const record = recordOf(desired, created);
+    const { path, type } = desired;
+    this.changes.push({
+      action: 'update',
+      path,
+      task: desired.claimant.task,
+      type,
+      before,
+      after: desired,
+      record,
+      modeOnly: true,
+    });
+    this.records.set(path, record);
+  }
+
+  remove(path: string, task: string, before: Actual, saves = false): void {
+    const type = before.type === 'other' ? 'file' : before.type;
+    this.changes.push({ action: 'remove', path, task, type, before, after: undefined, saves });
+    this.gone.add(path);
+  }
+
+  /** Copies a file or link to the first free name with this suffix, and returns that name. */
+  backUp(path: string, task: string, actual: Actual, suffix: string): string {
+    const { disk, desired } = this.input;
+    const isTaken = (name: string): boolean => disk.at(name) !== undefined || desired.has(name);
+    let name = path + suffix;
+    for (let counter = 1; isTaken(name); counter++) name = path + suffix + counter;
+    const copy = newDesired(name, undefined, actual.type === 'link' ? 'link' : 'file', actual.mode, {
+      task,
+      running: true,
+    });
+    copy.content = actual.content;
+    copy.source = { file: path, size: actual.size ?? 0 };
+    this.changes.push({
+      action: 'create',
+      path: name,
+      task,
+      type: copy.type,
+      before: undefined,
+      after: copy,
+      isBackup: true,
+    });
+    this.occupied.add(parentOf(name));
+    return name;
+  }
+
+  /** Whether nothing will be left in a directory. */
+  willBeEmpty(directory: string): boolean {
+    const { disk } = this.input;
+    if (this.occupied.has(directory) || disk.isMountPoint(directory)) return false;
+    return disk.namesIn(directory).every((name) => this.gone.has(childOf(directory, name)));
+  }
+}

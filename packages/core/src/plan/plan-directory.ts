@@ -1,0 +1,115 @@
+import { Flag, type IndexRecord, sameMode } from '../state/records';
+import type { Desired } from '../tasks/desired-tree';
+import type { Actual } from './disk';
+import type { Draft } from './draft';
+import { driftOf } from './plan-leaf';
+
+/**
+ * What a desired directory comes to. Nothing exists beneath one that is `new`; one that is `withheld` was deleted and
+ * stays so unless something is written into it; nothing can be planned beneath one that is `blocked`.
+ */
+export type DirectoryFate = 'exists' | 'new' | 'withheld' | 'blocked';
+
+async function planExisting(
+  draft: Draft,
+  desired: Desired,
+  actual: Actual,
+  record: IndexRecord | undefined,
+): Promise<void> {
+  const { path } = desired;
+  const own = record?.type === 'directory' ? record : undefined;
+  const created = (own?.flags ?? 0) & Flag.created;
+  if (!created && !desired.hasChosenMode) {
+    // It was there before us, so its mode is not ours to set. Only a declaration makes it worth a record.
+    if (desired.flags & Flag.declared || desired.indexAs)
+      draft.accept({ ...desired, mode: actual.mode }, actual, record);
+    else if (record) draft.records.set(path, undefined);
+    return;
+  }
+  if (sameMode(actual, desired)) return draft.accept(desired, actual, record);
+  if (own && !sameMode(actual, own)) {
+    const outcome = await draft.input.decide({ path, kind: 'edited', actual, desired, base: undefined });
+    if (outcome.action === 'refuse') return void draft.problems.push(outcome.problem);
+    draft.notices.push({ path, kind: 'edited', outcome: outcome.action === 'keep' ? 'kept' : 'overwritten' });
+    if (outcome.action === 'keep') return;
+  }
+  draft.changeMode(desired, actual, created);
+}
+
+async function planMissing(draft: Draft, desired: Desired, record: IndexRecord | undefined): Promise<DirectoryFate> {
+  const { path } = desired;
+  if (record?.type === 'directory') {
+    const outcome = await draft.input.decide({ path, kind: 'deleted', actual: undefined, desired, base: undefined });
+    if (outcome.action === 'keep') return 'withheld';
+    if (outcome.action === 'refuse') draft.problems.push(outcome.problem);
+  }
+  draft.write(desired, undefined);
+  return 'new';
+}
+
+/** A file or link is where the directory should be. */
+async function planSwap(
+  draft: Draft,
+  desired: Desired,
+  actual: Actual,
+  record: IndexRecord | undefined,
+): Promise<DirectoryFate> {
+  const { path, claimant } = desired;
+  const kind = driftOf(actual, record);
+  if (!kind) {
+    draft.write(desired, actual);
+    return 'new';
+  }
+  const outcome = await draft.input.decide({ path, kind, actual, desired, base: undefined });
+  const isOurs = record !== undefined && record.type !== 'directory';
+  // A link that leads nowhere is most often a disk that is not mounted.
+  const mayGo =
+    actual.type === 'file'
+      ? outcome.action === 'backup' || (isOurs && outcome.action === 'overwrite')
+      : isOurs && ['backup', 'overwrite'].includes(outcome.action);
+  if (mayGo) {
+    const other =
+      outcome.action === 'backup' && actual.type !== 'other'
+        ? draft.backUp(path, claimant.task, actual, outcome.suffix)
+        : undefined;
+    draft.write(desired, actual, true);
+    draft.notices.push({ path, kind, outcome: other ? 'backed-up' : 'overwritten', other });
+    return 'new';
+  }
+  const found =
+    actual.type === 'link'
+      ? `a link to ${actual.content}, which is no directory`
+      : 'a file that Stowline did not write';
+  draft.problems.push(
+    outcome.action === 'refuse'
+      ? outcome.problem
+      : {
+          code: 'TYPE_CONFLICT',
+          message: `${claimant.task} wants a directory at ${path}, which is ${found}.`,
+          hint:
+            actual.type === 'link'
+              ? 'Mount or create what the link points to, or remove the link.'
+              : 'Move the file away, and run the command again.',
+        },
+  );
+  return 'blocked';
+}
+
+export async function planDirectory(
+  draft: Draft,
+  desired: Desired,
+  actual: Actual | undefined,
+): Promise<DirectoryFate> {
+  const record = draft.input.records.get(desired.path);
+  if (!actual) return planMissing(draft, desired, record);
+  if (actual.type === 'directory') {
+    await planExisting(draft, desired, actual, record);
+    return 'exists';
+  }
+  if (actual.type === 'link' && record?.type !== 'link' && draft.input.disk.leadsToDirectory(desired.path)) {
+    // The operator has put this part on another disk: the link is theirs, and is written through.
+    if (record) draft.records.set(desired.path, undefined);
+    return 'exists';
+  }
+  return planSwap(draft, desired, actual, record);
+}

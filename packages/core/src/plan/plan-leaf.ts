@@ -1,0 +1,127 @@
+import { type IndexRecord, sameContent, sameEntry, sameMode } from '../state/records';
+import { sha256 } from '../support/hash';
+import type { Desired } from '../tasks/desired-tree';
+import type { Actual } from './disk';
+import type { Draft } from './draft';
+import type { Conflict } from './plan';
+
+/** The new version of a file whose merge failed is put beside it, under this ending. */
+export const conflictSuffix = '.stowline-new';
+
+/** How a path differs from what we last wrote; `undefined` if it does not. */
+export function driftOf(actual: Actual | undefined, record: IndexRecord | undefined): Conflict['kind'] | undefined {
+  if (!record) return actual && 'pre-existing';
+  if (!actual) return 'deleted';
+  return sameEntry(actual, record) ? undefined : 'edited';
+}
+
+function bring(draft: Draft, desired: Desired, actual: Actual | undefined, isEdited: boolean): void {
+  if (actual && sameContent(actual, desired)) draft.changeMode(desired, actual, 0);
+  else draft.write(desired, actual, isEdited && actual?.type !== 'directory');
+}
+
+/** The path stays as it is, and so does its record, but for the task that owns it. */
+function leave(draft: Draft, desired: Desired, record: IndexRecord | undefined): void {
+  const { task } = desired.claimant;
+  if (record && record.task !== task) draft.records.set(desired.path, { ...record, task });
+}
+
+/** Deleting the file beside a conflict says that it is settled: that version is then the one to merge from. */
+function mergeBaseOf(draft: Draft, path: string, record: IndexRecord | undefined): string | undefined {
+  const beside = draft.input.records.get(path + conflictSuffix);
+  if (beside && !draft.input.disk.at(path + conflictSuffix)) return beside.content;
+  return record?.type === 'file' ? record.content : undefined;
+}
+
+function putBeside(draft: Draft, desired: Desired): string {
+  const path = desired.path + conflictSuffix;
+  const beside: Desired = { ...desired, path, indexAs: undefined };
+  const record = draft.input.records.get(path);
+  const actual = draft.input.disk.hashed(path);
+  if (actual && sameEntry(actual, beside)) draft.accept(beside, actual, record);
+  else if (actual?.type === 'directory') draft.problems.push(directoryInTheWay(path, [], beside));
+  else bring(draft, beside, actual, driftOf(actual, record) !== undefined);
+  draft.spared.add(path);
+  return path;
+}
+
+function writeDecided(
+  draft: Draft,
+  desired: Desired,
+  actual: Actual | undefined,
+  record: IndexRecord | undefined,
+  bytes: Uint8Array,
+): void {
+  const operatorChoseMode = actual?.type === 'file' && record !== undefined && !sameMode(actual, record);
+  const mode = operatorChoseMode ? actual.mode : desired.mode;
+  const written: Desired = { ...desired, type: 'file', mode, content: sha256(bytes), source: { bytes } };
+  if (actual && sameEntry(actual, written)) {
+    draft.accept(desired, actual, record);
+    return;
+  }
+  draft.write(desired, actual, actual !== undefined, written);
+  draft.notices.push({ path: desired.path, kind: driftOf(actual, record) ?? 'edited', outcome: 'merged' });
+}
+
+export function directoryInTheWay(
+  path: string,
+  foreign: readonly string[],
+  { type, claimant }: Desired,
+): Draft['problems'][number] {
+  const names = foreign.length > 3 ? [...foreign.slice(0, 3), '…'] : foreign;
+  return {
+    code: 'TYPE_CONFLICT',
+    message: `${claimant.task} wants a ${type} at ${path}, which is a directory${names.length > 0 ? ` that still holds ${names.join(', ')}` : ''}.`,
+    hint: 'Move the directory or what is in it away, and run the command again.',
+  };
+}
+
+/**
+ * Plans a file or link that is not yet as desired. `foreign` names what would be left in a directory that is in its
+ * way.
+ */
+export async function planLeaf(
+  draft: Draft,
+  desired: Desired,
+  actual: Actual | undefined,
+  foreign?: readonly string[],
+): Promise<void> {
+  const { path } = desired;
+  const record = draft.input.records.get(path);
+  const isOurDirectory = actual?.type === 'directory' && record?.type === 'directory';
+  const kind = isOurDirectory ? undefined : driftOf(actual, record);
+  if (desired.type === 'file' && !desired.source && !(actual && sameContent(actual, desired))) {
+    if (desired.indexAs !== undefined) draft.notices.push({ path, kind: kind ?? 'edited', outcome: 'kept' });
+    return;
+  }
+  const outcome =
+    kind && (await draft.input.decide({ path, kind, actual, desired, base: mergeBaseOf(draft, path, record) }));
+  if (outcome?.action === 'refuse') {
+    draft.problems.push(outcome.problem);
+  } else if (kind && outcome?.action === 'keep') {
+    leave(draft, desired, record);
+    draft.notices.push({ path, kind, outcome: 'kept' });
+  } else if (foreign) {
+    draft.problems.push(directoryInTheWay(path, foreign, desired));
+  } else if (kind && outcome?.action === 'conflict') {
+    leave(draft, desired, record);
+    draft.notices.push({
+      path,
+      kind,
+      outcome: 'conflict',
+      other: putBeside(draft, desired),
+      conflicts: outcome.conflicts,
+    });
+  } else if (outcome?.action === 'write') {
+    writeDecided(draft, desired, actual, record, outcome.bytes);
+  } else {
+    const canCopy = actual?.type === 'file' || actual?.type === 'link';
+    const other =
+      outcome?.action === 'backup' && canCopy
+        ? draft.backUp(path, desired.claimant.task, actual, outcome.suffix)
+        : undefined;
+    bring(draft, desired, actual, kind !== undefined);
+    if (kind)
+      draft.notices.push({ path, kind, outcome: other ? 'backed-up' : actual ? 'overwritten' : 'restored', other });
+  }
+}

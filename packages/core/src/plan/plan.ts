@@ -1,0 +1,65 @@
+import type { Modification } from '../api/modification';
+import type { Change } from '../api/tasks';
+import type { RecordUpdates } from '../state/index-file';
+import type { Index, IndexRecord } from '../state/records';
+import type { Problem } from '../support/error';
+import type { Desired } from '../tasks/desired-tree';
+import type { Actual, Disk } from './disk';
+
+export interface PathChange extends Change {
+  readonly before: Actual | undefined;
+  readonly after: Desired | undefined;
+  /** The record that staging completes with the hash and the stamp. */
+  readonly record?: IndexRecord;
+  readonly modeOnly?: boolean;
+  /** What it displaces exists nowhere else: a local edit or an unknown file. */
+  readonly saves?: boolean;
+  /** A copy made for the operator. It is not ours, and a rollback leaves it. */
+  readonly isBackup?: boolean;
+}
+
+/** What became of a path that was not as the last run left it. */
+export interface Notice {
+  readonly path: string;
+  readonly kind: Modification['kind'] | 'unknown';
+  readonly outcome: 'overwritten' | 'removed' | 'restored' | 'kept' | 'backed-up' | 'merged' | 'conflict';
+  /** The backup, or the new version beside a conflict. */
+  readonly other?: string;
+  /** The keys or lines in conflict. */
+  readonly conflicts?: readonly string[];
+}
+
+/** Plain data: `deploy plan` prints it, and apply carries it out. */
+export interface Plan {
+  /** A directory comes before what is created in it. */
+  readonly changes: readonly PathChange[];
+  readonly records: RecordUpdates;
+  readonly notices: readonly Notice[];
+}
+
+/** A path that goes to its handler. */
+export interface Conflict {
+  readonly path: string;
+  readonly kind: Modification['kind'];
+  readonly actual: Actual | undefined;
+  readonly desired: Desired | undefined;
+  /** The hash of the version that the operator started from. */
+  readonly base: string | undefined;
+}
+
+export type Outcome =
+  | { readonly action: 'overwrite' | 'keep' }
+  | { readonly action: 'backup'; readonly suffix: string }
+  | { readonly action: 'write'; readonly bytes: Uint8Array }
+  | { readonly action: 'conflict'; readonly conflicts: readonly string[] }
+  | { readonly action: 'refuse'; readonly problem: Problem };
+
+export interface PlanInput {
+  readonly desired: ReadonlyMap<string, Desired>;
+  readonly records: Index['records'];
+  readonly disk: Disk;
+  /** For an indexed path that nothing desires: has its task run, or ceased to exist? */
+  isObsolete(path: string, record: IndexRecord): boolean;
+  decide(conflict: Conflict): Promise<Outcome>;
+  readonly purgeUnknownFiles: boolean;
+}

@@ -1,0 +1,89 @@
+import { closeSync, mkdirSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { errorCode, StowlineError } from '../support/error';
+import { namesIn } from '../support/files';
+import { newerFormat } from './state-file';
+
+const lockVersion = 1;
+const attempts = 5;
+
+export interface LockHolder {
+  readonly file: string;
+  readonly pid: number;
+  /** When the process began, which tells it from a later one with the same pid. */
+  readonly birth: string;
+  readonly host: string;
+}
+
+/** `undefined` for a process that has ended; `0` where the system does not say. */
+function birthOf(pid: number): string | undefined {
+  try {
+    const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
+    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    return fields[0] === 'Z' ? undefined : fields[19];
+  } catch {
+    try {
+      process.kill(pid, 0);
+      return '0';
+    } catch (error) {
+      return errorCode(error) === 'EPERM' ? '0' : undefined;
+    }
+  }
+}
+
+function isAlive({ pid, birth, host }: LockHolder): boolean {
+  if (host !== hostname()) return true;
+  const current = birthOf(pid);
+  return current !== undefined && (current === birth || current === '0' || birth === '0');
+}
+
+function holdersIn(stateDirectory: string): LockHolder[] {
+  return namesIn(stateDirectory).flatMap((name) => {
+    const [kind, version, pid, birth = '', host = ''] = name.split(',');
+    if (kind !== 'lock') return [];
+    const file = join(stateDirectory, name);
+    if (Number(version) > lockVersion) throw newerFormat(file, Number(version), lockVersion);
+    return [{ file, pid: Number(pid), birth, host: decodeURIComponent(host) }];
+  });
+}
+
+export function liveLockHolder(stateDirectory: string): LockHolder | undefined {
+  return holdersIn(stateDirectory).find(isAlive);
+}
+
+/**
+ * Each contender makes an empty file whose name says who it is, then looks for others. An empty file can be made on a
+ * full disk, and a dead holder's file can be removed by anyone without a race. Returns the function that unlocks.
+ */
+export async function acquireLock(stateDirectory: string): Promise<() => void> {
+  mkdirSync(stateDirectory, { recursive: true, mode: 0o700 });
+  const name = ['lock', lockVersion, process.pid, birthOf(process.pid), encodeURIComponent(hostname())].join(',');
+  const own = join(stateDirectory, name);
+  const release = (): void => rmSync(own, { force: true });
+  for (let attempt = 1; ; attempt++) {
+    let rival = holdersIn(stateDirectory).find((holder) => holder.file !== own && isAlive(holder));
+    if (!rival) {
+      closeSync(openSync(own, 'w', 0o600));
+      const others = holdersIn(stateDirectory).filter((holder) => holder.file !== own);
+      rival = others.find(isAlive);
+      if (!rival) {
+        for (const dead of others) rmSync(dead.file, { force: true });
+        return release;
+      }
+      release();
+    }
+    if (attempt === attempts) throw heldBy(rival);
+    // Two that start together see each other and both step back; chance then decides.
+    await new Promise((resolve) => setTimeout(resolve, 5 + Math.random() * 40));
+  }
+}
+
+function heldBy({ pid, host, file }: LockHolder): StowlineError {
+  const elsewhere = host === hostname() ? '' : ` If it has died, which cannot be seen from this host, delete ${file}.`;
+  return new StowlineError({
+    code: 'LOCKED',
+    message: `Another run is changing this installation: pid ${pid} on host ${host}.`,
+    hint: `Wait for it to end.${elsewhere}`,
+  });
+}

@@ -1,0 +1,105 @@
+import type { ModuleId } from '../api/modules';
+import type { Resource } from '../api/resource-type';
+import { setGroupId } from '../support/modes';
+
+export type EntryType = 'file' | 'directory' | 'link';
+
+/** What is, was or should be at a path. Desired, indexed and actual state share this shape. */
+export interface Entry<Type = EntryType> {
+  type: Type;
+  /** A file's SHA-256, or a link's target. Empty for a directory, and for a file that has not been read. */
+  content: string;
+  mode: number;
+}
+
+/** What we last wrote at a path. */
+export interface IndexRecord extends Entry {
+  task: string;
+  /** Vouches that the path still holds this. */
+  stamp: number;
+  /** The stamp of the source. While a source has it, it has this content and need not be read. */
+  origin: number;
+  /** A sum of `Flag`s. */
+  flags: number;
+}
+
+export const Flag = {
+  /** A directory that we made, and so may remove. */
+  created: 1,
+  /** A directory that `purgeUnknownFiles` may empty. */
+  declared: 2,
+  secret: 4,
+  /** A copy of what was shipped is kept, to merge from. */
+  base: 8,
+} as const;
+
+export function sameMode(actual: Entry<string>, wanted: Entry): boolean {
+  if (wanted.type === 'link' || process.platform === 'win32') return true;
+  // A directory inherits this bit from its parent, which is how operators share a tree with a group.
+  return actual.mode === wanted.mode || (wanted.type === 'directory' && actual.mode === (wanted.mode | setGroupId));
+}
+
+export function sameContent(actual: Entry<string>, wanted: Entry): boolean {
+  return (
+    actual.type === wanted.type &&
+    actual.content === wanted.content &&
+    (wanted.content !== '' || wanted.type !== 'file')
+  );
+}
+
+export function sameEntry(actual: Entry<string>, wanted: Entry): boolean {
+  return sameContent(actual, wanted) && sameMode(actual, wanted);
+}
+
+export interface StoredResource extends Resource<unknown> {
+  readonly type: string;
+}
+
+/** A modification handler as data, so that it still guards its files when its script is out of reach. */
+export interface StoredGuard {
+  readonly project: string;
+  readonly name: string;
+  /** The name of a built-in handler. */
+  readonly handler: string;
+  readonly suffix?: string;
+  readonly priority: string;
+  readonly dir: string;
+  readonly include?: readonly string[];
+  readonly exclude?: readonly string[];
+  /** In place of patterns, for a handler that selects by predicate. */
+  readonly paths?: readonly string[];
+}
+
+/** Enough to tell that an installation has been moved or copied, and where its paths are now. */
+export interface Anchor {
+  readonly installationDirectory: string;
+  /** The targets that were given as relative paths. */
+  readonly relativeTargets: readonly string[];
+}
+
+/** All that the index says besides its paths. */
+export interface IndexHeader extends Anchor {
+  readonly configName: string;
+  readonly localDirectory: string;
+  readonly shareDirectory: string;
+  /** Tells a local directory that was emptied from a bare mount point. */
+  readonly localInode?: number;
+  readonly hostType?: string;
+  readonly environment?: string;
+  readonly user?: string;
+  readonly assembly?: ModuleId;
+  readonly components: readonly ModuleId[];
+  /** The SHA-256 of each script that came from a repository, by `org:name`. */
+  readonly scripts: Readonly<Record<string, string>>;
+  readonly defaultHandler: string;
+  readonly priorities: readonly string[];
+  readonly guards: readonly StoredGuard[];
+  readonly resources: readonly StoredResource[];
+}
+
+export interface Index {
+  /** Missing before the first deployment. */
+  readonly header: IndexHeader | undefined;
+  /** By absolute path. */
+  readonly records: Map<string, IndexRecord>;
+}

@@ -1,0 +1,160 @@
+import type { ResourceType } from '../api/resource-type';
+import type { Declaration } from '../model/declarations';
+import type { ProjectGraph, ProjectNode } from '../model/project-node';
+import { fileSetTaskName, taskPath } from '../model/task-names';
+import { scriptError } from '../scripts/script-location';
+import { Flag, type Index, type StoredResource } from '../state/records';
+import { errorCode, type Problem, throwProblems } from '../support/error';
+import { enterable } from '../support/modes';
+import { problemsOf } from '../support/problems-of';
+import { applyFilters } from './apply-filters';
+import { applyModes } from './apply-modes';
+import { type Collection, collectFileSet } from './collect-file-set';
+import { type Claimant, DesiredTree } from './desired-tree';
+import { fetchSource, type SourceContext } from './list-sources';
+import type { Schedule } from './schedule';
+
+export interface DesiredResource extends StoredResource {
+  readonly running: boolean;
+}
+
+/** What the tasks want. */
+export interface DesiredState {
+  readonly tree: DesiredTree;
+  readonly resources: readonly DesiredResource[];
+}
+
+/** `undefined` for a disabled task. */
+type ClaimantOf = (declaration: Declaration, taskName: string) => Claimant | undefined;
+
+async function collectFileSets(
+  projects: readonly ProjectNode[],
+  claimantOf: ClaimantOf,
+  collection: Collection,
+  context: SourceContext,
+): Promise<Problem[]> {
+  const fileSets = projects
+    .flatMap((project) => project.declarations.files.all)
+    .flatMap((spec) => {
+      const base = claimantOf(spec, fileSetTaskName(spec.name));
+      const { replaces, winsOver, refreshKey, filtered } = spec.options;
+      return base
+        ? [{ spec, claimant: { ...base, replaces, winsOver, refreshKey, unfiltered: filtered === false } }]
+        : [];
+    });
+  // All downloads start now; the sets are then listed in order, so that the result does not depend on timing.
+  const fetched = await Promise.allSettled(
+    fileSets.map(({ spec }) => Promise.all(spec.sources.map((source) => fetchSource(source, context)))),
+  );
+  const problems: Problem[] = [];
+  for (const [position, { spec, claimant }] of fileSets.entries()) {
+    try {
+      const sources = fetched[position];
+      if (sources?.status !== 'fulfilled') throw sources?.reason;
+      await collectFileSet(spec, sources.value.flat(), claimant, collection, context);
+    } catch (error) {
+      const location = spec.declared();
+      problems.push(
+        ...(errorCode(error) ? problemsOf(error) : scriptError(error, location).problems).map((problem) => ({
+          location,
+          ...problem,
+        })),
+      );
+    }
+  }
+  return problems;
+}
+
+function collectLinksAndDirectories({ declarations }: ProjectNode, claimantOf: ClaimantOf, tree: DesiredTree): void {
+  for (const link of declarations.links.all) {
+    const claimant = claimantOf(link, 'deployLinks');
+    if (claimant) tree.leaf(link.path, 'link', 0, claimant).content = link.target;
+  }
+  for (const spec of declarations.directories.all) {
+    const claimant = claimantOf(spec, 'deployDirectories');
+    if (!claimant) continue;
+    const directory = tree.directory(spec.path, claimant);
+    if (claimant.running) directory.claimant = claimant;
+    directory.flags |= Flag.declared;
+    if (spec.mode === undefined) continue;
+    directory.mode = enterable(spec.mode);
+    directory.hasChosenMode = true;
+  }
+}
+
+function collectResources(
+  projects: readonly ProjectNode[],
+  claimantOf: ClaimantOf,
+  problems: Problem[],
+): DesiredResource[] {
+  const resources: DesiredResource[] = [];
+  for (const declaration of projects.flatMap((project) => project.declarations.resources.all)) {
+    const claimant = claimantOf(declaration, declaration.task);
+    if (!claimant) continue;
+    const { path, spec, type, declared } = declaration;
+    const rival = resources.find((other) => other.type === type.name && other.path === path);
+    if (rival) {
+      const message = `The ${type.name} ${path} is claimed by ${rival.task} and by ${claimant.task}.`;
+      problems.push({ code: 'DUPLICATE_PATH', message, hint: 'Rename or remove one of them.', location: declared() });
+    }
+    resources.push({ type: type.name, path, task: claimant.task, spec, running: claimant.running });
+  }
+  return resources;
+}
+
+export function resourceTypesOf(
+  plugins: ProjectGraph['config']['plugins'],
+  graph: ProjectGraph | undefined,
+): Map<string, ResourceType<unknown>> {
+  const declared = [...(graph?.projects.values() ?? [])].flatMap((project) => project.declarations.resources.all);
+  const types = [...plugins.flatMap((plugin) => plugin.resourceTypes ?? []), ...declared.map(({ type }) => type)];
+  return new Map(types.map((type) => [type.name, type]));
+}
+
+/**
+ * Asks every enabled task what it wants, also those that a partial run leaves out: only so can it be told that a file
+ * has moved to one of them, or is replaced by one.
+ */
+export async function collectDesired(
+  graph: ProjectGraph,
+  schedule: Schedule,
+  index: Index,
+  cacheDirectory: string,
+): Promise<DesiredState> {
+  const { limits, site, localDirectory, shareDirectory } = graph.config;
+  const projects = [...graph.projects.values()];
+  const claimantOf: ClaimantOf = ({ project, declared }, taskName) => {
+    const task = taskPath(project, taskName);
+    return schedule.disabled.has(task) ? undefined : { task, project, declared, running: schedule.running.has(task) };
+  };
+  const collection: Collection = { tree: new DesiredTree(), directoryModes: new Map() };
+  const { tree } = collection;
+  const ownDirectories = [site.stateDirectory, localDirectory, shareDirectory];
+
+  const problems = await collectFileSets(projects, claimantOf, collection, {
+    projects: graph.projects,
+    limits,
+    cacheDirectory,
+    ownDirectories,
+  });
+  for (const project of projects) collectLinksAndDirectories(project, claimantOf, tree);
+  const resources = collectResources(projects, claimantOf, problems);
+  problems.push(...tree.settle());
+  for (const own of [site.stateDirectory, graph.config.file]) {
+    const task = tree.entries.get(own)?.claimant.task;
+    const hint = "Deploy nothing over the deployment's own files.";
+    if (task) problems.push({ code: 'UNSAFE_TARGET', message: `${task} would write to ${own}.`, hint });
+  }
+  const filters = projects.flatMap((project) => project.declarations.filters.all);
+  problems.push(...(await applyFilters(tree.entries.values(), filters, limits, site.reporter)));
+  throwProblems(problems);
+
+  const permissions = projects.flatMap((project) => project.declarations.permissions.all);
+  applyModes(
+    collection,
+    permissions.filter((permission) => claimantOf(permission, 'deployPermissions')),
+    schedule.running,
+    index,
+  );
+  return { tree, resources };
+}

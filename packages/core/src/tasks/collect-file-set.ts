@@ -1,0 +1,76 @@
+import { posix } from 'node:path';
+import type { FileSetOptions } from '../api/deployment';
+import { compileSelection } from '../formats/selection';
+import type { FileSetSpec } from '../model/declarations';
+import { Flag } from '../state/records';
+import { StowlineError } from '../support/error';
+import { sha256 } from '../support/hash';
+import { defaultFileMode, enterable } from '../support/modes';
+import { childOf } from '../support/paths';
+import { containsSecret } from '../support/secrets';
+import { noStamp } from '../support/stamp';
+import type { Claimant, DesiredTree } from './desired-tree';
+import { type LocalSource, type SourceContext, type SourceVisitor, visitSource } from './list-sources';
+
+export interface Collection {
+  readonly tree: DesiredTree;
+  /** The modes that sources give their directories. The first source to name one decides. */
+  readonly directoryModes: Map<string, number>;
+}
+
+function safeName(name: string): string {
+  const normal = typeof name === 'string' ? posix.normalize(name) : '.';
+  if (!/^(\.\.?(\/|$)|\/)|\/$|\0/.test(normal)) return normal;
+  throw new StowlineError({
+    code: 'UNSAFE_PATH',
+    message: `${JSON.stringify(name)} is not the path of a file beneath the file set's 'into'.`,
+    hint: "Give a relative path that stays beneath it, and use 'into' to go elsewhere.",
+  });
+}
+
+function renamed(name: string, rename: NonNullable<FileSetOptions['rename']>): string {
+  if (typeof rename === 'function') return safeName(rename(name) ?? name);
+  return Object.hasOwn(rename, name) ? safeName(rename[name] as string) : name;
+}
+
+/** Adds a file set's paths to the tree. */
+export async function collectFileSet(
+  { options, into, mode }: FileSetSpec,
+  sources: readonly LocalSource[],
+  claimant: Claimant,
+  { tree, directoryModes }: Collection,
+  context: SourceContext,
+): Promise<void> {
+  const isSelected = compileSelection({ include: options.include, exclude: options.exclude });
+  const { rename } = options;
+  const visit: SourceVisitor = (name, type, sourceMode, content, origin) => {
+    if (type === 'directory') {
+      // Renaming moves files out of their directories, which must not stay behind empty.
+      if (rename) return;
+      const path = childOf(into, name);
+      if (sourceMode !== undefined && !directoryModes.has(path)) directoryModes.set(path, enterable(sourceMode));
+      if (isSelected(name)) tree.directory(path, claimant);
+      return;
+    }
+    if (!isSelected(name)) return;
+    const path = childOf(into, rename ? renamed(name, rename) : name);
+    const desired = tree.leaf(path, type, type === 'link' ? 0 : (mode ?? sourceMode ?? defaultFileMode), claimant);
+    if (typeof content === 'string') {
+      desired.content = content;
+      return;
+    }
+    desired.source = content;
+    desired.origin = origin;
+    desired.hasChosenMode = mode !== undefined;
+    if (options.secret) desired.flags = Flag.secret;
+    if (content && 'bytes' in content) {
+      desired.content = sha256(content.bytes);
+      if (containsSecret(content.bytes)) desired.flags = Flag.secret;
+    }
+  };
+  for (const source of sources) await visitSource(source, options.followLinks ?? false, context, visit);
+  for (const [name, generated] of Object.entries(options.content ?? {})) {
+    const content = typeof generated === 'function' ? await generated() : generated;
+    visit(safeName(name), 'file', undefined, { bytes: Buffer.from(content) }, noStamp);
+  }
+}

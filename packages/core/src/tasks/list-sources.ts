@@ -1,0 +1,151 @@
+import { lstatSync, readdirSync, readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import type { Limits } from '../api/limits';
+import type { Artifact } from '../api/modules';
+import type { ArtifactSource, Source } from '../api/sources';
+import { openArchive } from '../archive/open-archive';
+import type { ProjectNode } from '../model/project-node';
+import type { EntryType } from '../state/records';
+import { StowlineError } from '../support/error';
+import { statIfPresent } from '../support/files';
+import { foldNumbers, noStamp, settledStampOf } from '../support/stamp';
+import type { ContentSource } from '../workers/content-source';
+
+/** Gets each entry of a source. `content` is a file's source or a link's target. */
+export type SourceVisitor = (
+  name: string,
+  type: EntryType,
+  mode: number | undefined,
+  content: ContentSource | string | undefined,
+  origin: number,
+) => void;
+
+export interface SourceContext {
+  readonly projects: ReadonlyMap<string, ProjectNode>;
+  readonly limits: Limits;
+  readonly cacheDirectory: string;
+  /** The state and the targets, which a source folder above them must not take in. */
+  readonly ownDirectories: readonly string[];
+}
+
+/** A source that is on this machine. */
+export type LocalSource =
+  | { readonly kind: 'path'; readonly path: string }
+  | { readonly kind: 'archive'; readonly path: string; readonly strip?: number }
+  | { readonly kind: 'artifact'; readonly path: string; readonly name: string };
+
+function selectArtifacts(project: ProjectNode, { type, classifier, matching }: ArtifactSource): Artifact[] {
+  return (project.module?.artifacts ?? []).filter(
+    (artifact) =>
+      (type === undefined || artifact.type === type) &&
+      (classifier === undefined || (artifact.classifier ?? null) === classifier) &&
+      (matching?.(artifact) ?? true),
+  );
+}
+
+function fileNameOf({ name, classifier, ext }: Artifact): string {
+  const fileName = `${name}${classifier ? `-${classifier}` : ''}${ext ? `.${ext}` : ''}`;
+  if (!/[/\\]|^\.\.?$/.test(fileName)) return fileName;
+  const message = `The artifact '${fileName}' cannot be a file name.`;
+  throw new StowlineError({ code: 'UNSAFE_PATH', message, hint: "Correct the module's descriptor." });
+}
+
+/** Downloads what a source needs. */
+export async function fetchSource(source: Source, { projects }: SourceContext): Promise<LocalSource[]> {
+  if (typeof source === 'string') return [{ kind: 'path', path: source }];
+  if (source.kind === 'archive') return [source];
+  const project = projects.get(source.project) as ProjectNode;
+  if (source.descriptor) {
+    const name = project.module?.format === 'maven' ? 'pom.xml' : 'ivy.xml';
+    return [{ kind: 'artifact', path: await project.fetch('descriptor'), name }];
+  }
+  return Promise.all(
+    selectArtifacts(project, source).map(async (artifact): Promise<LocalSource> => {
+      const path = await project.fetch(artifact);
+      return source.extract
+        ? { kind: 'archive', path, strip: source.strip }
+        : { kind: 'artifact', path, name: fileNameOf(artifact) };
+    }),
+  );
+}
+
+function statSource(path: string): Stats {
+  const stats = statIfPresent(path);
+  if (stats) return stats;
+  const hint = 'Check the path: it is relative to the script that names it.';
+  throw new StowlineError({ code: 'SOURCE_NOT_FOUND', message: `The source ${path} does not exist.`, hint });
+}
+
+function modeOf(stats: Stats): number | undefined {
+  return process.platform === 'win32' ? undefined : stats.mode & 0o777;
+}
+
+function visitFile(path: string, name: string, stats: Stats, mode: number | undefined, visit: SourceVisitor): void {
+  if (stats.isFile()) return void visit(name, 'file', mode, { file: path, size: stats.size }, settledStampOf(stats));
+  const message = `The source ${path} is neither a file, a folder nor a link.`;
+  throw new StowlineError({ code: 'UNSUPPORTED_SOURCE', message, hint: 'Remove it from the folder.' });
+}
+
+function visitFolder(top: string, followLinks: boolean, { ownDirectories }: SourceContext, visit: SourceVisitor): void {
+  const walk = (folder: string, prefix: string, above: readonly string[]): void => {
+    const real = followLinks ? realpathSync(folder) : folder;
+    if (above.includes(real)) {
+      const message = `The link ${folder} leads back to a folder that holds it.`;
+      throw new StowlineError({
+        code: 'UNSUPPORTED_SOURCE',
+        message,
+        hint: 'Remove the link, or do without followLinks.',
+      });
+    }
+    for (const child of readdirSync(folder).sort()) {
+      const path = join(folder, child);
+      const name = prefix + child;
+      const stats = (followLinks ? statIfPresent(path) : undefined) ?? lstatSync(path);
+      if (stats.isSymbolicLink()) visit(name, 'link', undefined, readlinkSync(path), noStamp);
+      else if (!stats.isDirectory()) visitFile(path, name, stats, modeOf(stats), visit);
+      else if (!ownDirectories.includes(path)) {
+        visit(name, 'directory', modeOf(stats), undefined, noStamp);
+        walk(path, `${name}/`, [...above, real]);
+      }
+    }
+  };
+  walk(top, '', []);
+}
+
+function stripped(name: string, count: number): string | undefined {
+  const segments = name.split('/');
+  return segments.length > count ? segments.slice(count).join('/') : undefined;
+}
+
+async function visitArchive(path: string, strip: number, context: SourceContext, visit: SourceVisitor): Promise<void> {
+  const stamp = settledStampOf(statSource(path));
+  const { entries, ...archive } = await openArchive(path, context);
+  for (const entry of entries) {
+    const name = strip > 0 ? stripped(entry.name, strip) : entry.name;
+    if (name === undefined) continue;
+    if (entry.type !== 'file') visit(name, entry.type, entry.mode, entry.linkTarget, noStamp);
+    else
+      visit(
+        name,
+        'file',
+        entry.mode,
+        { archive, entry },
+        stamp === noStamp ? noStamp : foldNumbers(stamp, entry.offset, entry.size),
+      );
+  }
+}
+
+/** Lists a source from its directory or central directory, without reading any content. */
+export async function visitSource(
+  source: LocalSource,
+  followLinks: boolean,
+  context: SourceContext,
+  visit: SourceVisitor,
+): Promise<void> {
+  if (source.kind === 'archive') return visitArchive(source.path, source.strip ?? 0, context, visit);
+  // The mode of a file in a repository or the cache says nothing about the artifact.
+  if (source.kind === 'artifact') return visitFile(source.path, source.name, statSync(source.path), undefined, visit);
+  const stats = statSource(source.path);
+  if (stats.isDirectory()) visitFolder(source.path, followLinks, context, visit);
+  else visitFile(source.path, basename(source.path), stats, modeOf(stats), visit);
+}

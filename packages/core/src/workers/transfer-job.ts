@@ -1,0 +1,105 @@
+import { createHash } from 'node:crypto';
+import * as fs from 'node:fs';
+import type { Problem } from '../support/error';
+import { sha256 } from '../support/hash';
+import { problemsOf } from '../support/problems-of';
+import { hasCoarseClock, noStamp, stampOf } from '../support/stamp';
+import { type ContentSource, SourceReader, sizeOf } from './content-source';
+
+/** Hashes a source and, given `to`, writes it to a new file there. */
+export interface Transfer {
+  readonly source: ContentSource;
+  readonly to?: string;
+  readonly mode?: number;
+}
+
+export interface TransferResults {
+  readonly hashes: string[];
+  readonly stamps: number[];
+  /** What stopped the job, at the transfer after the last result. */
+  readonly problems?: readonly Problem[];
+}
+
+/** Above this size content is streamed; below it, a stream costs more than the work. */
+const largestReadWhole = 4 * 2 ** 20;
+const fileBuffer = Buffer.allocUnsafeSlow(2 ** 19);
+
+type Sink = (chunk: Uint8Array) => void;
+
+function writeAll(descriptor: number, bytes: Uint8Array): void {
+  for (let done = 0; done < bytes.length; ) done += fs.writeSync(descriptor, bytes, done, bytes.length - done);
+}
+
+function pumpFile(file: string, sink: Sink | undefined): string {
+  const descriptor = fs.openSync(file, 'r');
+  try {
+    const hash = createHash('sha256');
+    for (;;) {
+      const length = fs.readSync(descriptor, fileBuffer, 0, fileBuffer.length, null);
+      if (length === 0) return hash.digest('hex');
+      const chunk = fileBuffer.subarray(0, length);
+      hash.update(chunk);
+      sink?.(chunk);
+    }
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+function pump(source: ContentSource, reader: SourceReader, sink: Sink | undefined): string | Promise<string> {
+  if ('file' in source) return pumpFile(source.file, sink);
+  if ('entry' in source && sizeOf(source) > largestReadWhole) {
+    const hash = createHash('sha256');
+    const onChunk = (chunk: Uint8Array): void => {
+      hash.update(chunk);
+      sink?.(chunk);
+    };
+    return reader
+      .readerOf(source.archive)
+      .stream(source.entry, onChunk)
+      .then(() => hash.digest('hex'));
+  }
+  const bytes = reader.read(source);
+  sink?.(bytes);
+  return sha256(bytes);
+}
+
+/** Sets the mode where the umask or a write has taken bits from it, and returns the file's stamp. */
+function seal(descriptor: number, mode: number): number {
+  let stats = fs.fstatSync(descriptor);
+  if ((stats.mode & 0o7777) !== mode) {
+    fs.fchmodSync(descriptor, mode);
+    stats = fs.fstatSync(descriptor);
+  }
+  return hasCoarseClock(stats) ? noStamp : stampOf(stats);
+}
+
+export async function runTransfers(transfers: readonly Transfer[]): Promise<TransferResults> {
+  const results: TransferResults = { hashes: [], stamps: [] };
+  const reader = new SourceReader();
+  try {
+    for (const { source, to, mode = 0o600 } of transfers) {
+      const descriptor = to === undefined ? undefined : fs.openSync(to, 'wx', mode);
+      let hash: string;
+      let stamp = noStamp;
+      try {
+        const pumped = pump(
+          source,
+          reader,
+          descriptor === undefined ? undefined : (chunk) => writeAll(descriptor, chunk),
+        );
+        hash = typeof pumped === 'string' ? pumped : await pumped;
+        if (descriptor !== undefined) stamp = seal(descriptor, mode);
+      } finally {
+        if (descriptor !== undefined) fs.closeSync(descriptor);
+      }
+      results.hashes.push(hash);
+      results.stamps.push(stamp);
+    }
+    return results;
+  } catch (error) {
+    return { ...results, problems: problemsOf(error) };
+  } finally {
+    reader.close();
+  }
+}

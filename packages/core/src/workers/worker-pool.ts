@@ -1,0 +1,58 @@
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import { type Problem, throwProblems } from '../support/error';
+import { problemsOf } from '../support/problems-of';
+import type { JobInput, JobName, JobOutput } from './jobs';
+
+interface Answer {
+  readonly output?: unknown;
+  readonly problems?: readonly Problem[];
+}
+
+interface Member {
+  readonly worker: Worker;
+  readonly waiting: ((answer: Answer) => void)[];
+}
+
+/** Worker threads, started only when a job finds none idle. */
+export class WorkerPool {
+  private members: Member[] = [];
+  private stopped: Promise<unknown> = Promise.resolve();
+
+  constructor(readonly size: number) {}
+
+  /** Lets the threads boot while the main one is still busy preparing their work. */
+  warmUp(): void {
+    while (this.members.length < this.size) this.start();
+  }
+
+  async run<Name extends JobName>(name: Name, input: JobInput<Name>): Promise<JobOutput<Name>> {
+    const [idlest] = this.members.toSorted((a, b) => a.waiting.length - b.waiting.length);
+    const member = idlest && (idlest.waiting.length === 0 || this.members.length >= this.size) ? idlest : this.start();
+    const answer = await new Promise<Answer>((resolve) => {
+      member.waiting.push(resolve);
+      member.worker.postMessage({ name, input });
+    });
+    throwProblems(answer.problems ?? []);
+    return answer.output as JobOutput<Name>;
+  }
+
+  /** Once this has settled, no worker writes any more. The pool can be used again. */
+  async stop(): Promise<void> {
+    this.stopped = Promise.all([this.stopped, ...this.members.map(({ worker }) => worker.terminate())]);
+    this.members = [];
+    await this.stopped;
+  }
+
+  private start(): Member {
+    const member: Member = { worker: new Worker(join(__dirname, 'worker.js')), waiting: [] };
+    const failAll = (error: unknown): void => {
+      for (const resolve of member.waiting.splice(0)) resolve({ problems: problemsOf(error) });
+    };
+    member.worker.on('message', (answer: Answer) => member.waiting.shift()?.(answer));
+    member.worker.on('error', failAll);
+    member.worker.on('exit', () => failAll('A worker thread has stopped.'));
+    this.members.push(member);
+    return member;
+  }
+}

@@ -1,0 +1,16 @@
+import { parentPort } from 'node:worker_threads';
+import { problemsOf } from '../support/problems-of';
+import { type JobName, jobs } from './jobs';
+
+let previous: Promise<void> = Promise.resolve();
+
+parentPort?.on('message', ({ name, input }: { name: JobName; input: never }) => {
+  // Answers must come in the order of the questions.
+  previous = previous.then(async () => {
+    try {
+      parentPort?.postMessage({ output: await jobs[name](input) });
+    } catch (error) {
+      parentPort?.postMessage({ problems: problemsOf(error) });
+    }
+  });
+});
