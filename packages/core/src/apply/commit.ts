@@ -1,0 +1,71 @@
+import * as fs from 'node:fs';
+import type { PathChange } from '../plan/plan';
+import { errorCode, StowlineError } from '../support/error';
+import { lstatIfPresent } from '../support/files';
+import { noStamp, settledStampOf, stampOf } from '../support/stamp';
+import type { CommitStep } from './journal';
+
+/** Staging takes time, and the plan holds only while the paths are as it found them. */
+export function refuseIfChanged(changes: readonly PathChange[]): void {
+  for (const { path, before } of changes) {
+    const stats = lstatIfPresent(path);
+    const isAsPlanned =
+      !before || !stats
+        ? !before && !stats
+        : before.type === 'directory'
+          ? stats.isDirectory()
+          : stampOf(stats) === before.stamp;
+    if (isAsPlanned) continue;
+    throw new StowlineError({
+      code: 'TARGET_CHANGED',
+      message: `${path} was changed by something else during this run.`,
+      hint: 'Run the command again, with the program that writes to it stopped. Nothing has been changed.',
+    });
+  }
+}
+
+/** An operator who gave a file to a service's user or group expects its next version to belong to them too. */
+function carryOverOwner(live: fs.Stats, staged: string): void {
+  const own = fs.lstatSync(staged);
+  if (!live.isFile() || !own.isFile() || (own.uid === live.uid && own.gid === live.gid)) return;
+  try {
+    fs.chownSync(staged, process.getuid?.() === 0 ? live.uid : -1, live.gid);
+    fs.chmodSync(staged, own.mode & 0o7777);
+  } catch (error) {
+    if (!['EPERM', 'EINVAL'].includes(errorCode(error) ?? '')) throw error;
+  }
+}
+
+/** The old file gets a second name first, so that the path is never missing and never half written. */
+function replace(path: string, slot: string, staged: string): void {
+  const live = fs.lstatSync(path);
+  carryOverOwner(live, staged);
+  try {
+    if (live.isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(path), slot);
+    else fs.linkSync(path, slot);
+  } catch (error) {
+    // Some file systems have no hard links, and Linux allows none to another user's file.
+    if (!['EPERM', 'ENOTSUP', 'EMLINK', 'ENOSYS'].includes(errorCode(error) ?? '')) throw error;
+    fs.renameSync(path, slot);
+  }
+  fs.renameSync(staged, path);
+}
+
+export function performStep(step: CommitStep): void {
+  if (step.op === 'take') fs.renameSync(step.path, step.slot);
+  else if (step.op === 'place') fs.renameSync(step.staged, step.path);
+  else if (step.op === 'replace') replace(step.path, step.slot, step.staged);
+  else fs.chmodSync(step.path, step.after);
+}
+
+/**
+ * A rename moves a file's ctime, so those that were renamed themselves get their stamps now. One that was written to
+ * since `stagedUntil` gets none, and the next run reads it.
+ */
+export function restamp(changes: readonly PathChange[], stagedUntil: number): void {
+  for (const { path, record } of changes) {
+    if (!record || record.stamp === noStamp) continue;
+    const stats = lstatIfPresent(path);
+    record.stamp = stats && stats.mtimeMs < stagedUntil ? settledStampOf(stats) : noStamp;
+  }
+}

@@ -1,0 +1,43 @@
+import { lstatSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { StowlineError } from '../support/error';
+import { flushPath } from '../support/files';
+
+/** Beyond this many directories, flushing their whole file system is quicker. */
+const mostDirectoriesFlushedSingly = 32;
+
+function flushTree(path: string): void {
+  const stats = lstatSync(path);
+  if (stats.isDirectory()) for (const name of readdirSync(path)) flushTree(join(path, name));
+  if (!stats.isSymbolicLink()) flushPath(path);
+}
+
+/** Node has no `syncfs`, so this runs `sync -f`. False where that is not to be had. */
+async function syncFileSystemsOf(paths: readonly string[]): Promise<boolean> {
+  if (process.platform !== 'linux') return false;
+  const { execFile } = await import('node:child_process');
+  const onePerDevice = [...new Map(paths.map((path) => [statSync(path).dev, path])).values()];
+  return new Promise((resolve, reject) => {
+    execFile('sync', ['-f', ...onePerDevice], { env: { ...process.env, LC_ALL: 'C' } }, (error, _, stderr) => {
+      if (!/error syncing/.test(stderr)) return resolve(!error);
+      reject(
+        new StowlineError({
+          code: 'FILE_SYSTEM',
+          message: stderr.trim(),
+          hint: 'Check the disk and its free space, and run the command again.',
+        }),
+      );
+    });
+  });
+}
+
+/** Makes everything beneath these directories durable, with one call per file system where the system has it. */
+export async function flushTrees(directories: readonly string[]): Promise<void> {
+  if (directories.length > 0 && !(await syncFileSystemsOf(directories))) directories.forEach(flushTree);
+}
+
+/** Makes renames in these directories durable. */
+export async function flushNames(directories: readonly string[]): Promise<void> {
+  if (directories.length <= mostDirectoriesFlushedSingly || !(await syncFileSystemsOf(directories)))
+    directories.forEach(flushPath);
+}

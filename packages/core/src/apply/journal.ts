@@ -1,0 +1,95 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { StateLocation } from '../state/index-file';
+import type { Anchor } from '../state/records';
+import { relocateAll, relocationOf } from '../state/relocate';
+import { encodeState, readStateValue, type StateFormat } from '../state/state-file';
+import { replacePrivate } from '../support/files';
+
+/** A directory whose mode is set apart from the steps, since the steps need to write in it. */
+export interface DirectoryMode {
+  readonly path: string;
+  /** Missing for a new directory. */
+  readonly before?: number;
+  /** Missing for one that is removed. */
+  readonly after?: number;
+}
+
+/** Written before anything in the target is touched. */
+export interface Journal {
+  readonly anchor: Anchor;
+  readonly command: string;
+  /** ISO 8601. */
+  readonly time: string;
+  /** The history entry that the run becomes. */
+  readonly id: number;
+  /** Staging directories, each on the file system of the paths it serves, with `new` and `old` inside. */
+  readonly areas: readonly string[];
+  readonly directories: readonly DirectoryMode[];
+}
+
+/** One change to a live path. Whether it has happened can be read from the disk, so no progress is logged. */
+export type CommitStep =
+  | { readonly op: 'take'; readonly path: string; readonly slot: string }
+  | { readonly op: 'place'; readonly path: string; readonly staged: string }
+  | { readonly op: 'replace'; readonly path: string; readonly slot: string; readonly staged: string }
+  | { readonly op: 'chmod'; readonly path: string; readonly before: number; readonly after: number };
+
+/** Written when every byte is staged and flushed. */
+export interface Commit {
+  /** What changed in the target after this time, in ms since 1970, is not ours. */
+  readonly stagedUntil: number;
+  readonly steps: readonly CommitStep[];
+}
+
+const whenDamaged =
+  "Move the folder that holds it away, and the .stowline-* folders in the targets, whose 'old' has what the run displaced. Then run 'deploy deploy'.";
+const journalFormat: StateFormat = { name: 'journal', version: 1, whenDamaged };
+const commitFormat: StateFormat = { name: 'commit', version: 1, whenDamaged };
+
+/**
+ * The files of a run in progress. Which of them exist tells how far it came: without `commit` it was staging; with
+ * `commit` and `index` it was changing live paths; once `index` has been renamed into place it has happened.
+ */
+export class RunFiles {
+  readonly directory: string;
+  readonly journal: string;
+  readonly commit: string;
+  readonly index: string;
+  /** Becomes the history entry. */
+  readonly entry: string;
+
+  constructor(readonly location: StateLocation) {
+    this.directory = join(location.stateDirectory, 'run');
+    this.journal = join(this.directory, 'journal.jsonl');
+    this.commit = join(this.directory, 'commit.jsonl');
+    this.index = join(this.directory, 'index.jsonl');
+    this.entry = join(this.directory, 'entry');
+  }
+
+  get hasHappened(): boolean {
+    return existsSync(this.commit) && !existsSync(this.index);
+  }
+
+  writeJournal(journal: Journal, flush: boolean): void {
+    replacePrivate(this.journal, encodeState(journalFormat, [journal]), flush);
+  }
+
+  readJournal(): Journal | undefined {
+    const journal = readStateValue<Journal>(this.journal, journalFormat);
+    return journal && this.relocated(journal, journal.anchor);
+  }
+
+  writeCommit(commit: Commit, flush: boolean): void {
+    replacePrivate(this.commit, encodeState(commitFormat, [commit]), flush);
+  }
+
+  readCommit(): Commit | undefined {
+    const anchor = readStateValue<Journal>(this.journal, journalFormat)?.anchor;
+    return anchor && this.relocated(readStateValue<Commit>(this.commit, commitFormat), anchor);
+  }
+
+  private relocated<Value>(value: Value, anchor: Anchor): Value {
+    return relocateAll(value, relocationOf(anchor, this.location.installationDirectory));
+  }
+}

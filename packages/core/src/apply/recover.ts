@@ -1,0 +1,41 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import type { StateLocation } from '../state/index-file';
+import { namesIn, removeTree } from '../support/files';
+import { RunFiles } from './journal';
+import { finishRun } from './keep-displaced';
+import { undoRun } from './undo';
+
+export interface InterruptedRun {
+  readonly command: string;
+  readonly time: string;
+  /** What recovery does with it. */
+  readonly outcome: 'finished' | 'undone';
+  /** Holds what others wrote in the paths that were undone. */
+  readonly rescued?: string;
+}
+
+export function findInterruptedRun(location: StateLocation): InterruptedRun | undefined {
+  const files = new RunFiles(location);
+  const journal = files.readJournal();
+  return (
+    journal && { command: journal.command, time: journal.time, outcome: files.hasHappened ? 'finished' : 'undone' }
+  );
+}
+
+/** Finishes a run whose index is in place, and undoes any other. The caller holds the lock. */
+export async function recover(location: StateLocation, flush: boolean): Promise<InterruptedRun | undefined> {
+  const files = new RunFiles(location);
+  const run = findInterruptedRun(location);
+  const journal = files.readJournal();
+  for (const directory of [location.stateDirectory, join(location.stateDirectory, 'bases')]) {
+    for (const name of namesIn(directory)) if (name.endsWith('.tmp')) rmSync(join(directory, name));
+  }
+  if (!run || !journal) {
+    removeTree(files.directory);
+    return undefined;
+  }
+  if (run.outcome === 'undone') return { ...run, rescued: await undoRun(files, journal, files.readCommit(), flush) };
+  await finishRun(files, journal, flush);
+  return run;
+}

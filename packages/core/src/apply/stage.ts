@@ -1,0 +1,69 @@
+import { chmodSync, lstatSync, mkdirSync, symlinkSync } from 'node:fs';
+import { sameEntry } from '../state/records';
+import { StowlineError } from '../support/error';
+import { setGroupId } from '../support/modes';
+import { hasCoarseClock, noStamp, stampOf } from '../support/stamp';
+import type { Desired } from '../tasks/desired-tree';
+import type { ContentSource } from '../workers/content-source';
+import { type BulkContext, mostFilesWithoutWorkers, transferAll } from '../workers/transfer-all';
+import type { Staged } from './lay-out';
+
+/** Open to its owner for now: a read-only directory gets its mode when the run is over. */
+function makeDirectory(path: string, mode: number): void {
+  const wanted = mode | 0o700;
+  mkdirSync(path, wanted);
+  const made = lstatSync(path).mode & 0o7777;
+  if ((made | setGroupId) !== (wanted | setGroupId) || wanted & ~made) chmodSync(path, wanted | (made & setGroupId));
+}
+
+function makeLink({ staged, change }: Staged, target: string): void {
+  symlinkSync(target, staged);
+  const stats = lstatSync(staged);
+  if (change.record?.content === target) change.record.stamp = hasCoarseClock(stats) ? noStamp : stampOf(stats);
+}
+
+function complete({ path, change: { after, record } }: Staged, hash: string, stamp: number): void {
+  const written = after as Desired;
+  if (written.content !== '' && written.content !== hash) {
+    const { source } = written;
+    const from = source && ('file' in source ? source.file : 'archive' in source && source.archive.file);
+    throw new StowlineError({
+      code: 'SOURCE_CHANGED',
+      message: `The bytes for ${path}, read from ${from}, are not those that were planned.`,
+      hint: 'Run the command again. If that file is in the history, it is damaged: deploy the earlier version instead.',
+    });
+  }
+  written.content = hash;
+  if (!record) return;
+  if (record.content === '') record.content = hash;
+  if (sameEntry(written, record)) record.stamp = stamp;
+}
+
+/** Builds and verifies everything new in the staging areas, and completes the records with hashes and stamps. */
+export async function stage(all: readonly Staged[], context: BulkContext): Promise<void> {
+  const files = all.filter(({ change }) => change.after?.type === 'file');
+  if (files.length > mostFilesWithoutWorkers) context.pool.warmUp();
+  // Directories and links are made just ahead of the files, while the workers are busy with earlier ones.
+  let next = 0;
+  const makeUpTo = (file: Staged | undefined): void => {
+    for (let item = all[next++]; item && item !== file; item = all[next++]) {
+      const { type, mode, content } = item.change.after as Desired;
+      if (type === 'directory') makeDirectory(item.staged, mode);
+      else makeLink(item, content);
+    }
+  };
+  await transferAll(
+    {
+      label: 'Writing',
+      items: files,
+      transferOf(item) {
+        makeUpTo(item);
+        const { source, mode } = item.change.after as Desired;
+        return { source: source as ContentSource, to: item.staged, mode };
+      },
+      done: complete,
+    },
+    context,
+  );
+  makeUpTo(undefined);
+}

@@ -1,0 +1,157 @@
+import { mkdirSync, renameSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { sameMeaning } from '../plan/draft';
+import type { PathChange, Plan } from '../plan/plan';
+import { type DisplacedPath, displacedName, encodeDisplaced } from '../state/displaced';
+import { encodeSummary, historyDirectory, type RunSummary, summaryName, unconfirmedName } from '../state/history';
+import { encodeIndex, indexFile, type StateLocation } from '../state/index-file';
+import type { Entry, Index, IndexHeader } from '../state/records';
+import { anchorOf } from '../state/relocate';
+import { StowlineError } from '../support/error';
+import { writePrivate } from '../support/files';
+import { stopIfInterrupted } from '../support/interruption';
+import { problemsOf } from '../support/problems-of';
+import { clockTickMs } from '../support/stamp';
+import type { Stopwatch } from '../support/stopwatch';
+import type { BulkContext } from '../workers/transfer-all';
+import { performStep, refuseIfChanged, restamp } from './commit';
+import { openDirectories } from './directory-modes';
+import { flushNames, flushTrees } from './flush';
+import { type Commit, type Journal, RunFiles } from './journal';
+import { copyDisplaced, finishRun, slotsOf } from './keep-displaced';
+import { type Layout, layOut } from './lay-out';
+import { stage } from './stage';
+import { undoRun } from './undo';
+
+export interface Transaction extends BulkContext {
+  readonly location: StateLocation;
+  readonly index: Index;
+  readonly plan: Plan;
+  /** Asked for once the files are in place. */
+  headerAfter(): IndexHeader;
+  readonly summary: RunSummary;
+  /** False when steps follow that may still fail the run. */
+  readonly isConfirmed: boolean;
+  readonly flush: boolean;
+  readonly stopwatch: Stopwatch;
+}
+
+function* displacedPaths({ plan, index }: Transaction): Generator<DisplacedPath> {
+  let recordsOfChanges = 0;
+  for (const { path, action, before, saves = false, isBackup } of plan.changes) {
+    if (plan.records.has(path)) recordsOfChanges++;
+    if (isBackup || before?.type === 'other') continue;
+    yield { path, action, record: index.records.get(path), was: before as Entry | undefined, saved: saves };
+  }
+  if (recordsOfChanges === plan.records.size) return;
+  const changed = new Set(plan.changes.map(({ path }) => path));
+  for (const [path, next] of plan.records) {
+    const record = index.records.get(path);
+    if (changed.has(path) || (sameMeaning(record, next) && record?.task === next?.task)) continue;
+    yield { path, action: undefined, record, was: undefined, saved: false };
+  }
+}
+
+/** Flushed together with the staged files. */
+function writeEntry(transaction: Transaction, files: RunFiles, journal: Journal, layout: Layout): void {
+  const head = { anchor: journal.anchor, header: transaction.index.header, slots: slotsOf(layout.steps, layout.areas) };
+  writePrivate(join(files.entry, summaryName), encodeSummary(transaction.summary), false);
+  writePrivate(join(files.entry, displacedName), encodeDisplaced(head, displacedPaths(transaction)), false);
+  if (!transaction.isConfirmed) writePrivate(join(files.entry, unconfirmedName), [], false);
+}
+
+async function untilNextTick(since: number): Promise<void> {
+  const remaining = since + clockTickMs + 2 - Date.now();
+  if (remaining > 0) await sleep(remaining);
+}
+
+/** Everything up to the first change of a live path. */
+async function prepare(transaction: Transaction, files: RunFiles, journal: Journal, layout: Layout): Promise<Commit> {
+  const { flush, stopwatch, signal } = transaction;
+  openDirectories(layout.directories);
+  for (const directory of layout.areas.flatMap((area) => [area, join(area, 'new'), join(area, 'old')]))
+    mkdirSync(directory, 0o700);
+  await stage(layout.staged, transaction);
+  const lastWrite = Date.now();
+  writeEntry(transaction, files, journal, layout);
+  stopwatch.lap('stage');
+  if (flush) await flushTrees([...layout.areas, files.directory]);
+  stopwatch.lap('flush');
+  // A file that can be edited in the tick in which it was written could change without its stamp changing.
+  if (layout.staged.length > 0) await untilNextTick(lastWrite);
+  await stopIfInterrupted(signal);
+  refuseIfChanged(layout.direct);
+  return { stagedUntil: lastWrite + 1, steps: layout.steps };
+}
+
+async function commitAll(transaction: Transaction, files: RunFiles, layout: Layout, commit: Commit): Promise<void> {
+  const { index, plan, flush, location, stopwatch } = transaction;
+  for (const step of commit.steps) performStep(step);
+  const lastStep = Date.now();
+  if (flush) await flushNames([...new Set(commit.steps.map(({ path }) => dirname(path)))]);
+  await copyDisplaced(files, layout.areas, flush);
+  const renamed = layout.direct.filter(({ after }: PathChange) => after && after.type !== 'directory');
+  if (renamed.length > 0) await untilNextTick(lastStep);
+  restamp(renamed, commit.stagedUntil);
+  stopwatch.lap('commit');
+  writePrivate(files.index, encodeIndex(transaction.headerAfter(), index.records, plan.records), flush);
+  renameSync(files.index, indexFile(location));
+}
+
+function withOutcome(error: unknown, outcome: string): StowlineError {
+  const [first, ...others] = problemsOf(error);
+  const problem = first as NonNullable<typeof first>;
+  return new StowlineError(
+    { ...problem, hint: problem.hint.includes('Nothing has been') ? problem.hint : `${problem.hint} ${outcome}` },
+    { cause: error, others },
+  );
+}
+
+/** The only code that changes the target: all of the plan or, after a failure or a crash, none of it. */
+export async function applyPlan(transaction: Transaction): Promise<void> {
+  const { location, plan, summary, flush, reporter, stopwatch } = transaction;
+  const header = transaction.headerAfter();
+  const earlier = transaction.index.header;
+  const targets = [header, earlier].flatMap((one) => (one ? [one.localDirectory, one.shareDirectory] : []));
+  const layout = layOut(plan.changes, targets);
+  const files = new RunFiles(location);
+  const { command, time, id } = summary;
+  const journal: Journal = {
+    anchor: anchorOf(header),
+    command,
+    time,
+    id,
+    areas: layout.areas,
+    directories: layout.directories,
+  };
+  let commit: Commit | undefined;
+  try {
+    for (const directory of [files.entry, historyDirectory(location.stateDirectory)])
+      mkdirSync(directory, { recursive: true, mode: 0o700 });
+    writePrivate(files.index, [], false);
+    files.writeJournal(journal, flush);
+    const prepared = await prepare(transaction, files, journal, layout);
+    files.writeCommit(prepared, flush);
+    commit = prepared;
+    await commitAll(transaction, files, layout, commit);
+  } catch (error) {
+    try {
+      const rescued = await undoRun(files, journal, commit, flush);
+      if (rescued) reporter.warn(`What others wrote during the run is kept in ${rescued}.`);
+    } catch (undoError) {
+      throw withOutcome(
+        error,
+        `Undoing the run failed too (${problemsOf(undoError)[0]?.message}); the next one tries again.`,
+      );
+    }
+    throw withOutcome(error, commit ? 'The run was undone.' : 'Nothing has been changed.');
+  }
+  try {
+    if (flush) await flushNames([location.stateDirectory, files.directory]);
+    await finishRun(files, journal, flush);
+  } catch (error) {
+    throw withOutcome(error, 'The new files are in place, and the next run finishes tidying up.');
+  }
+  stopwatch.lap('index');
+}

@@ -1,0 +1,143 @@
+import type { ModuleId } from '../api/modules';
+import type { LoadedConfig } from '../config/load-config';
+import { type ConfigureRequest, configure, isModuleNotation } from '../model/configure';
+import { type LocatedScript, locateModuleScripts, moduleKey } from '../model/locate-scripts';
+import type { ProjectGraph } from '../model/project-node';
+import { hostIncludingEverything } from '../resolve/host-including-everything';
+import type { Resolution, ResolvedModule, ResolveRequest } from '../resolve/resolution';
+import { resolveDeployment } from '../resolve/resolve-deployment';
+import type { IndexHeader } from '../state/records';
+import { StowlineError } from '../support/error';
+import { problemsOf } from '../support/problems-of';
+import { defineTasks } from '../tasks/define-tasks';
+import type { ConfiguredSession, Session } from './session';
+
+/** The project graph, with all scripts run and all tasks defined. */
+export interface Evaluated {
+  readonly graph: ProjectGraph;
+  readonly modules: readonly ModuleId[];
+  /** The SHA-256 of each script from a repository, by `org:name`. */
+  readonly scripts: Readonly<Record<string, string>>;
+}
+
+export function resolveRequestOf({
+  config,
+  options,
+  cacheDirectory,
+  limits,
+  reporter,
+}: ConfiguredSession): ResolveRequest {
+  const { repositories = [], assembly, components = {} } = config.values;
+  return {
+    repositories,
+    assembly,
+    modules: Object.values(components).filter(isModuleNotation),
+    hostType: config.context.hostType,
+    environment: config.context.environment,
+    baseDirectory: config.site.configDirectory,
+    offline: options.offline,
+    refresh: options.refresh,
+    cacheDirectory,
+    limits,
+    reporter,
+  };
+}
+
+function hashesOf(scripts: ReadonlyMap<ResolvedModule, LocatedScript>): Record<string, string> {
+  return Object.fromEntries(
+    [...scripts].flatMap(([{ module }, { hash }]) => (hash ? [[moduleKey(module), hash]] : [])),
+  );
+}
+
+async function evaluate(
+  session: Session,
+  config: LoadedConfig,
+  resolution: ConfigureRequest['resolution'],
+  installed?: IndexHeader,
+): Promise<Evaluated> {
+  const { assembly, components } = resolution;
+  const scripts = await locateModuleScripts(
+    assembly ? [assembly, ...components] : components,
+    config,
+    session.cacheDirectory,
+  );
+  const hashes = hashesOf(scripts);
+  const changed = installed && Object.keys(hashes).find((key) => hashes[key] !== installed.scripts[key]);
+  if (changed) {
+    const message = `The script of ${changed} is not the one that was deployed.`;
+    throw new StowlineError({ code: 'SCRIPT_CHANGED', message, hint: "Run 'deploy deploy' to take it." });
+  }
+  const graph = await configure({ config, resolution, scripts, loader: session.loader });
+  defineTasks(graph, async ({ print }) => {
+    const { formatListing, writeListing } = await import('./listing');
+    print(formatListing((await writeListing(session, false)).resources, false));
+  });
+  session.options.stopwatch.lap('configure');
+  return {
+    graph,
+    scripts: hashes,
+    modules: components.map(({ module: { org, name, revision } }) => ({ org, name, revision })),
+  };
+}
+
+export async function withResolution<Result>(
+  session: ConfiguredSession,
+  use: (resolution: Resolution) => Promise<Result>,
+): Promise<Result> {
+  const resolution = await resolveDeployment(resolveRequestOf(session));
+  session.options.stopwatch.lap('resolve');
+  try {
+    return await use(resolution);
+  } finally {
+    await resolution.close();
+  }
+}
+
+/** Resolves the config and runs its scripts. Artifacts can be fetched until `use` is done. */
+export function withEvaluated<Result>(
+  session: ConfiguredSession,
+  use: (evaluated: Evaluated) => Promise<Result>,
+): Promise<Result> {
+  return withResolution(session, async (resolution) => use(await evaluate(session, session.config, resolution)));
+}
+
+export interface InstalledGraph {
+  readonly graph: ProjectGraph | undefined;
+  /** Whether the scripts of all that is installed have run. */
+  readonly isComplete: boolean;
+}
+
+/**
+ * Runs the scripts of what is installed, for their handlers and steps, without the network. Where that cannot be done,
+ * the config's own: the index has the rest.
+ */
+export async function evaluateInstalled(session: Session, header: IndexHeader | undefined): Promise<InstalledGraph> {
+  if (!session.config || !header) return { graph: undefined, isComplete: false };
+  const { hostType, environment } = header;
+  const config = { ...session.config, context: { ...session.config.context, hostType, environment } };
+  const pins = header.assembly ? [header.assembly, ...header.components] : header.components;
+  try {
+    const resolution = await resolveDeployment({
+      ...resolveRequestOf({ ...session, config }),
+      offline: true,
+      refresh: false,
+      pins,
+    });
+    const { graph } = await evaluate(session, config, resolution, header).finally(() => resolution.close());
+    return { graph, isComplete: true };
+  } catch (error) {
+    const cause = problemsOf(error)[0]?.message.split('\n')[0];
+    session.reporter.info(
+      `The components' scripts cannot be run, so their tasks and functions are left out and their handlers come from the index. ${cause}`,
+    );
+  }
+  const withoutModules = {
+    hostType: hostIncludingEverything(hostType),
+    environment,
+    components: [],
+    requested: new Map(),
+  };
+  const rootOnly = { ...config, values: { ...config.values, components: {} } };
+  const evaluated = await evaluate(session, rootOnly, withoutModules).catch(() => undefined);
+  return { graph: evaluated?.graph, isComplete: false };
+}

@@ -1,0 +1,138 @@
+import { type Dirent, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { InterruptedRun } from '../apply/recover';
+import { areaPrefix } from '../apply/staging-areas';
+import type { Disk } from '../plan/disk';
+import { observe } from '../plan/observe';
+import { inspectResource } from '../plan/plan-resources';
+import { Flag, type Index, type IndexRecord, sameEntry } from '../state/records';
+import { childOf, isWithin, parentOf, printablePath } from '../support/paths';
+import { resourceTypesOf } from '../tasks/collect-desired';
+import { loadState, reportUnfinishedRun } from './open-state';
+import type { Session } from './session';
+
+export interface ListedResource {
+  readonly path: string;
+  readonly type: string;
+  readonly letter: string;
+  /** `null` for an unknown one. */
+  readonly task: string | null;
+  readonly state: 'ok' | 'modified' | 'missing' | 'unknown' | 'type-changed';
+}
+
+export interface Listing {
+  /** By path, then plugins' resources. */
+  readonly resources: readonly ListedResource[];
+  readonly file: string;
+  readonly index: Index;
+  readonly interrupted?: InterruptedRun;
+}
+
+const letters = { file: 'F', directory: 'D', link: 'L' } as const;
+const marks = { ok: ' ', modified: 'M', missing: '!', unknown: '?', 'type-changed': '~' } as const;
+
+function listingLine({ letter, state, path, task }: ListedResource): string {
+  return `${letter}${marks[state]} ${printablePath(path)}${task ? ` (${task})` : ''}`;
+}
+
+export function formatListing(resources: readonly ListedResource[], all: boolean): string {
+  return (all ? resources : resources.filter(({ state }) => state !== 'ok')).map(listingLine).join('\n');
+}
+
+function stateOf(path: string, record: IndexRecord, disk: Disk, { header }: Index): ListedResource['state'] {
+  const actual = disk.at(path);
+  if (actual === record) return 'ok';
+  if (!actual) return 'missing';
+  if (record.type === 'directory' && actual.type === 'link' && disk.leadsToDirectory(path)) return 'ok';
+  if (actual.type !== record.type) return 'type-changed';
+  const isForeignTarget =
+    !(record.flags & Flag.created) && (path === header?.localDirectory || path === header?.shareDirectory);
+  return isForeignTarget || sameEntry(actual, record) ? 'ok' : 'modified';
+}
+
+function childrenOf(directory: string): Dirent[] {
+  try {
+    return readdirSync(directory, { withFileTypes: true });
+  } catch {
+    // A directory that is missing is reported as such, and one that is closed to us is none of ours.
+    return [];
+  }
+}
+
+/** What else is in the directories that hold our files. Only beneath our own directories does the search go on down. */
+function findUnknown({ header, records }: Index): ListedResource[] {
+  const targets = header ? [header.localDirectory, header.shareDirectory] : [];
+  const searched = new Set<string>();
+  for (const [path, { type }] of records) {
+    let directory = type === 'directory' ? path : parentOf(path);
+    while (
+      !searched.has(directory) &&
+      (records.has(directory) || targets.some((target) => isWithin(target, directory)))
+    ) {
+      searched.add(directory);
+      directory = parentOf(directory);
+    }
+  }
+  const unknown: ListedResource[] = [];
+  const search = (directory: string, goesDown: boolean): void => {
+    for (const child of childrenOf(directory)) {
+      const path = childOf(directory, child.name);
+      if (records.has(path) || searched.has(path) || child.name.startsWith(areaPrefix)) continue;
+      const type = child.isDirectory() ? 'directory' : child.isSymbolicLink() ? 'link' : 'file';
+      unknown.push({ path, type, letter: letters[type], task: null, state: 'unknown' });
+      if (goesDown && type === 'directory') search(path, true);
+    }
+  };
+  // A directory made only to hold a target, such as `out` above `out/local`, is not part of the installation.
+  const isAboveTargets = (directory: string): boolean =>
+    targets.some((target) => isWithin(directory, target)) && !targets.some((target) => isWithin(target, directory));
+  for (const directory of searched) if (!isAboveTargets(directory)) search(directory, records.has(directory));
+  return unknown;
+}
+
+async function listResources({ plugins, reporter, site }: Session, { header }: Index): Promise<ListedResource[]> {
+  const types = resourceTypesOf(plugins, undefined);
+  const listed: ListedResource[] = [];
+  for (const resource of header?.resources ?? []) {
+    const { path, task } = resource;
+    const type = types.get(resource.type);
+    if (!type)
+      reporter.warn(
+        `The ${resource.type} ${path} is not checked: no plugin in the config lists its type under 'resourceTypes'.`,
+      );
+    if (type?.letter)
+      listed.push({
+        path,
+        type: type.name,
+        letter: type.letter,
+        task,
+        state: await inspectResource(resource, type, site),
+      });
+  }
+  return listed;
+}
+
+/** Compares the target with the index, and writes `listing.txt`. No script but the config is run. */
+export async function writeListing(session: Session, verify: boolean): Promise<Listing> {
+  const { stopwatch } = session.options;
+  const interrupted = reportUnfinishedRun(session);
+  const { index, suspects } = loadState(session);
+  const resources = findUnknown(index);
+  const disk = await observe(undefined, index, verify ? [...index.records.keys()] : await suspects(), session);
+  stopwatch.lap('observe');
+  for (const [path, record] of index.records) {
+    resources.push({
+      path,
+      type: record.type,
+      letter: letters[record.type],
+      task: record.task,
+      state: stateOf(path, record, disk, index),
+    });
+  }
+  resources.sort((a, b) => (a.path < b.path ? -1 : 1));
+  resources.push(...(await listResources(session, index)));
+  const file = join(session.site.installationDirectory, 'listing.txt');
+  writeFileSync(file, resources.length > 0 ? `${formatListing(resources, true)}\n` : '');
+  stopwatch.lap('list');
+  return { resources, file, index, interrupted };
+}

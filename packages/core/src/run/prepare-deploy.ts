@@ -1,0 +1,151 @@
+import { basename, isAbsolute } from 'node:path';
+import type { LoadedConfig } from '../config/load-config';
+import { Guards } from '../plan/guards';
+import type { Plan } from '../plan/plan';
+import { planResources } from '../plan/plan-resources';
+import { MergeBases } from '../state/merge-bases';
+import { readPending } from '../state/pending';
+import { Flag, type Index, type IndexHeader } from '../state/records';
+import { namesIn } from '../support/files';
+import { sha256 } from '../support/hash';
+import { collectDesired, resourceTypesOf } from '../tasks/collect-desired';
+import type { Desired, DesiredTree } from '../tasks/desired-tree';
+import type { Schedule } from '../tasks/schedule';
+import { type ContentSource, readSource, sizeOf } from '../workers/content-source';
+import type { Evaluated } from './evaluate';
+import type { OpenState } from './open-state';
+import { type PreparedRun, plannerFor } from './prepared-run';
+import type { ConfiguredSession } from './session';
+
+/** A target counts as a declared directory if it held nothing when we came. */
+function declareTargets(tree: DesiredTree, { localDirectory, shareDirectory }: LoadedConfig, index: Index): void {
+  for (const path of [localDirectory, shareDirectory]) {
+    const target = tree.entries.get(path);
+    const record = index.records.get(path);
+    if (target && (record ? record.flags & Flag.declared : namesIn(path).length === 0)) target.flags |= Flag.declared;
+  }
+}
+
+/** Marks the files that a handler may merge, and returns how to store what is shipped for them. */
+function markMergeCandidates(tree: DesiredTree, guards: Guards, { site, limits }: ConfiguredSession): () => void {
+  const mayMerge = guards.mergeCandidates();
+  const candidates: [Desired, ContentSource][] = [];
+  for (const desired of mayMerge ? tree.entries.values() : []) {
+    const { source, path, claimant } = desired;
+    if (!source || !claimant.running || sizeOf(source) > limits.filteredFileBytes || !mayMerge?.(path)) continue;
+    desired.flags |= Flag.base;
+    candidates.push([desired, source]);
+  }
+  return () => {
+    const bases = new MergeBases(site.stateDirectory);
+    for (const [{ content }, source] of candidates)
+      if (content === '' || !bases.has(content)) bases.add(readSource(source));
+  };
+}
+
+/**
+ * Lets files with a `refreshKey` pass for what was last written, while their key is the same and they are untouched.
+ * Returns the true hash of each.
+ */
+function holdBackVolatile(
+  tree: DesiredTree,
+  index: Index,
+  isUntouched: (path: string) => boolean,
+): Map<Desired, string> {
+  const heldBack = new Map<Desired, string>();
+  for (const desired of tree.entries.values()) {
+    const { refreshKey } = desired.claimant;
+    if (refreshKey === undefined || desired.type !== 'file') continue;
+    desired.origin = Number.parseInt(sha256(refreshKey).slice(0, 13), 16);
+    const record = index.records.get(desired.path);
+    if (record?.origin !== desired.origin || !isUntouched(desired.path)) continue;
+    heldBack.set(desired, desired.content);
+    desired.content = record.content;
+  }
+  return heldBack;
+}
+
+function headerOf(
+  { graph, modules, scripts }: Evaluated,
+  guards: Guards,
+  tree: DesiredTree,
+): Omit<IndexHeader, 'resources'> {
+  const { config, resolution } = graph;
+  const { site, localDirectory, shareDirectory, values } = config;
+  const { target } = values;
+  const assembly = resolution.assembly?.module;
+  return {
+    installationDirectory: site.installationDirectory,
+    relativeTargets: [
+      ...(isAbsolute(target.localDirectory) ? [] : [localDirectory]),
+      ...(isAbsolute(target.shareDirectory ?? '/') ? [] : [shareDirectory]),
+    ],
+    configName: basename(config.file),
+    localDirectory,
+    shareDirectory,
+    hostType: resolution.hostType.name,
+    environment: resolution.environment,
+    user: values.user,
+    assembly: assembly && { org: assembly.org, name: assembly.name, revision: assembly.revision },
+    components: modules,
+    scripts,
+    defaultHandler: guards.defaultHandler,
+    priorities: guards.priorities,
+    guards: guards.toStored(tree.entries.keys()),
+  };
+}
+
+/** Works out what the scheduled tasks want. */
+export async function prepareDeploy(
+  session: ConfiguredSession,
+  state: OpenState,
+  evaluated: Evaluated,
+  schedule: Schedule,
+): Promise<PreparedRun> {
+  const { config, site, options } = session;
+  const { graph } = evaluated;
+  const { index } = state;
+  const guards = new Guards({ config, graph, stored: index.header, isComplete: true });
+  const { tree, resources: desired } = await collectDesired(graph, schedule, index, session.cacheDirectory);
+  declareTargets(tree, config, index);
+  const keepBases = markMergeCandidates(tree, guards, session);
+  options.stopwatch.lap('collect');
+
+  const hasRunOrIsGone = ({ task }: { task: string }): boolean =>
+    schedule.running.has(task) || !graph.tasks.nodes.has(task);
+  const resources = await planResources({
+    desired,
+    indexed: index.header?.resources ?? [],
+    unsettled: readPending(site).unsettled,
+    types: resourceTypesOf(config.plugins, graph),
+    site,
+    isObsolete: hasRunOrIsGone,
+  });
+  const plan = async (suspects: readonly string[]): Promise<Plan> => {
+    const { purgeUnknownFiles } = config.values;
+    const { disk, makePlan } = await plannerFor(session, index, suspects, {
+      tree,
+      guards,
+      purgeUnknownFiles,
+      isObsolete: (_, record) => hasRunOrIsGone(record),
+    });
+    const heldBack = holdBackVolatile(
+      tree,
+      index,
+      (path) => disk.at(path)?.content === index.records.get(path)?.content,
+    );
+    const quiet = await makePlan();
+    for (const [file, content] of heldBack) file.content = content;
+    return heldBack.size > 0 && quiet.changes.length + resources.changes.length > 0 ? makePlan() : quiet;
+  };
+  return {
+    command: 'deploy',
+    state,
+    graph,
+    schedule,
+    resources,
+    plan,
+    keepBases,
+    header: { ...headerOf(evaluated, guards, tree), resources: resources.resources },
+  };
+}

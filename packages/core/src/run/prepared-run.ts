@@ -1,0 +1,78 @@
+import type { Change } from '../api/tasks';
+import type { ProjectGraph } from '../model/project-node';
+import { decide } from '../plan/decide';
+import type { Disk } from '../plan/disk';
+import type { Guards } from '../plan/guards';
+import { makePlan } from '../plan/make-plan';
+import { observe } from '../plan/observe';
+import type { PathChange, Plan, PlanInput } from '../plan/plan';
+import type { ResourcePlan } from '../plan/plan-resources';
+import type { RunSummary } from '../state/history';
+import { MergeBases } from '../state/merge-bases';
+import type { Index, IndexHeader } from '../state/records';
+import { parentOf } from '../support/paths';
+import type { DesiredTree } from '../tasks/desired-tree';
+import type { Schedule } from '../tasks/schedule';
+import type { OpenState } from './open-state';
+import type { Session } from './session';
+
+/** A command's intent: all that differs between deploy, undeploy, rollback and restore. */
+export interface PreparedRun {
+  readonly command: RunSummary['command'];
+  readonly state: OpenState;
+  readonly graph?: ProjectGraph;
+  readonly schedule?: Schedule;
+  readonly resources: ResourcePlan;
+  /** What the index is to say afterwards; `undefined` when there is none and none is needed. */
+  readonly header: IndexHeader | undefined;
+  /** The tasks of a partial run. */
+  readonly tasks?: readonly string[];
+  readonly restores?: number;
+  /** Called again when steps have run, as they may have changed the target. */
+  plan(suspects: readonly string[]): Promise<Plan>;
+  /** Stores what later merges start from. */
+  keepBases?(): void;
+}
+
+export interface Intent extends Pick<PlanInput, 'isObsolete'> {
+  readonly tree?: DesiredTree;
+  /** Without them, everything is overwritten. */
+  readonly guards?: Guards;
+  readonly purgeUnknownFiles?: boolean;
+}
+
+export interface Planner {
+  readonly disk: Disk;
+  makePlan(): Promise<Plan>;
+}
+
+/** Looks at the target once, to plan against what it saw. */
+export async function plannerFor(
+  session: Session,
+  index: Index,
+  suspects: readonly string[],
+  intent: Intent,
+): Promise<Planner> {
+  const { tree, guards, isObsolete, purgeUnknownFiles = false } = intent;
+  const disk = await observe(tree, index, suspects, session);
+  session.options.stopwatch.lap('observe');
+  const context = guards && { guards, bases: new MergeBases(session.site.stateDirectory), limits: session.limits };
+  const input: PlanInput = {
+    desired: tree?.entries ?? new Map(),
+    records: index.records,
+    disk,
+    isObsolete,
+    purgeUnknownFiles,
+    decide: async (conflict) => (context ? decide(conflict, context) : { action: 'overwrite' }),
+  };
+  return { disk, makePlan: () => makePlan(input) };
+}
+
+/** A directory that only comes and goes with what is in it is not worth a line of its own. */
+export function visibleChanges(changes: readonly PathChange[]): readonly PathChange[] {
+  const isImplied = ({ type, action, task }: Change): boolean =>
+    type === 'directory' && action !== 'update' && !task.endsWith(':deployDirectories');
+  if (!changes.some(isImplied)) return changes;
+  const parents = new Set(changes.map(({ path, after }) => after?.parent?.path ?? parentOf(path)));
+  return changes.filter((change) => !isImplied(change) || !parents.has(change.path));
+}

@@ -1,0 +1,105 @@
+import { hostname } from 'node:os';
+import type { Change } from '../api/tasks';
+import { moduleKey } from '../model/locate-scripts';
+import { runningUser } from '../model/project-node';
+import { sameMeaning } from '../plan/draft';
+import type { Plan } from '../plan/plan';
+import { confirm, pruneHistory, type RunSummary, readHistory } from '../state/history';
+import { encodeIndex, indexFile, readIndex } from '../state/index-file';
+import { MergeBases } from '../state/merge-bases';
+import { Flag, type Index, type IndexHeader } from '../state/records';
+import { replacePrivate, statIfPresent } from '../support/files';
+import type { PreparedRun } from './prepared-run';
+import type { Session } from './session';
+
+const defaultKeepHistory = 5;
+
+export function moduleChanges(before: IndexHeader | undefined, after: IndexHeader | undefined): RunSummary['modules'] {
+  const revisions = (header: IndexHeader | undefined): Map<string, string> =>
+    new Map((header?.components ?? []).map((module) => [moduleKey(module), module.revision]));
+  const [from, to] = [revisions(before), revisions(after)];
+  return [...new Set([...to.keys(), ...from.keys()])]
+    .map((module) => ({ module, from: from.get(module), to: to.get(module) }))
+    .filter((change) => change.from !== change.to);
+}
+
+function summaryOf({ site }: Session, run: PreparedRun, plan: Plan, changes: readonly Change[]): RunSummary {
+  const { index } = run.state;
+  const counts = { create: 0, update: 0, remove: 0 };
+  for (const { action } of changes) counts[action]++;
+  const bases: string[] = [];
+  for (const path of plan.records.keys()) {
+    const record = index.records.get(path);
+    if (record && record.flags & Flag.base) bases.push(record.content);
+  }
+  return {
+    id: (readHistory(site.stateDirectory).at(-1)?.id ?? 0) + 1,
+    time: new Date().toISOString(),
+    user: process.env.SUDO_USER ? `${process.env.SUDO_USER} as ${runningUser()}` : runningUser(),
+    host: hostname(),
+    command: run.command,
+    tasks: run.tasks,
+    restores: run.restores,
+    assembly: run.header?.assembly,
+    modules: moduleChanges(index.header, run.header),
+    counts,
+    saved: plan.changes.filter(({ saves }) => saves).length,
+    bases,
+  };
+}
+
+function adoptsOrForgets({ records }: Plan, index: Index): boolean {
+  for (const [path, record] of records) {
+    const before = index.records.get(path);
+    if ((record ?? before)?.type !== 'directory' && !sameMeaning(before, record)) return true;
+  }
+  return false;
+}
+
+/** Changes the target and the index. Returns the id of the history entry; a run that changes nothing makes none. */
+export async function writeChanges(
+  session: Session,
+  run: PreparedRun,
+  plan: Plan,
+  changes: readonly Change[],
+  isConfirmed: boolean,
+): Promise<number | undefined> {
+  const { site, options } = session;
+  const { header } = run;
+  const { index } = run.state;
+  if (!header) return undefined;
+  const headerAfter = (): IndexHeader => ({ ...header, localInode: statIfPresent(header.localDirectory)?.ino });
+  run.keepBases?.();
+  if (changes.length === 0 && !adoptsOrForgets(plan, index) && run.command !== 'revert') {
+    const isCurrent = plan.records.size === 0 && JSON.stringify(headerAfter()) === JSON.stringify(index.header);
+    if (!isCurrent)
+      replacePrivate(indexFile(site), encodeIndex(headerAfter(), index.records, plan.records), options.sync);
+    return undefined;
+  }
+  const summary = summaryOf(session, run, plan, changes);
+  const { applyPlan } = await import('../apply/transaction');
+  await applyPlan({
+    ...session,
+    location: site,
+    index,
+    plan,
+    headerAfter,
+    summary,
+    isConfirmed,
+    flush: options.sync,
+    stopwatch: options.stopwatch,
+  });
+  return summary.id;
+}
+
+/** After a run whose steps have all passed: it now counts, and what has grown too old goes. */
+export function settleHistory({ site, config }: Session, id: number): void {
+  confirm(site.stateDirectory, id);
+  // Without the config it is not known how much is to be kept.
+  if (!config) return;
+  const kept = pruneHistory(site.stateDirectory, config.values.keepHistory ?? defaultKeepHistory);
+  new MergeBases(site.stateDirectory).keepOnly(() => {
+    const indexed = [...readIndex(site).records.values()].filter(({ flags }) => flags & Flag.base);
+    return new Set([...indexed.map(({ content }) => content), ...kept.flatMap(({ bases }) => bases)]);
+  });
+}

@@ -1,0 +1,76 @@
+import { StowlineError, throwProblems } from '../support/error';
+import { problemsOf } from '../support/problems-of';
+import { deployTask, undeployTask } from '../tasks/define-tasks';
+import { type Schedule, scheduleTasks } from '../tasks/schedule';
+import { carryOut, type RunResult } from './carry-out';
+import { type Evaluated, withEvaluated } from './evaluate';
+import { type OpenState, withOpenState } from './open-state';
+import { prepareDeploy } from './prepare-deploy';
+import { prepareUndeploy } from './prepare-undeploy';
+import type { PreparedRun } from './prepared-run';
+import type { ConfiguredSession } from './session';
+import { StepRunner, taskSteps } from './steps';
+
+/** Installs, upgrades, downgrades or repairs. */
+export function deploy(session: ConfiguredSession, dryRun: boolean): Promise<RunResult> {
+  // The state is opened first, so that the target is surveyed while the scripts run.
+  return withOpenState(session, dryRun, (state) =>
+    withEvaluated(session, async (evaluated) => {
+      const schedule = scheduleTasks(evaluated.graph.tasks, [deployTask]);
+      return carryOut(session, await prepareDeploy(session, state, evaluated, schedule), dryRun);
+    }),
+  );
+}
+
+async function runActions(
+  session: ConfiguredSession,
+  schedule: Schedule,
+  dryRun: boolean,
+): Promise<Pick<RunResult, 'steps'>> {
+  const steps = taskSteps(schedule);
+  const runner = new StepRunner(dryRun ? [] : steps, session);
+  runner.begin(schedule.running);
+  try {
+    await runner.runPhases(['before', 'after'], []);
+  } catch (error) {
+    throwProblems([...problemsOf(error), ...(await runner.cleanUp([]))]);
+  }
+  return { steps: steps.map(({ phase, description }) => ({ phase, description })) };
+}
+
+async function prepareTasks(
+  session: ConfiguredSession,
+  state: OpenState,
+  evaluated: Evaluated,
+  schedule: Schedule,
+  tasks: readonly string[],
+): Promise<PreparedRun> {
+  const { graph } = evaluated;
+  if (!schedule.running.has(undeployTask)) {
+    return {
+      ...(await prepareDeploy(session, state, evaluated, schedule)),
+      tasks: schedule.running.has(deployTask) ? undefined : tasks,
+    };
+  }
+  const other = [...schedule.running].find(
+    (task) => task !== undeployTask && graph.tasks.nodes.get(task)?.definition?.kind === 'resource',
+  );
+  if (!other) return prepareUndeploy(session, state, { graph, isComplete: true }, tasks);
+  const message = `${undeployTask} and ${other} cannot be part of one run.`;
+  throw new StowlineError({ code: 'TASK_CONFLICT', message, hint: 'Run them one after the other.' });
+}
+
+/** Runs some tasks. Those that only run code neither lock nor read the state, and have no changes to report. */
+export function runTasks(
+  session: ConfiguredSession,
+  tasks: readonly string[],
+  dryRun: boolean,
+): Promise<RunResult | Pick<RunResult, 'steps'>> {
+  return withEvaluated(session, async (evaluated) => {
+    const schedule = scheduleTasks(evaluated.graph.tasks, tasks);
+    if (!schedule.changesResources) return runActions(session, schedule, dryRun);
+    return withOpenState(session, dryRun, async (state) =>
+      carryOut(session, await prepareTasks(session, state, evaluated, schedule, tasks), dryRun),
+    );
+  });
+}
