@@ -1,0 +1,78 @@
+import type { CommandSpec, OptionSpec } from '../command';
+
+const dryRun: OptionSpec = { flags: '--dry-run', description: 'show what would be done, and do nothing' };
+
+export const deploymentCommands: readonly CommandSpec[] = [
+  {
+    usage: 'deploy',
+    summary: 'Install, upgrade, downgrade or repair',
+    options: [dryRun],
+    examples: ['deploy deploy', 'deploy deploy --environment production -P heap=4g'],
+    load: () => import('./deploy'),
+  },
+  {
+    usage: 'plan',
+    summary: 'Show what deploy would do',
+    options: [
+      { flags: '--diff', description: 'show filtered content and modes' },
+      { flags: '--check', description: 'exit with 3 if anything would change' },
+    ],
+    examples: ['deploy plan --diff'],
+    load: () => import('./plan'),
+  },
+  {
+    usage: 'undeploy',
+    summary: 'Remove what was deployed; needs no repository',
+    options: [dryRun],
+    examples: ['deploy undeploy --dry-run'],
+    load: () => import('./undeploy'),
+  },
+  {
+    usage: 'listing',
+    summary: 'Compare the target with the index, and write listing.txt',
+    options: [
+      { flags: '--all', description: 'print what is clean too' },
+      { flags: '--check', description: 'exit with 3 if anything deployed is not clean' },
+      { flags: '--verify', description: 'read every file, whatever its size and times say' },
+    ],
+    examples: ['deploy listing --verify --check'],
+    load: () => import('./listing'),
+  },
+  {
+    usage: 'tasks',
+    summary: 'List the tasks',
+    examples: ['deploy tasks -v'],
+    load: () => import('./tasks'),
+  },
+  {
+    usage: 'run <task...>',
+    summary: 'Run some tasks',
+    options: [dryRun],
+    examples: ['deploy run :web:deployFiles', 'deploy run deployLinks deployPermissions'],
+    load: () => import('./run'),
+  },
+  {
+    usage: 'history [id]',
+    summary: 'List the deployments that are kept, or what one of them changed',
+    examples: ['deploy history', 'deploy history 4'],
+    load: () => import('./history'),
+  },
+  {
+    usage: 'rollback [id]',
+    summary: 'Return to an earlier deployment, with no repository and no cache',
+    options: [dryRun],
+    examples: ['deploy rollback', 'deploy rollback 4 --dry-run'],
+    load: () => import('./rollback'),
+  },
+  {
+    usage: 'restore [path]',
+    summary: 'Get back a local edit that a run overwrote or purged; without a path, list them',
+    options: [
+      { flags: '--from <id>', description: 'the run that displaced it (default: the last one)', isCount: true },
+      { flags: '--to <path>', description: 'write it there, and leave the target alone' },
+      dryRun,
+    ],
+    examples: ['deploy restore out/conf/app.properties', 'deploy restore out/uploads --to /tmp/uploads'],
+    load: () => import('./restore'),
+  },
+];

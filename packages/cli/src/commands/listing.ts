@@ -1,0 +1,26 @@
+import { formatListing, writeListing } from '@stowline/core/run/listing';
+import { withState } from '@stowline/core/run/session';
+import { exitCodes, type Invocation } from '../command';
+import { count } from '../output/words';
+
+export async function run({
+  flags,
+  options,
+  terminal,
+}: Invocation<{ all?: boolean; check?: boolean; verify?: boolean }>): Promise<number> {
+  const { resources, file, interrupted } = await withState(options, (session) =>
+    writeListing(session, flags.verify ?? false),
+  );
+  const counts = { ok: 0, modified: 0, missing: 0, 'type-changed': 0, unknown: 0 };
+  for (const { state } of resources) counts[state]++;
+  terminal.result(
+    () => ({ resources: resources.map(({ path, type, task, state }) => ({ path, type, task, state })), interrupted }),
+    () => formatListing(resources, flags.all ?? false),
+  );
+  const summary = Object.entries(counts)
+    .filter(([, number]) => number > 0)
+    .map(([state, number]) => `${count(number)} ${state}`);
+  terminal.info(`${summary.join(', ') || 'Nothing is deployed'}. The whole listing is in ${file}.`);
+  const hasDrift = counts.ok + counts.unknown < resources.length;
+  return flags.check && (hasDrift || interrupted) ? exitCodes.differences : exitCodes.done;
+}

@@ -1,0 +1,23 @@
+import type { Change } from '@stowline/core/api/tasks';
+import type { RunResult } from '@stowline/core/run/carry-out';
+import { deploy } from '@stowline/core/run/run-tasks';
+import { withConfig } from '@stowline/core/run/session';
+import { exitCodes, type Invocation } from '../command';
+import { showRunResult } from '../output/run-result';
+
+async function diffsOf({ changes, index }: RunResult): Promise<Map<Change, string>> {
+  const { diffOf } = await import('@stowline/core/plan/diff');
+  const diffs = new Map<Change, string>();
+  for (const change of changes) if ('before' in change) diffs.set(change, await diffOf(change, index));
+  return diffs;
+}
+
+export async function run({
+  flags,
+  options,
+  terminal,
+}: Invocation<{ diff?: boolean; check?: boolean }>): Promise<number> {
+  const result = await withConfig(options, (session) => deploy(session, true));
+  showRunResult(result, terminal, flags.diff ? await diffsOf(result) : undefined);
+  return flags.check && (result.changes.length > 0 || result.interrupted) ? exitCodes.differences : exitCodes.done;
+}

@@ -1,0 +1,8 @@
+import { undeploy } from '@stowline/core/run/go-back';
+import { withState } from '@stowline/core/run/session';
+import type { Invocation } from '../command';
+import { showRunResult } from '../output/run-result';
+
+export async function run({ flags, options, terminal }: Invocation<{ dryRun?: boolean }>): Promise<void> {
+  showRunResult(await withState(options, (session) => undeploy(session, flags.dryRun ?? false)), terminal);
+}

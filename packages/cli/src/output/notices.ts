@@ -1,0 +1,52 @@
+import type { Notice } from '@stowline/core/plan/plan';
+import type { RunResult } from '@stowline/core/run/carry-out';
+import { printablePath } from '@stowline/core/support/paths';
+import type { Terminal } from './terminal';
+import { counted } from './words';
+
+const mostNoticesShown = 20;
+
+const causes: Readonly<Record<Notice['kind'], string>> = {
+  edited: 'was edited',
+  deleted: 'was deleted',
+  'pre-existing': 'was there before Stowline',
+  unknown: 'is unknown',
+};
+
+function shellWord(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${printablePath(text).replaceAll("'", "'\\''")}'`;
+}
+
+function sentenceOf(
+  { path, kind, outcome, other = '', conflicts = [] }: Notice,
+  dryRun: boolean,
+  isSaved: boolean,
+): string {
+  const is = dryRun ? 'will be' : 'has been';
+  const saved = isSaved ? ` The history keeps what was there: deploy restore ${shellWord(path)}` : '';
+  const endings: Readonly<Record<Notice['outcome'], string>> = {
+    overwritten: `${is} overwritten.${saved}`,
+    removed: `${is} ${kind === 'unknown' ? 'purged' : 'removed'}.${saved}`,
+    restored: `${is} restored.`,
+    kept: 'is kept as it is.',
+    'backed-up': `${is} backed up as ${printablePath(other)}.`,
+    merged: `${is} merged with the new version.`,
+    conflict: `conflicts with the new version (${conflicts.join(', ')}). It stays as it is, and the new version ${dryRun ? 'will be' : 'is'} in ${printablePath(other)}. Take over what you need, then delete that file.`,
+  };
+  return `${printablePath(path)} ${causes[kind]}, and ${endings[outcome]}`;
+}
+
+/** Warns of each path that went to a handler; conflicts first, as only they need the operator. */
+export function reportNotices({ notices, changes, dryRun }: RunResult, terminal: Terminal): void {
+  if (notices.length === 0) return;
+  const saved = new Set(changes.filter((change) => 'saves' in change && change.saves).map(({ path }) => path));
+  const conflicts = notices.filter(({ outcome }) => outcome === 'conflict');
+  const others = notices.filter(({ outcome }) => outcome !== 'conflict');
+  const shown = terminal.options.verbose ? others : others.slice(0, mostNoticesShown);
+  for (const notice of [...conflicts, ...shown]) terminal.warn(sentenceOf(notice, dryRun, saved.has(notice.path)));
+  if (shown.length === others.length) return;
+  const history = saved.size > 0 ? " 'deploy restore' lists what the history keeps of them." : '';
+  terminal.warn(
+    `… and ${counted(others.length - shown.length, 'more path')} with local changes; -v shows them all.${history}`,
+  );
+}

@@ -1,0 +1,98 @@
+import type { Problem } from '@stowline/core/support/error';
+import type { Reporter } from '@stowline/core/support/reporter';
+import { redact } from '@stowline/core/support/secrets';
+import { type Colors, colorsFor } from './colors';
+import { Progress } from './progress';
+
+export interface TerminalOptions {
+  readonly json?: boolean;
+  readonly quiet?: boolean;
+  readonly verbose?: boolean;
+}
+
+const mostProblemsShown = 50;
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the point
+const controlCharacters = /\x1b(?!\[\d+m)|\r(?!\n|$)|[^\P{Cc}\x1b\r\n\t]/gu;
+
+/** A file name or a message must not be able to steer the terminal. Only colours get through. */
+function harmless(text: string): string {
+  return text.replace(controlCharacters, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
+}
+
+/** All output passes through here: results to stdout, everything else to stderr, and no secret to either. */
+export class Terminal implements Reporter {
+  readonly colors: Colors = colorsFor(process.stdout);
+  private readonly errorColors = colorsFor(process.stderr);
+  private readonly bar = new Progress();
+  private readonly warnings = new Set<string>();
+  private readonly printed: string[] = [];
+
+  constructor(readonly options: TerminalOptions) {}
+
+  info(message: string): void {
+    if (!this.options.quiet) this.write(process.stderr, message);
+  }
+
+  debug(message: string): void {
+    if (this.options.verbose) this.write(process.stderr, this.errorColors.dim(message));
+  }
+
+  warn(message: string): void {
+    if (this.warnings.has(message)) return;
+    this.warnings.add(message);
+    this.write(process.stderr, `${this.errorColors.yellow('warning')}: ${message}`);
+  }
+
+  progress(label: string, done: number, total: number): void {
+    if (!this.options.quiet) this.bar.update(harmless(redact(label)), done, total);
+  }
+
+  /** Text for stdout. Under `--json` it becomes the result's `output`. */
+  print(text: string): void {
+    if (this.options.json) this.printed.push(text);
+    else if (text !== '') this.write(process.stdout, text);
+  }
+
+  /** A command's result, in whichever form was asked for. */
+  result(json: () => object, text: () => string): void {
+    if (!this.options.json) {
+      this.print(text());
+      return;
+    }
+    const extra = { warnings: [...this.warnings], output: this.printed.length > 0 ? this.printed : undefined };
+    this.bar.clear();
+    process.stdout.write(
+      `${JSON.stringify({ ...json(), ...extra }, (_, value) => (typeof value === 'string' ? redact(value) : value))}\n`,
+    );
+  }
+
+  fail(problems: readonly Problem[]): void {
+    const { red, dim } = this.errorColors;
+    const shown = this.options.verbose ? problems : problems.slice(0, mostProblemsShown);
+    for (const { code, message, hint, location } of shown) {
+      const lines = [
+        `${red('error')}: ${message} ${dim(`[${code}]`)}`,
+        ...(location ? [`  at ${location}`] : []),
+        `  ${hint}`,
+      ];
+      this.write(process.stderr, lines.join('\n'));
+    }
+    if (shown.length < problems.length)
+      this.write(process.stderr, `… and ${problems.length - shown.length} more errors; -v shows them all.`);
+    this.result(
+      () => ({ errors: problems }),
+      () => '',
+    );
+  }
+
+  /** Asked for outright, so `--quiet` does not hide it. */
+  note(text: string): void {
+    this.write(process.stderr, text);
+  }
+
+  private write(stream: NodeJS.WriteStream, text: string): void {
+    this.bar.clear();
+    stream.write(`${harmless(redact(text))}\n`);
+  }
+}

@@ -1,0 +1,8 @@
+import type { ToolModules } from '@stowline/core/scripts/script-loader';
+
+/** What scripts get for these names, with no `node_modules` beside them. */
+export const toolModules: ToolModules = {
+  stowline: () => import('stowline'),
+  'stowline/intershop': () => import('stowline/intershop'),
+  'stowline/testing': () => import('stowline/testing'),
+};

@@ -1,0 +1,5 @@
+import type { Plugin } from '../api/config';
+
+export function fleetPlugins(): Plugin[] {
+  return [];
+}

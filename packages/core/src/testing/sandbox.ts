@@ -1,0 +1,109 @@
+import { spawn } from 'node:child_process';
+import { existsSync, mkdtempSync, readFileSync, realpathSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import type { Change } from '../api/tasks';
+import type { Problem } from '../support/error';
+import { removeTree } from '../support/files';
+import { type Files, readTree, writeFiles } from './files';
+
+export interface CommandResult {
+  /** `null` when a signal ended it. */
+  readonly exitCode: number | null;
+  readonly stdout: string;
+  readonly stderr: string;
+  /** What `--json` printed; empty without it. */
+  readonly json: { readonly changes?: readonly Change[]; readonly errors?: readonly Problem[] } & Readonly<
+    Record<string, unknown>
+  >;
+}
+
+export interface SandboxOptions {
+  /** Added to the environment. */
+  readonly env?: Readonly<Record<string, string | undefined>>;
+  /** The working directory, relative to the sandbox. */
+  readonly cwd?: string;
+  /** For standard input. */
+  readonly input?: string;
+}
+
+/** A real temporary directory in which the real `deploy` runs, with a cache of its own. */
+export interface Sandbox {
+  readonly directory: string;
+  path(...segments: string[]): string;
+  write(files: Files): void;
+  read(path: string): string;
+  exists(path: string): boolean;
+  /**
+   * The text of each file beneath a directory, `-> target` for a link, and `name/` for an empty directory.
+   * With `modes`, every directory is listed and values open with the octal mode.
+   */
+  tree(path: string, options?: { readonly modes?: boolean }): Record<string, string>;
+  /** Runs `deploy` with these arguments, whatever it exits with. */
+  run(args: readonly string[], options?: SandboxOptions): Promise<CommandResult>;
+  /** Runs `deploy <args> --json` (`deploy deploy` by default), and throws with its output unless it exits with 0. */
+  deploy(...args: string[]): Promise<CommandResult>;
+  remove(): void;
+}
+
+/** The built command: beside this file once that is built, and in the checkout's `dist` before. */
+function findCommand(directory: string): string {
+  const command = join(directory, 'dist', 'deploy.js');
+  if (existsSync(command)) return command;
+  if (dirname(directory) === directory) throw new Error("Stowline has not been built: run 'npm run build'.");
+  return findCommand(dirname(directory));
+}
+
+function runCommand(args: readonly string[], cwd: string, { env, input }: SandboxOptions): Promise<CommandResult> {
+  return new Promise((done, failed) => {
+    const child = spawn(process.execPath, [findCommand(__dirname), ...args], {
+      cwd,
+      env: { ...process.env, FORCE_COLOR: '0', ...env },
+    });
+    const output = { stdout: '', stderr: '' };
+    for (const name of ['stdout', 'stderr'] as const) {
+      child[name].setEncoding('utf8').on('data', (text: string) => {
+        output[name] += text;
+      });
+    }
+    child.stdin.on('error', () => {}).end(input);
+    child.on('error', failed).on('close', (exitCode) => {
+      try {
+        done({
+          exitCode,
+          ...output,
+          json: args.includes('--json') && output.stdout !== '' ? JSON.parse(output.stdout) : {},
+        });
+      } catch (cause) {
+        failed(new Error(`deploy ${args.join(' ')} printed more than JSON:\n${output.stdout}`, { cause }));
+      }
+    });
+  });
+}
+
+export function createSandbox(files: Files = {}, defaults: SandboxOptions = {}): Sandbox {
+  const directory = realpathSync(mkdtempSync(join(tmpdir(), 'stowline-sandbox-')));
+  const path = (...segments: string[]): string => resolve(directory, ...segments);
+  const sandbox: Sandbox = {
+    directory,
+    path,
+    write: (more) => writeFiles(directory, more),
+    read: (name) => readFileSync(path(name), 'utf8'),
+    exists: (name) => existsSync(path(name)),
+    tree: (name, options) => readTree(path(name), options?.modes ?? false),
+    run: (args, options) =>
+      runCommand(args, path(options?.cwd ?? defaults.cwd ?? '.'), {
+        ...defaults,
+        ...options,
+        env: { STOWLINE_HOME: path('.stowline'), ...defaults.env, ...options?.env },
+      }),
+    async deploy(...args) {
+      const result = await sandbox.run([...(args.length > 0 ? args : ['deploy']), '--json']);
+      if (result.exitCode === 0) return result;
+      throw new Error(`deploy ${args.join(' ')} exited with ${result.exitCode}:\n${result.stderr}`);
+    },
+    remove: () => removeTree(directory),
+  };
+  sandbox.write(files);
+  return sandbox;
+}

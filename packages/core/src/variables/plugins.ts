@@ -1,0 +1,5 @@
+import type { Plugin } from '../api/config';
+
+export function variablesPlugins(): Plugin[] {
+  return [];
+}

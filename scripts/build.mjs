@@ -1,0 +1,76 @@
+// Builds dist/: the command, its worker, the entry points for scripts and tests, their types, and the packages they use.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+
+const root = join(import.meta.dirname, '..');
+const dist = join(root, 'dist');
+
+const entryPoints = {
+  deploy: 'packages/cli/src/main.ts',
+  worker: 'packages/core/src/workers/worker.ts',
+  index: 'packages/core/src/index.ts',
+  intershop: 'packages/plugins-intershop/src/index.ts',
+  testing: 'packages/core/src/testing/index.ts',
+};
+
+// CommonJS, as it starts sooner than ES modules do.
+const common = {
+  absWorkingDir: root,
+  bundle: true,
+  platform: 'node',
+  target: 'node20.19',
+  format: 'cjs',
+  logLevel: 'warning',
+};
+
+/** Each package becomes a file of its own, so that a run parses only those that it uses. */
+const vendorFiles = new Map();
+const separatePackages = {
+  name: 'separate-packages',
+  setup({ onResolve, resolve }) {
+    onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
+      if (pluginData || kind === 'entry-point' || isBuiltin(path) || /^@?stowline(\/|$)/.test(path)) return undefined;
+      const name = path.replace(/\.js$/, '').replace(/\W+/g, '-');
+      // From the importer, since a workspace may have a version of its own.
+      const found = await resolve(path, { kind: 'import-statement', resolveDir, pluginData: true });
+      vendorFiles.set(name, found.path);
+      return { path: `./vendor/${name}.js`, external: true, errors: found.errors };
+    });
+  },
+};
+
+function writeNotices(metafile) {
+  const folders = new Set(
+    Object.keys(metafile.inputs).flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []),
+  );
+  const notices = [...folders].sort().map((folder) => {
+    const { name, version, license } = JSON.parse(readFileSync(join(root, folder, 'package.json')));
+    const file = readdirSync(join(root, folder)).find((candidate) => /^licen[sc]e/i.test(candidate));
+    return `${name} ${version} (${license})\n\n${file ? readFileSync(join(root, folder, file), 'utf8') : ''}`;
+  });
+  writeFileSync(join(dist, 'vendor/NOTICES.txt'), notices.join(`\n${'-'.repeat(80)}\n`));
+}
+
+rmSync(dist, { recursive: true, force: true });
+await build({
+  ...common,
+  entryPoints,
+  outdir: dist,
+  plugins: [separatePackages],
+  supported: { 'dynamic-import': false },
+});
+const vendor = await build({
+  ...common,
+  entryPoints: Object.fromEntries(vendorFiles),
+  outdir: join(dist, 'vendor'),
+  minifyWhitespace: true,
+  metafile: true,
+});
+writeNotices(vendor.metafile);
+chmodSync(join(dist, 'deploy.js'), 0o755);
+
+const tsc = join(root, 'node_modules/typescript/bin/tsc');
+execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { cwd: root, stdio: ['ignore', 2, 2] });

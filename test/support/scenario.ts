@@ -1,0 +1,29 @@
+import { createSandbox } from 'stowline/testing';
+
+const sandboxes = [];
+
+afterAll(() => {
+  for (const box of sandboxes) box.remove();
+});
+
+/** A sandbox that is removed when the test file ends. */
+export function sandbox(files = {}, options = {}) {
+  // Reading extra certificates doubles the time that Node takes to start.
+  const box = createSandbox(files, { ...options, env: { NODE_EXTRA_CA_CERTS: undefined, ...options.env } });
+  sandboxes.push(box);
+  return box;
+}
+
+/** An operator's config that deploys to `out`, unless `fields` has a target of its own. */
+export function config(fields = '', imports = '') {
+  return `import { archive, defineDeployment, defineExtension, definePlugin, ivy, maven } from 'stowline';${imports}
+export default defineDeployment({ target: { localDirectory: './out' }, ${fields} });
+`;
+}
+
+/** A component's script whose `deployment` block is `body`. */
+export function component(body, imports = '') {
+  return `import { archive, defineComponent } from 'stowline';${imports}
+export default defineComponent((project) => project.deployment(async (d) => { ${body} }));
+`;
+}
