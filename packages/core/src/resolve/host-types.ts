@@ -16,7 +16,7 @@ export interface Declarations {
   readonly initTypes: readonly string[];
 }
 
-export function declarationsOf({ extraInfo }: Descriptor): Declarations {
+export function declarationsOf({ extraInfo }: Pick<Descriptor, 'extraInfo'>): Declarations {
   const declared = (kind: string): Readonly<Record<string, string>>[] =>
     extraInfo.filter(({ name, attributes }) => name === kind && attributes.name).map(({ attributes }) => attributes);
   const isSet = (value: string | undefined): boolean => value?.toLowerCase() === 'true';
@@ -63,14 +63,15 @@ function hostTypeNames({ hostTypes }: Declarations): string[] {
   return hostTypes.length > 0 ? [...hostTypes.map(({ name }) => name), 'all'] : [];
 }
 
-/** Every choice that deploys something different. */
-export function allChoices(assembly: Descriptor): HostChoice[] {
-  const declarations = declarationsOf(assembly);
-  const orNone = (names: readonly string[]): readonly (string | undefined)[] =>
-    names.length > 0 ? names : [undefined];
-  return orNone(hostTypeNames(declarations)).flatMap((hostType) =>
-    orNone(declarations.environments).map((environment) => ({ hostType, environment })),
-  );
+/** Every choice that the assembly allows. Where it declares none, the `labels` are taken. */
+export function allChoices(
+  assembly: Descriptor | undefined,
+  labels: Record<keyof HostChoice, readonly (string | undefined)[]>,
+): HostChoice[] {
+  const declarations = declarationsOf(assembly ?? { extraInfo: [] });
+  const hostTypes = declarations.hostTypes.length > 0 ? hostTypeNames(declarations) : labels.hostType;
+  const environments = declarations.environments.length > 0 ? declarations.environments : labels.environment;
+  return hostTypes.flatMap((hostType) => environments.map((environment) => ({ hostType, environment })));
 }
 
 /** The host type that was chosen, and the confs of the assembly that it deploys. */

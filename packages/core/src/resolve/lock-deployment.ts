@@ -6,7 +6,7 @@ import { errorCode, errorMessage, StowlineError } from '../support/error';
 import { formatLock, type Lock, type LockedModule, lockFileName, readLock } from './lock-file';
 import { digestsOf } from './module-loader';
 import type { ResolveRequest } from './resolution';
-import { type FetchedModule, resolveEverything } from './resolve-everything';
+import { type EverythingOptions, type FetchedModule, resolveEverything } from './resolve-everything';
 
 export interface LockChange {
   readonly action: 'add' | 'update' | 'remove';
@@ -16,6 +16,8 @@ export interface LockChange {
 
 export interface LockResult {
   readonly file: string;
+  /** Whether the file that was there said the same. */
+  readonly wasCurrent: boolean;
   readonly modules: number;
   readonly artifacts: number;
   /** Against the lock file that was there. */
@@ -47,18 +49,22 @@ function changesBetween(earlier: Lock | undefined, lock: Lock): LockChange[] {
 }
 
 /** Resolves anew, whatever the lock file says, and writes it unless `write` is false. */
-export async function lockDeployment(request: ResolveRequest, { write }: { write: boolean }): Promise<LockResult> {
+export async function lockDeployment(
+  request: ResolveRequest,
+  { write, ...options }: Omit<EverythingOptions, 'lock'> & { readonly write: boolean },
+): Promise<LockResult> {
   const earlier = await readLock(request.baseDirectory).catch((error) => {
     if (errorCode(error) !== 'INVALID_LOCK_FILE') throw error;
     return undefined;
   });
   // Other machines will compare the lock with the repository, so this one's cache must not speak for it.
-  const fetched = await resolveEverything({ ...request, refresh: true });
+  const fetched = await resolveEverything({ ...request, refresh: true }, options);
   const lock = lockOf(fetched);
   const file = join(request.baseDirectory, lockFileName);
   const changes = changesBetween(earlier, lock);
+  const wasCurrent = earlier !== undefined && changes.length === 0;
   try {
-    if (write && (!earlier || changes.length > 0)) writeAtomically(file, formatLock(lock));
+    if (write && !wasCurrent) writeAtomically(file, formatLock(lock));
   } catch (cause) {
     const hint = 'Check that this user may write to the folder of the config.';
     throw new StowlineError(
@@ -66,5 +72,11 @@ export async function lockDeployment(request: ResolveRequest, { write }: { write
       { cause },
     );
   }
-  return { file, changes, modules: fetched.length, artifacts: fetched.flatMap(({ artifacts }) => artifacts).length };
+  return {
+    file,
+    wasCurrent,
+    changes,
+    modules: fetched.length,
+    artifacts: fetched.flatMap(({ artifacts }) => artifacts).length,
+  };
 }

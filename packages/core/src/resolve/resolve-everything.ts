@@ -1,10 +1,10 @@
 import type { Artifact } from '../api/modules';
 import { artifactKey, formatId } from '../repository/module-id';
 import type { PublishedModule } from '../repository/module-source';
-import { allChoices } from './host-types';
+import { allChoices, type HostChoice } from './host-types';
 import type { Lock } from './lock-file';
 import { ModuleLoader } from './module-loader';
-import type { ResolveRequest } from './resolution';
+import type { Resolution, ResolveRequest } from './resolution';
 import { resolveHost } from './resolve-host';
 import { modulesOf } from './resolve-modules';
 import { settle } from './settle';
@@ -24,38 +24,72 @@ export interface FetchedModule {
   readonly artifacts: readonly FetchedArtifact[];
 }
 
-/** Resolves every host type and environment, held to `lock` if given, and fetches all that any of them needs. */
-export async function resolveEverything(request: ResolveRequest, lock?: Lock): Promise<FetchedModule[]> {
-  const loader = await ModuleLoader.open(request, lock);
-  try {
-    const choices =
-      request.assembly === undefined ? [{}] : allChoices((await loader.require(request.assembly)).descriptor);
-    const resolutions = await settle(choices.map((choice) => resolveHost({ ...request, ...choice }, loader)));
+export interface EverythingOptions {
+  /** Enforced if given. */
+  readonly lock?: Lock;
+  /** Free labels to resolve beside the request's own, where the assembly declares none. */
+  readonly hostTypes?: readonly string[];
+  readonly environments?: readonly string[];
+  /** A config that is a function may name other modules and repositories for each choice. */
+  requestFor?(choice: HostChoice): Promise<ResolveRequest>;
+}
 
-    const modules = new Map<string, { published: PublishedModule; askedAs: string[]; wanted: Map<string, Artifact> }>();
+interface Entry {
+  readonly loader: ModuleLoader;
+  readonly published: PublishedModule;
+  readonly askedAs: Set<string>;
+  readonly wanted: Map<string, Artifact>;
+}
+
+async function fetchModule({ loader, published, askedAs, wanted }: Entry): Promise<FetchedModule> {
+  const artifacts = [...wanted.values()].map(async (artifact) => {
+    const file = await loader.fetch(published, artifact);
+    return { artifact, file, sha256: loader.sha256Of(file) };
+  });
+  return { published, askedAs: [...askedAs], artifacts: await settle(artifacts) };
+}
+
+function collect(loaders: Iterable<ModuleLoader>, resolutions: readonly Resolution[]): Entry[] {
+  const entries = new Map<string, Entry>();
+  for (const loader of loaders) {
     for (const [asked, published] of loader.consulted) {
       const id = formatId(published.descriptor.id);
-      const entry = modules.get(id) ?? { published, askedAs: [] as string[], wanted: new Map() };
-      modules.set(id, entry);
-      entry.askedAs.push(asked);
+      const entry = entries.get(id) ?? { loader, published, askedAs: new Set(), wanted: new Map() };
+      entries.set(id, entry);
+      entry.askedAs.add(asked);
     }
-    for (const { module } of resolutions.flatMap(modulesOf)) {
-      for (const artifact of module.artifacts)
-        modules.get(formatId(module))?.wanted.set(artifactKey(artifact), artifact);
-    }
+  }
+  for (const { module } of resolutions.flatMap(modulesOf)) {
+    for (const artifact of module.artifacts) entries.get(formatId(module))?.wanted.set(artifactKey(artifact), artifact);
+  }
+  return [...entries.values()];
+}
 
-    const fetch = async (published: PublishedModule, artifact: Artifact): Promise<FetchedArtifact> => {
-      const file = await loader.fetch(published, artifact);
-      return { artifact, file, sha256: loader.sha256Of(file) };
-    };
-    return await settle(
-      [...modules.values()].map(async ({ published, askedAs, wanted }) => ({
-        published,
-        askedAs,
-        artifacts: await settle([...wanted.values()].map((artifact) => fetch(published, artifact))),
-      })),
-    );
+/** Resolves every host type and environment, and fetches all that any of them needs. */
+export async function resolveEverything(
+  request: ResolveRequest,
+  options: EverythingOptions = {},
+): Promise<FetchedModule[]> {
+  const { lock, hostTypes = [], environments = [], requestFor } = options;
+  const loaders = new Map<string, ModuleLoader>();
+  const loaderFor = async ({ repositories }: ResolveRequest): Promise<ModuleLoader> => {
+    const key = JSON.stringify(repositories);
+    const loader = loaders.get(key) ?? (await ModuleLoader.open({ ...request, repositories }, lock));
+    loaders.set(key, loader);
+    return loader;
+  };
+  try {
+    const assembly =
+      request.assembly === undefined ? undefined : await (await loaderFor(request)).require(request.assembly);
+    const labels = { hostType: [request.hostType, ...hostTypes], environment: [request.environment, ...environments] };
+    const hosts: [ResolveRequest, ModuleLoader][] = [];
+    for (const choice of allChoices(assembly?.descriptor, labels)) {
+      const chosen = { ...((await requestFor?.(choice)) ?? request), ...choice };
+      hosts.push([chosen, await loaderFor(chosen)]);
+    }
+    const resolutions = await settle(hosts.map((host) => resolveHost(...host)));
+    return await settle(collect(loaders.values(), resolutions).map(fetchModule));
   } finally {
-    await loader.close();
+    for (const loader of loaders.values()) await loader.close();
   }
 }

@@ -15,8 +15,17 @@ const day = 24 * 60 * 60 * 1000;
 /** A run in progress may have stored a file and not yet its entry. */
 const grace = 10 * 60 * 1000;
 
+/** Unpacked tars and scripts, and translated scripts: a run makes again what it misses. */
+const derivedFolders = ['tar', 'scripts', 'compiled'];
+
 function pathsIn(folder: string): string[] {
   return (unlessMissing(folder, () => readdirSync(folder)) ?? []).map((name) => join(folder, name));
+}
+
+function sizesIn(path: string): number[] {
+  const stats = lstatSync(path, { throwIfNoEntry: false });
+  if (!stats) return [];
+  return stats.isDirectory() ? pathsIn(path).flatMap(sizesIn) : [stats.size];
 }
 
 function digestIn(entry: string): string | undefined {
@@ -27,7 +36,7 @@ function digestIn(entry: string): string | undefined {
   }
 }
 
-/** Removes the downloads that no run has used for so many days; 0 removes all of them. */
+/** Removes what no run has used for so many days; 0 removes everything. */
 export function pruneCache(cacheDirectory: string, days: number): PruneResult {
   const now = Date.now();
   const isOlder = (path: string, age: number): boolean =>
@@ -44,13 +53,16 @@ export function pruneCache(cacheDirectory: string, days: number): PruneResult {
   for (const part of pathsIn(cacheFolder(cacheDirectory, 'downloads'))) if (isOlder(part, day)) remove(part);
 
   const result = { removedFiles: 0, removedBytes: 0, keptFiles: 0, keptBytes: 0 };
-  for (const folder of pathsIn(files)) {
-    const fate = !inUse.has(folder) && isOlder(folder, grace) ? 'removed' : 'kept';
-    for (const file of pathsIn(folder)) {
-      result[`${fate}Files`] += 1;
-      result[`${fate}Bytes`] += lstatSync(file, { throwIfNoEntry: false })?.size ?? 0;
-    }
-    if (fate === 'removed') remove(folder);
+  const dispose = (path: string, fate: 'removed' | 'kept'): void => {
+    const sizes = sizesIn(path);
+    result[`${fate}Files`] += sizes.length;
+    result[`${fate}Bytes`] += sizes.reduce((sum, size) => sum + size, 0);
+    if (fate === 'removed') remove(path);
+  };
+  for (const folder of pathsIn(files))
+    dispose(folder, !inUse.has(folder) && isOlder(folder, grace) ? 'removed' : 'kept');
+  for (const path of derivedFolders.flatMap((name) => pathsIn(join(cacheDirectory, name)))) {
+    dispose(path, isOlder(path, days * day) ? 'removed' : 'kept');
   }
   return result;
 }
