@@ -7,6 +7,12 @@ export function publicUrl(url: URL): string {
   return `${url.origin}${url.pathname}`;
 }
 
+/** The URL of a path in the repository at `root`, whose query it keeps. */
+export function urlIn(root: URL, path: string): URL {
+  const encoded = encodeURI(path).replace(/[?#;]/g, encodeURIComponent);
+  return new URL(`${publicUrl(root).replace(/\/+$/, '')}/${encoded}${root.search}`);
+}
+
 /** An absolute folder, or an HTTP(S) URL. */
 export function parseLocation(written: string, baseDirectory: string): string | URL {
   const location = typeof written === 'string' ? written.trim() : '';

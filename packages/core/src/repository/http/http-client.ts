@@ -5,7 +5,7 @@ import type { Dispatcher } from 'undici';
 import type { RepositoryOptions } from '../../api/repositories';
 import { errorCode, isStowlineError, type StowlineError } from '../../support/error';
 import type { RepositoryContext } from '../context';
-import { publicUrl } from '../location';
+import { publicUrl, urlIn } from '../location';
 import { type Authorization, findAuthorization } from './authorization';
 import { Connections } from './connections';
 import { connectionFailure, type Hop, isCertificateFailure, statusFailure } from './failures';
@@ -60,27 +60,22 @@ export class HttpClient {
     consume: (response: HttpResponse) => Promise<Result>,
     headers?: Readonly<Record<string, string>>,
   ): Promise<Result | undefined> {
-    return this.send({ method: 'GET', url: this.urlOf(path), headers }, consume);
+    return this.send({ method: 'GET', url: urlIn(this.root, path), headers }, consume);
   }
 
   async exists(path: string): Promise<boolean> {
-    return (await this.send({ method: 'HEAD', url: this.urlOf(path) }, async () => true)) ?? false;
+    return (await this.send({ method: 'HEAD', url: urlIn(this.root, path) }, async () => true)) ?? false;
   }
 
   async put(path: string, upload: Upload): Promise<void> {
     const length = 'file' in upload ? statSync(upload.file).size : upload.byteLength;
     const headers = { 'content-type': 'application/octet-stream', 'content-length': String(length) };
-    await this.send({ method: 'PUT', url: this.urlOf(path), headers, upload }, ({ body }) => body.dump());
+    await this.send({ method: 'PUT', url: urlIn(this.root, path), headers, upload }, ({ body }) => body.dump());
   }
 
   async close(): Promise<void> {
     this.closing.abort();
     await this.connections.close();
-  }
-
-  private urlOf(path: string): URL {
-    const encoded = encodeURI(path).replace(/[?#;]/g, encodeURIComponent);
-    return new URL(`${publicUrl(this.root).replace(/\/+$/, '')}/${encoded}${this.root.search}`);
   }
 
   private async send<Result>(

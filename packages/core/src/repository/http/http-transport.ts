@@ -3,7 +3,7 @@ import type { RepositoryOptions } from '../../api/repositories';
 import { type Cached, DownloadCache } from '../cache/download-cache';
 import type { RepositoryContext } from '../context';
 import type { FileDigests } from '../file-digests';
-import { publicUrl } from '../location';
+import { publicUrl, urlIn } from '../location';
 import type { FileRequest, Transport } from '../transport';
 import type { Downloader } from './download';
 import { DownloadPool } from './download-pool';
@@ -50,7 +50,7 @@ export class HttpTransport implements Transport {
   async list(folder: string): Promise<string[]> {
     const path = `${folder}/`;
     const file = await this.file(path, { kind: 'listing', freshness: 'fresh' });
-    return file === undefined ? [] : namesInListing(readFileSync(file, 'utf8'), this.describe(path));
+    return file === undefined ? [] : namesInListing(readFileSync(file, 'utf8'), urlIn(this.root, path).href);
   }
 
   async close(): Promise<void> {
