@@ -1,14 +1,31 @@
-import { withResolution } from '@stowline/core/run/evaluate';
+import type { ResolvedModule } from '@stowline/core/resolve/resolution';
+import { resolveDeployment } from '@stowline/core/resolve/resolve-deployment';
+import { resolveRequestOf } from '@stowline/core/run/evaluate';
 import { withConfig } from '@stowline/core/run/session';
 import type { Invocation } from '../command';
-import { notationOf } from '../output/words';
+import { dependencyGraph, type GraphFormat } from '../output/dependency-graph';
+import { dependencyTree } from '../output/dependency-tree';
 
-export async function run({ options, terminal }: Invocation): Promise<void> {
-  const modules = await withConfig(options, (session) =>
-    withResolution(session, async ({ components }) => components.map(({ module }) => module)),
+function summarize({ module: { org, name, revision }, repository, edges }: ResolvedModule): object {
+  return { org, name, revision, repository, dependencies: edges };
+}
+
+export async function run({ flags, options, terminal }: Invocation<{ format?: GraphFormat | 'tree' }>): Promise<void> {
+  const resolution = await withConfig(options, (session) =>
+    resolveDeployment({ ...resolveRequestOf(session), descriptorsOnly: true }),
   );
+  await resolution.close();
+  const { assembly, hostType, environment, components, edges } = resolution;
+  const { format = 'tree' } = flags;
+  if (edges.length === 0) terminal.info('The config names no assembly and no module.');
   terminal.result(
-    () => ({ components: modules.map(({ org, name, revision }) => ({ org, name, revision })) }),
-    () => modules.map(notationOf).join('\n'),
+    () => ({
+      assembly: assembly && summarize(assembly),
+      hostType: hostType.name,
+      environment,
+      components: components.map(summarize),
+      dependencies: edges,
+    }),
+    () => (format === 'tree' ? dependencyTree(resolution, terminal.colors) : dependencyGraph(resolution, format)),
   );
 }

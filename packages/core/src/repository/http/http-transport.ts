@@ -17,6 +17,7 @@ export class HttpTransport implements Transport {
   private readonly pool: DownloadPool;
   /** The server is asked for each path once in a run. */
   private readonly asked = new Map<string, Promise<string | undefined>>();
+  private isClosed = false;
   private downloader: Promise<Downloader> | undefined;
 
   constructor(
@@ -41,7 +42,7 @@ export class HttpTransport implements Transport {
     const cached = this.cache.lookUp(this.describe(path));
     const freshness = this.context.refresh ? 'fresh' : request.freshness;
     const isBelieved = cached?.file ? freshness !== 'fresh' : cached && freshness === 'cached';
-    if (isBelieved || this.isOffline) return cached?.file;
+    if (isBelieved || this.isOffline || this.isClosed) return cached?.file;
     const downloading = this.pool.run(request.kind === 'artifact', () => this.download(path, request, cached));
     this.asked.set(path, downloading);
     return downloading;
@@ -54,6 +55,8 @@ export class HttpTransport implements Transport {
   }
 
   async close(): Promise<void> {
+    // Modules that were asked for in advance may still be on their way, and must start nothing new.
+    this.isClosed = true;
     const downloader = await this.downloader?.catch(() => undefined);
     await downloader?.client.close();
     await Promise.allSettled(this.asked.values());

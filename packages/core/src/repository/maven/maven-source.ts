@@ -22,8 +22,8 @@ function folderOf({ org, name }: ModuleName): string {
 }
 
 function pathOf(id: ModuleId, artifact: Artifact, builds: Builds | undefined): string {
-  const classifier = artifact.classifier ? `-${artifact.classifier}` : '';
-  const file = `${artifact.name}-${buildOf(builds, artifact) ?? id.revision}${classifier}.${artifact.ext}`;
+  const { name, ext, extra, classifier = extra.attachedAs } = artifact;
+  const file = `${name}-${buildOf(builds, ext, classifier) ?? id.revision}${classifier ? `-${classifier}` : ''}.${ext}`;
   return checkedPath(`${folderOf(id)}/${id.revision}/${file}`);
 }
 

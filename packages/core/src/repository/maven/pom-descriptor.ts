@@ -72,11 +72,14 @@ function toDependency(declared: PomDependency): Dependency {
   };
 }
 
-/** A POM lists no files, so a component names its own as `type.ext`; the type is their classifier. */
+/**
+ * A POM lists no files, so a component names its own as `type.ext`. The type takes the classifier's place in the
+ * file name, but is no classifier to scripts, where one stands for a platform.
+ */
 function attachedArtifacts(name: string, pom: Pom): Artifact[] {
   return splitList(pom.property('stowline.artifacts')).map((entry) => {
     const [type = '', ...ext] = entry.split('.');
-    return { ...namedArtifact(name, ext.join('.'), type), type };
+    return { name, type, ext: ext.join('.'), extra: { attachedAs: type } };
   });
 }
 

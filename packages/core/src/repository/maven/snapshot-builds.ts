@@ -1,4 +1,3 @@
-import type { Artifact } from '../../api/modules';
 import { compareRevisions } from '../revisions';
 import { childAt, childrenNamed, textAt, type XmlElement } from '../xml';
 
@@ -24,6 +23,6 @@ export function readBuilds(metadata: XmlElement | undefined, revision: string): 
   return Object.fromEntries(builds);
 }
 
-export function buildOf(builds: Builds | undefined, { classifier = '', ext }: Artifact): string | undefined {
+export function buildOf(builds: Builds | undefined, ext: string, classifier = ''): string | undefined {
   return builds?.[`${classifier}.${ext}`] ?? builds?.['*'];
 }

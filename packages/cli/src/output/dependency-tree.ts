@@ -1,0 +1,33 @@
+import type { DependencyEdge, Resolution, ResolvedModule } from '@stowline/core/resolve/resolution';
+import { modulesOf } from '@stowline/core/resolve/resolve-modules';
+import type { Colors } from './colors';
+import { notationOf } from './words';
+
+/** What was asked for, and what became of it where that differs. */
+function describeEdge({ asked, selected, reason }: DependencyEdge): string {
+  if (!reason) return notationOf(asked);
+  const isSameModule = asked.org === selected.org && asked.name === selected.name;
+  const outcome = isSameModule ? selected.revision : notationOf(selected);
+  return `${notationOf(asked)} -> ${outcome}${reason === 'dynamic' ? '' : ` (${reason})`}`;
+}
+
+/** A module's dependencies are shown once, at its first line. */
+export function dependencyTree(resolution: Resolution, { dim }: Colors): string {
+  const unshown = new Map<string, ResolvedModule>(
+    modulesOf(resolution).map((resolved) => [notationOf(resolved.module), resolved]),
+  );
+  const lines: string[] = [];
+  const show = (edge: DependencyEdge, branch: string, indent: string): void => {
+    const key = notationOf(edge.selected);
+    const resolved = unshown.get(key);
+    unshown.delete(key);
+    lines.push(`${branch}${describeEdge(edge)}  ${dim(resolved ? `from ${resolved.repository}` : 'see above')}`);
+    const children = resolved?.edges ?? [];
+    for (const child of children) {
+      const isLast = child === children.at(-1);
+      show(child, `${indent}${isLast ? '└─ ' : '├─ '}`, `${indent}${isLast ? '   ' : '│  '}`);
+    }
+  };
+  for (const edge of resolution.edges) show(edge, '', '');
+  return lines.join('\n');
+}
