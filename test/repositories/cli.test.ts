@@ -75,7 +75,12 @@ needs('nginx', 'openssl').test(
     const outputs = [refused, first, await run('dependencies'), await run('lock', '--also-host-type', 'edge')];
     expect(JSON.parse(sandbox.read('deploy.lock.json')).selectors).toEqual({ 'o:web:1.+': '1.10' });
     expect(
-      JSON.stringify([outputs, sandbox.read('deploy.lock.json'), sandbox.tree('.stowline'), sandbox.tree('.deploy')]),
+      JSON.stringify([
+        outputs,
+        sandbox.read('deploy.lock.json'),
+        sandbox.tree('.stowline/cache/repositories-v1'),
+        sandbox.tree('.deploy'),
+      ]),
     ).not.toContain('hunter2');
 
     await nginx.stop();

@@ -199,6 +199,21 @@ test('a server that is down is one problem, and is not passed over for a later r
   ]);
 });
 
+test.each([
+  ['a download', (response) => response.write('partial')],
+  ['the wait before a retry', (response) => response.writeHead(503, { 'retry-after': '100' }).end()],
+])('an interruption ends %s', async (_name, answer) => {
+  const controller = new AbortController();
+  const server = await serveFiles(ivyModule('o:a:1'), (_request, response, path) => {
+    if (path !== jar) return false;
+    answer(response);
+    return setTimeout(() => controller.abort(), 50);
+  });
+  const failure = await failureOf(fetchFrom(server.url, { retries: 3 }, { signal: controller.signal }));
+  expect(failure.code).toBe('INTERRUPTED');
+  expect(cachedFiles().filter((name) => /\.(jar|part)$/.test(name))).toEqual([]);
+});
+
 test('a descriptor past the limit is refused while it streams', async () => {
   const server = await serveFiles({}, (_request, response) => response.write('<ivy-module>'.padEnd(5000)) || true);
   const limits = { ...defaultLimits, descriptorBytes: 1000 };

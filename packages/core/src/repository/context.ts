@@ -10,4 +10,6 @@ export interface RepositoryContext {
   readonly refresh: boolean;
   readonly limits: Limits;
   readonly reporter: Reporter;
+  /** Ends all downloads. */
+  readonly signal?: AbortSignal;
 }

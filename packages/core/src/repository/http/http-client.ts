@@ -1,9 +1,11 @@
+import { setMaxListeners } from 'node:events';
 import { createReadStream, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Dispatcher } from 'undici';
 import type { RepositoryOptions } from '../../api/repositories';
 import { errorCode, isStowlineError, type StowlineError } from '../../support/error';
+import { throwIfInterrupted } from '../../support/interruption';
 import type { RepositoryContext } from '../context';
 import { publicUrl, urlIn } from '../location';
 import { type Authorization, findAuthorization } from './authorization';
@@ -38,16 +40,20 @@ export class HttpClient {
   private readonly connections: Connections;
   private readonly authorization: Authorization | undefined;
   private readonly closing = new AbortController();
+  private readonly interrupt = (): void => void this.close();
   /** Spares a dead server hundreds of retries, and an account hundreds of failed logins. */
   private lastingFailure: StowlineError | undefined;
 
   constructor(
     private readonly root: URL,
     private readonly options: RepositoryOptions,
-    private readonly context: Pick<RepositoryContext, 'baseDirectory' | 'reporter'>,
+    private readonly context: Pick<RepositoryContext, 'baseDirectory' | 'reporter' | 'signal'>,
   ) {
     const caFile = options.ca === undefined ? undefined : resolve(context.baseDirectory, options.ca);
     this.connections = new Connections(caFile, Math.ceil((options.timeoutSeconds ?? 30) * 1000));
+    // Any number of requests may be waiting to try again.
+    setMaxListeners(0, this.closing.signal);
+    context.signal?.addEventListener('abort', this.interrupt);
     this.authorization = findAuthorization(root, options.credentials);
     if (this.authorization && root.protocol === 'http:' && !/^(?:localhost|127\.[\d.]+|\[::1\])$/.test(root.hostname)) {
       context.reporter.warn(`Credentials go to ${root.origin} unencrypted. Use https.`);
@@ -74,6 +80,7 @@ export class HttpClient {
   }
 
   async close(): Promise<void> {
+    this.context.signal?.removeEventListener('abort', this.interrupt);
     this.closing.abort();
     await this.connections.close();
   }
@@ -83,6 +90,7 @@ export class HttpClient {
     consume: (response: HttpResponse) => Promise<Result>,
   ): Promise<Result | undefined> {
     for (let attempt = 1; ; attempt++) {
+      if (this.context.signal) throwIfInterrupted(this.context.signal);
       if (this.lastingFailure) throw this.lastingFailure;
       const isLast = attempt > (this.options.retries ?? 3);
       const hops: Hop[] = [];
@@ -101,16 +109,17 @@ export class HttpClient {
       } catch (error) {
         response?.body.on('error', () => {}).destroy();
         if (isStowlineError(error) || diskErrors.includes(errorCode(error) ?? '')) throw error;
+        if (this.context.signal) throwIfInterrupted(this.context.signal);
         if (isLast || isCertificateFailure(error) || this.closing.signal.aborted) {
           const failure = connectionFailure(request.url, error, attempt);
           if (hops.length === 0) this.lastingFailure ??= failure;
-          throw failure;
+          throw this.lastingFailure ?? failure;
         }
       }
       const delay = retryDelay(attempt, response?.headers['retry-after']?.toString());
       const say = delay >= 5000 ? 'info' : 'debug';
       this.context.reporter[say](`Trying ${publicUrl(request.url)} again in ${delay / 1000} s.`);
-      await sleep(delay, undefined, { signal: this.closing.signal });
+      await sleep(delay, undefined, { signal: this.closing.signal }).catch(() => {});
     }
   }
 
