@@ -33,6 +33,8 @@ export interface FileSetOptions extends Selection {
   readonly replaces?: boolean;
   /** Among file sets that replace, this one wins over those of these projects, such as `':fix1'`. */
   readonly winsOver?: readonly string[];
+  /** Gives way to any other file set at the same path: for a file that filters need, whether it is shipped or not. */
+  readonly fallback?: boolean;
   /** Deploys what the links in a source folder point to, in place of the links. */
   readonly followLinks?: boolean;
   /** `false` deploys the bytes as they are, whichever filters match. */

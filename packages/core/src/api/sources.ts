@@ -28,8 +28,21 @@ export interface ArtifactSource extends ArtifactQuery {
   readonly project: string;
 }
 
-/** A file or folder (relative to the script), the entries of an archive, or artifacts. */
-export type Source = string | ArchiveSource | ArtifactSource;
+export interface DeployedSource {
+  readonly kind: 'deployed';
+  readonly path: string;
+}
+
+/** A file or folder (relative to the script), the entries of an archive, artifacts, or what others deploy. */
+export type Source = string | ArchiveSource | ArtifactSource | DeployedSource;
+
+/**
+ * What the other file sets deploy beneath a directory, before filters; perhaps nothing. The path is relative to
+ * `target.localDirectory`. The disk is not read.
+ */
+export function deployed(path: string): DeployedSource {
+  return { kind: 'deployed', path };
+}
 
 /** The entries of a zip, jar, war, tar, tar.gz or tar.bz2, relative to the script. */
 export function archive(path: string, options: ArchiveOptions = {}): ArchiveSource {

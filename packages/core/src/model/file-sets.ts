@@ -19,6 +19,7 @@ const fileSetKinds: OptionKinds<FileSetOptions> = {
   mode: 'number|string',
   replaces: 'boolean',
   winsOver: 'array',
+  fallback: 'boolean',
   followLinks: 'boolean',
   filtered: 'boolean',
   secret: 'boolean',
@@ -31,9 +32,10 @@ export interface PathBases {
   readonly scriptDirectory: string;
 }
 
-function absoluteSource(source: Source, directory: string): Source {
+function absoluteSource(source: Source, { scriptDirectory: directory, target }: PathBases): Source {
   if (typeof source === 'string') return resolve(directory, source);
   if (source?.kind === 'artifacts') return source;
+  if (source?.kind === 'deployed') return { ...source, path: target.local(source.path) };
   if (source?.kind === 'archive') {
     checkOptions('archive()', source, { kind: 'string', path: 'string!', strip: 'number' });
     return { ...source, path: resolve(directory, source.path) };
@@ -58,7 +60,7 @@ function fileSetHandle(spec: Declaration & FileSetSpec, bases: PathBases): FileS
     set(options): FileSet {
       checkOptions(`the file set '${spec.name}'`, options, fileSetKinds);
       const { from, into, mode, ...rest } = options;
-      if (from !== undefined) spec.sources = [from].flat().map((one) => absoluteSource(one, bases.scriptDirectory));
+      if (from !== undefined) spec.sources = [from].flat().map((one) => absoluteSource(one, bases));
       if (into !== undefined) spec.into = bases.target.local(into);
       if (mode !== undefined) spec.mode = parseMode(mode);
       spec.options = { ...spec.options, ...rest };

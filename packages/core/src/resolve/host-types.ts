@@ -1,4 +1,5 @@
 import type { HostType } from '../api/modules';
+import type { TargetFlags } from '../api/target';
 import { expandConfs, findConf } from '../repository/confs';
 import type { Descriptor } from '../repository/descriptor';
 import { formatId } from '../repository/module-id';
@@ -8,6 +9,8 @@ import { hostIncludingEverything } from './host-including-everything';
 export interface HostChoice {
   readonly hostType?: string;
   readonly environment?: string;
+  /** The config's `target`, whose flags overrule the host type's. */
+  readonly flags?: Partial<TargetFlags>;
 }
 
 export interface Declarations {
@@ -42,7 +45,7 @@ const choices = {
 
 function checkChoice(
   assembly: Descriptor,
-  key: keyof HostChoice,
+  key: keyof typeof choices,
   choice: HostChoice,
   names: readonly string[],
 ): Problem[] {
@@ -66,7 +69,7 @@ function hostTypeNames({ hostTypes }: Declarations): string[] {
 /** Every choice that the assembly allows. Where it declares none, the `labels` are taken. */
 export function allChoices(
   assembly: Descriptor | undefined,
-  labels: Record<keyof HostChoice, readonly (string | undefined)[]>,
+  labels: Record<keyof typeof choices, readonly (string | undefined)[]>,
 ): HostChoice[] {
   const declarations = declarationsOf(assembly ?? { extraInfo: [] });
   const hostTypes = declarations.hostTypes.length > 0 ? hostTypeNames(declarations) : labels.hostType;
@@ -90,7 +93,9 @@ export function chooseHost(assembly: Descriptor, choice: HostChoice): { hostType
     const isCartridges = (conf: string): boolean => environments.some((name) => conf === `${name}-cartridges`);
     confs.push(...(expandConfs(assembly, 'default') ?? []).filter((conf) => !isCartridges(conf)));
   }
-  const takesCartridges = hostType.includeCartridges || hostType.includeShare || hostType.includeJavadoc;
+  const takesCartridges = (['includeCartridges', 'includeShare', 'includeJavadoc'] as const).some(
+    (flag) => hostType[flag] || choice.flags?.[flag],
+  );
   if (takesCartridges && hostTypes.length + environments.length > 0) {
     const environment = environments.filter((name) => name === choice.environment);
     confs.push(...[...environment, 'init', ...initTypes].map((name) => `${name}-cartridges`));

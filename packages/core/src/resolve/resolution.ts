@@ -1,5 +1,6 @@
 import type { Artifact, Assembly, HostType, Module, ModuleId } from '../api/modules';
 import type { Repository } from '../api/repositories';
+import type { TargetFlags } from '../api/target';
 import type { RepositoryContext } from '../repository/context';
 
 export interface RepositoryRequest extends RepositoryContext {
@@ -12,6 +13,8 @@ export interface ResolveRequest extends RepositoryRequest {
   readonly assembly?: string;
   readonly hostType?: string;
   readonly environment?: string;
+  /** Flags that overrule the host type's: with one of them set, a host may take the cartridges too. */
+  readonly flags?: Partial<TargetFlags>;
   /** As `org:name:revision`, with `:classifier` and `@ext` to pick one artifact. */
   readonly modules: readonly string[];
   /** No script will run, so artifacts need not be checked against the lock in advance. */

@@ -9,7 +9,7 @@ import { enterable } from '../support/modes';
 import { problemsOf } from '../support/problems-of';
 import { applyFilters } from './apply-filters';
 import { applyModes } from './apply-modes';
-import { type Collection, collectFileSet } from './collect-file-set';
+import { type Collection, collectFileSet, copiesDeployed } from './collect-file-set';
 import { type Claimant, DesiredTree } from './desired-tree';
 import { fetchSource, type SourceContext } from './list-sources';
 import type { Schedule } from './schedule';
@@ -37,11 +37,13 @@ async function collectFileSets(
     .flatMap((project) => project.declarations.files.all)
     .flatMap((spec) => {
       const base = claimantOf(spec, fileSetTaskName(spec.name));
-      const { replaces, winsOver, refreshKey, filtered } = spec.options;
+      const { replaces, winsOver, fallback, refreshKey, filtered } = spec.options;
       return base
-        ? [{ spec, claimant: { ...base, replaces, winsOver, refreshKey, unfiltered: filtered === false } }]
+        ? [{ spec, claimant: { ...base, replaces, winsOver, fallback, refreshKey, unfiltered: filtered === false } }]
         : [];
-    });
+    })
+    // A set that copies what others deploy comes after them.
+    .sort((a, b) => Number(copiesDeployed(a.spec)) - Number(copiesDeployed(b.spec)));
   // All downloads start now; the sets are then listed in order, so that the result does not depend on timing.
   const fetched = await Promise.allSettled(
     fileSets.map(({ spec }) => Promise.all(spec.sources.map((source) => fetchSource(source, context)))),

@@ -1,4 +1,4 @@
-import { posix } from 'node:path';
+import { posix, sep } from 'node:path';
 import type { FileSetOptions } from '../api/deployment';
 import { compileSelection } from '../formats/selection';
 import type { FileSetSpec } from '../model/declarations';
@@ -9,7 +9,7 @@ import { defaultFileMode, enterable } from '../support/modes';
 import { childOf } from '../support/paths';
 import { containsSecret } from '../support/secrets';
 import { noStamp } from '../support/stamp';
-import type { Claimant, DesiredTree } from './desired-tree';
+import type { Claimant, Desired, DesiredTree } from './desired-tree';
 import { type LocalSource, type SourceContext, type SourceVisitor, visitSource } from './list-sources';
 
 export interface Collection {
@@ -33,9 +33,26 @@ function renamed(name: string, rename: NonNullable<FileSetOptions['rename']>): s
   return Object.hasOwn(rename, name) ? safeName(rename[name] as string) : name;
 }
 
+export function copiesDeployed({ sources }: Pick<FileSetSpec, 'sources'>): boolean {
+  return sources.some((source) => typeof source === 'object' && source.kind === 'deployed');
+}
+
+/** The entries behind a set's `deployed()` sources, by their names beneath those. */
+function deployedEntries(sources: FileSetSpec['sources'], tree: DesiredTree): [string, Desired][] {
+  return sources.flatMap((source) => {
+    if (typeof source === 'string' || source.kind !== 'deployed') return [];
+    // So that a replaced file is copied as its replacement. The last settling reports the problems.
+    tree.settle();
+    const prefix = childOf(source.path, '');
+    return [...tree.entries.values()]
+      .filter(({ path }) => path.startsWith(prefix))
+      .map((entry): [string, Desired] => [entry.path.slice(prefix.length).replaceAll(sep, '/'), entry]);
+  });
+}
+
 /** Adds a file set's paths to the tree. */
 export async function collectFileSet(
-  { options, into, mode }: FileSetSpec,
+  { options, into, mode, sources: declaredSources }: FileSetSpec,
   sources: readonly LocalSource[],
   claimant: Claimant,
   { tree, directoryModes }: Collection,
@@ -43,6 +60,7 @@ export async function collectFileSet(
 ): Promise<void> {
   const isSelected = compileSelection({ include: options.include, exclude: options.exclude });
   const { rename } = options;
+  let isSecret = options.secret;
   const visit: SourceVisitor = (name, type, sourceMode, content, origin) => {
     if (type === 'directory') {
       // Renaming moves files out of their directories, which must not stay behind empty.
@@ -62,12 +80,17 @@ export async function collectFileSet(
     desired.source = content;
     desired.origin = origin;
     desired.hasChosenMode = mode !== undefined;
-    if (options.secret) desired.flags = Flag.secret;
+    if (isSecret) desired.flags = Flag.secret;
     if (content && 'bytes' in content) {
       desired.content = sha256(content.bytes);
       if (containsSecret(content.bytes)) desired.flags = Flag.secret;
     }
   };
+  for (const [name, entry] of deployedEntries(declaredSources, tree)) {
+    isSecret = options.secret || (entry.flags & Flag.secret) !== 0;
+    visit(name, entry.type, entry.mode, entry.type === 'link' ? entry.content : entry.source, entry.origin);
+  }
+  isSecret = options.secret;
   for (const source of sources) await visitSource(source, options.followLinks ?? false, context, visit);
   for (const [name, generated] of Object.entries(options.content ?? {})) {
     const content = typeof generated === 'function' ? await generated() : generated;

@@ -15,6 +15,7 @@ export interface Claimant {
   readonly declared?: Declared;
   readonly replaces?: boolean;
   readonly winsOver?: readonly string[];
+  readonly fallback?: boolean;
   readonly unfiltered?: boolean;
   readonly refreshKey?: string;
 }
@@ -57,6 +58,7 @@ export function newDesired(
 }
 
 function beats(claimant: Claimant, other: Claimant): boolean {
+  if (claimant.fallback || other.fallback) return !claimant.fallback;
   if (!claimant.replaces || claimant === other) return false;
   const winsOver = (winner: Claimant, loser: Claimant): boolean =>
     winner.winsOver?.some((name) => name === loser.project || `:${name}` === loser.project) ?? false;

@@ -54,6 +54,8 @@ function fileNameOf({ name, classifier, ext }: Artifact): string {
 export async function fetchSource(source: Source, { projects }: SourceContext): Promise<LocalSource[]> {
   if (typeof source === 'string') return [{ kind: 'path', path: source }];
   if (source.kind === 'archive') return [source];
+  // It comes from the desired tree: see `collectFileSet`.
+  if (source.kind === 'deployed') return [];
   const project = projects.get(source.project) as ProjectNode;
   if (source.descriptor) {
     const name = project.module?.format === 'maven' ? 'pom.xml' : 'ivy.xml';
