@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { sha256 as sha256Of } from '../support/hash';
 import type { RepositoryContext } from './context';
+import type { FileDigests } from './file-digests';
 import { unlessMissing } from './folder-transport';
 import { MemoFile, memoPath } from './memo-file';
 import type { FileRequest, Transport } from './transport';
 import { invalidDescriptor, parseXml, type XmlElement } from './xml';
 
-export interface Document {
-  readonly root: XmlElement;
+export interface DocumentFile {
   /** Within its repository. */
   readonly path: string;
   /** The local file. */
@@ -17,11 +17,18 @@ export interface Document {
   readonly sha256: string;
 }
 
+export interface Document extends DocumentFile {
+  readonly root: XmlElement;
+}
+
 /** Parsing 200 small descriptors takes 40 ms, so their trees are kept by the hash of their bytes. */
 export class DocumentReader {
   private readonly trees: MemoFile<XmlElement>;
 
-  constructor(private readonly context: RepositoryContext) {
+  constructor(
+    private readonly context: RepositoryContext,
+    private readonly digests: FileDigests,
+  ) {
     this.trees = new MemoFile(memoPath(context, `trees-${context.limits.xmlDepth}`));
   }
 
@@ -32,14 +39,34 @@ export class DocumentReader {
     roots: readonly string[],
     request: FileRequest,
   ): Promise<Document | undefined> {
-    const origin = transport.describe(path);
-    const file = await transport.file(path, { ...request, inspect: (download) => this.parse(download, origin, roots) });
-    const parsed = file === undefined ? undefined : await this.parse(file, origin, roots);
+    const file = await this.fetch(transport, path, roots, request);
+    const parsed = file === undefined ? undefined : await this.parse(file, transport.describe(path), roots);
     return parsed && { ...parsed, path };
+  }
+
+  /** Like `read`, but does not open a file that is unchanged. */
+  async identify(
+    transport: Transport,
+    path: string,
+    roots: readonly string[],
+    request: FileRequest,
+  ): Promise<DocumentFile | undefined> {
+    const file = await this.fetch(transport, path, roots, request);
+    const sha256 = file && unlessMissing(file, () => this.digests.of(file, 'sha256'));
+    return file && sha256 ? { path, file, sha256, origin: transport.describe(path) } : undefined;
   }
 
   save(): void {
     this.trees.save();
+  }
+
+  private fetch(
+    transport: Transport,
+    path: string,
+    roots: readonly string[],
+    request: FileRequest,
+  ): Promise<string | undefined> {
+    return transport.file(path, { ...request, inspect: (file) => this.parse(file, transport.describe(path), roots) });
   }
 
   private async parse(

@@ -1,7 +1,7 @@
 import type { Artifact, ModuleId } from '../api/modules';
 import { StowlineError } from '../support/error';
 import type { Descriptor } from './descriptor';
-import type { Document } from './document-reader';
+import type { Document, DocumentFile } from './document-reader';
 import { artifactKey, formatId, type ModuleName } from './module-id';
 import type { Freshness, Transport } from './transport';
 
@@ -21,7 +21,7 @@ export interface PublishedModule {
   /** The repository's location, free of credentials. */
   readonly repository: string;
   /** The descriptor, then each file that it inherits from or includes. None where there are only artifacts. */
-  readonly documents: readonly Document[];
+  readonly documents: readonly DocumentFile[];
   /** The timestamped builds of a Maven snapshot. */
   readonly builds?: Readonly<Record<string, string>>;
   /** Within the repository. */

@@ -7,6 +7,7 @@ import { jarOf } from './descriptor';
 import { type Document, DocumentReader } from './document-reader';
 import { FileDigests } from './file-digests';
 import { FolderTransport } from './folder-transport';
+import { DescriptorMemo } from './ivy/descriptor-memo';
 import { IvySource } from './ivy/ivy-source';
 import { parseLocation } from './location';
 import type { Lookup, ModuleSource, PublishedModule } from './module-source';
@@ -25,10 +26,12 @@ export class RepositoryChain {
   readonly digests: FileDigests;
   private readonly sources: ModuleSource[] = [];
   private readonly documents: DocumentReader;
+  private readonly descriptors: DescriptorMemo;
 
   private constructor(private readonly context: RepositoryContext) {
-    this.documents = new DocumentReader(context);
     this.digests = new FileDigests(context);
+    this.documents = new DocumentReader(context, this.digests);
+    this.descriptors = new DescriptorMemo(context);
   }
 
   static async open(repositories: readonly Repository[], context: RepositoryContext): Promise<RepositoryChain> {
@@ -71,13 +74,16 @@ export class RepositoryChain {
   async close(): Promise<void> {
     await Promise.all(this.sources.map((source) => source.transport.close()));
     this.documents.save();
+    this.descriptors.save();
     this.digests.save();
   }
 
   private async openSource(repository: Repository): Promise<ModuleSource> {
     const transport = await this.openTransport(repository);
     if (repository.format === 'ivy') {
-      return new IvySource(repository, transport, this.documents, (id, lookup) => this.find(id, lookup));
+      return new IvySource(repository, transport, this.documents, this.descriptors, (id, lookup) =>
+        this.find(id, lookup),
+      );
     }
     const { MavenSource } = await import('./maven/maven-source');
     return new MavenSource(transport, this.documents, (id, freshness) => this.findPom(id, freshness));

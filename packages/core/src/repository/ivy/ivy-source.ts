@@ -2,13 +2,14 @@ import { posix } from 'node:path';
 import type { Artifact, ModuleId } from '../../api/modules';
 import type { IvyRepository } from '../../api/repositories';
 import { type Descriptor, defaultDescriptor, jarOf } from '../descriptor';
-import type { Document, DocumentReader } from '../document-reader';
+import type { Document, DocumentFile, DocumentReader } from '../document-reader';
 import { formatId, type ModuleName, moduleKey } from '../module-id';
 import { type Lookup, type ModuleSource, type PublishedModule, publishedModule } from '../module-source';
 import { descriptorArtifact, expandPattern, revisionListing, tokensOf } from '../pattern';
 import { acceptsRevision, isDynamic } from '../revisions';
 import type { Transport } from '../transport';
 import { invalidDescriptor } from '../xml';
+import type { DescriptorMemo } from './descriptor-memo';
 import { readIvyDescriptor } from './read-ivy-descriptor';
 
 export type FindParent = (id: ModuleId, lookup: Lookup) => Promise<PublishedModule | undefined>;
@@ -18,6 +19,7 @@ export class IvySource implements ModuleSource {
     private readonly layout: IvyRepository,
     readonly transport: Transport,
     private readonly documents: DocumentReader,
+    private readonly memo: DescriptorMemo,
     private readonly findParent: FindParent,
   ) {}
 
@@ -30,14 +32,11 @@ export class IvySource implements ModuleSource {
   }
 
   async find(id: ModuleId, lookup: Lookup): Promise<PublishedModule | undefined> {
-    const path = this.descriptorPath(id, lookup);
-    const document = await this.read(path, ['ivy-module'], lookup);
-    if (!document) return undefined;
-    const documents: Document[] = [];
-    const descriptor = await this.interpret(document, lookup, documents);
+    const { descriptor, documents } = (await this.load(this.descriptorPath(id, lookup), lookup)) ?? {};
+    if (!descriptor || !documents?.[0]) return undefined;
     const declared = { ...descriptor.id, revision: descriptor.id.revision || id.revision };
     if (formatId(declared) !== formatId(id)) {
-      throw invalidDescriptor(document.origin, `it describes ${formatId(declared)}, not ${formatId(id)}.`);
+      throw invalidDescriptor(documents[0].origin, `it describes ${formatId(declared)}, not ${formatId(id)}.`);
     }
     return this.published({ ...descriptor, id }, lookup, documents);
   }
@@ -75,8 +74,26 @@ export class IvySource implements ModuleSource {
     return this.documents.read(this.transport, path, roots, { kind: 'descriptor', freshness });
   }
 
+  private async load(
+    path: string,
+    lookup: Lookup,
+  ): Promise<{ descriptor: Descriptor; documents: DocumentFile[] } | undefined> {
+    const request = { kind: 'descriptor', freshness: lookup.freshness } as const;
+    const file = await this.documents.identify(this.transport, path, ['ivy-module'], request);
+    const known = file && this.memo.get(file.sha256);
+    if (known) return { descriptor: known, documents: [file] };
+
+    const document = file && (await this.read(path, ['ivy-module'], lookup));
+    if (!document) return undefined;
+    const documents: DocumentFile[] = [];
+    const descriptor = await this.interpret(document, lookup, documents);
+    // A warning names the file's place, which its hash does not cover.
+    if (documents.length === 1 && !descriptor.warnings?.length) this.memo.set(document.sha256, descriptor);
+    return { descriptor, documents };
+  }
+
   /** Adds each file that goes into the descriptor to `documents`. */
-  private async interpret(document: Document, lookup: Lookup, documents: Document[]): Promise<Descriptor> {
+  private async interpret(document: Document, lookup: Lookup, documents: DocumentFile[]): Promise<Descriptor> {
     const { root, origin, path } = document;
     if (lookup.heirs?.includes(origin)) throw invalidDescriptor(origin, 'it is its own parent.');
     const inner = { freshness: lookup.freshness, heirs: [...(lookup.heirs ?? []), origin] };
@@ -94,7 +111,8 @@ export class IvySource implements ModuleSource {
         }
         const published = await this.findParent(id, inner);
         documents.push(...(published?.documents ?? []));
-        return published?.descriptor;
+        // A module with no descriptor has nothing to pass on.
+        return published?.documents.length ? published.descriptor : undefined;
       },
       include: async (location) => {
         const included = await readBesides(location, ['configurations', 'ivy-module']);
@@ -104,7 +122,7 @@ export class IvySource implements ModuleSource {
     });
   }
 
-  private published(descriptor: Descriptor, lookup: Lookup, documents: readonly Document[]): PublishedModule {
+  private published(descriptor: Descriptor, lookup: Lookup, documents: readonly DocumentFile[]): PublishedModule {
     const extra = { ...descriptor.extra, ...lookup.extra };
     const pathOf = (artifact: Artifact): string => this.artifactPath(descriptor.id, artifact, { extra });
     return publishedModule(this.transport, lookup.freshness, { descriptor, documents, pathOf });
