@@ -1,4 +1,99 @@
-export type VariablesConfig = object;
-export type VariablesProject = object;
-export type TemplateFilters = object;
-export const variablesConfigKinds = {};
+import type { TextFilterOptions } from './filter-options';
+import type { RepositoryOptions } from './repositories';
+import type { DestinationSelection } from './selection';
+
+/** A layer applies when every field that is given matches. A list matches by any of its names. */
+export interface VariableCondition {
+  readonly environment?: string | readonly string[];
+  readonly hostType?: string | readonly string[];
+  readonly host?: string | readonly string[];
+  /** A project's name, such as `web`. */
+  readonly component?: string | readonly string[];
+}
+
+/** `undefined` sets nothing, and `null` sets the empty text. Nested names are joined with dots. */
+export type VariableValue = string | number | boolean | null | undefined | readonly VariableValue[] | VariableValues;
+
+export interface VariableValues {
+  readonly [name: string]: VariableValue;
+}
+
+export type VariablesFormat = 'properties' | 'json' | 'yaml' | 'env';
+
+/** Has one of `values`, `file` and `url`. A `url` takes the options of a repository. */
+export interface VariableLayer extends RepositoryOptions {
+  readonly when?: VariableCondition;
+  readonly values?: VariableValues;
+  /** Relative to the config's folder. */
+  readonly file?: string;
+  /** When it cannot be read, its last good copy is used, with a warning. */
+  readonly url?: string;
+  /** Default: by the name of the file, or the server's content type. */
+  readonly format?: VariablesFormat;
+  /** A `file` that is not there sets nothing. */
+  readonly optional?: boolean;
+  /** All its values are secrets. */
+  readonly secret?: boolean;
+  /** What `deploy variables` calls it. Default: its file, its URL, or its place in the list. */
+  readonly name?: string;
+}
+
+/** Relative to the config's folder. */
+export interface KeyRingOptions {
+  /** Default: `deploy.keys.json`. `STOWLINE_KEY_RING` overrules it. */
+  readonly file?: string;
+  /** `STOWLINE_KEY_PASSWORD` and `STOWLINE_KEY_PASSWORD_FILE` overrule it. */
+  readonly passwordFile?: string;
+}
+
+export interface VariablesConfig {
+  /** The last matching layer wins, and `-P` beats all. */
+  readonly variables?: readonly VariableLayer[];
+  readonly keyRing?: KeyRingOptions;
+}
+
+/** The variables as one project sees them. */
+export interface Variables {
+  readonly names: readonly string[];
+  has(name: string): boolean;
+  /** The value, decrypted and with its `${…}` filled in. Without `fallback`, a variable that is not set is an error. */
+  get(name: string, fallback?: string): string;
+}
+
+/** Passwords come from the environment, a file or a prompt. A text that is left out comes from stdin or a prompt. */
+export interface KeyRing {
+  readonly file: string;
+  /** Makes the key ring with its first key, and returns that key's id. It never replaces one. */
+  create(): Promise<string>;
+  /** Adds the key that encrypts from now on, and returns its id. The old keys still decrypt. */
+  addKey(): Promise<string>;
+  changePassword(): Promise<void>;
+  encrypt(text?: string): Promise<string>;
+  /** The result is a secret, and so hidden in output, unless `reveal` is set. */
+  decrypt(ciphertext?: string, options?: { readonly reveal?: boolean }): Promise<string>;
+}
+
+export interface VariablesProject {
+  readonly variables: Variables;
+  readonly keyRing: KeyRing;
+}
+
+export interface TemplateOptions extends TextFilterOptions {
+  /** Default: `${`. */
+  readonly beginToken?: string;
+  /** Default: `}`. */
+  readonly endToken?: string;
+  /** Written before `beginToken`, it makes that plain text. Default: `$`, and none with another `beginToken`. */
+  readonly escape?: string;
+  /** Names that the application fills in itself, such as `catalina.*`. They are left as they are. */
+  readonly ignore?: readonly string[];
+  /** Escapes values for this syntax. Default: they are inserted as they are. */
+  readonly format?: 'properties' | 'xml' | 'json';
+}
+
+export interface TemplateFilters {
+  /** Fills in `${name}` and `${name:-default}`. A variable that is not set fails the plan. */
+  template(name: string, options: DestinationSelection & TemplateOptions): void;
+}
+
+export const variablesConfigKinds = { variables: 'array', keyRing: 'object' };

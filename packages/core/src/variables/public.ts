@@ -1,1 +1,12 @@
-export {};
+export type {
+  KeyRing,
+  KeyRingOptions,
+  TemplateOptions,
+  VariableCondition,
+  VariableLayer,
+  Variables,
+  VariablesFormat,
+  VariableValue,
+  VariableValues,
+} from '../api/variables';
+export { secret } from './secret';

@@ -1,0 +1,124 @@
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { VariableCondition, VariableLayer } from '../api/variables';
+import { type Problem, StowlineError, throwProblems } from '../support/error';
+import { statIfPresent } from '../support/files';
+import { problemsOf } from '../support/problems-of';
+import { containsSecret } from '../support/secrets';
+import { checkLayers } from './check-layers';
+import type { Entry } from './formats/entry';
+import { flattenValues } from './formats/flatten-values';
+import { checkSize, formatOf, loadYaml, parseVariables, unknownFormat } from './formats/parse-variables';
+import { ciphertextPrefix } from './keys/ciphertext-prefix';
+import type { VariablesSetting } from './setting';
+import type { UrlLayer } from './url-layer';
+
+/** What `when` is compared with. */
+export type Scope = { readonly [Key in keyof VariableCondition]?: string };
+
+export interface Definition extends Entry {
+  /** The layer, with the line where it has lines. */
+  readonly origin: string;
+  readonly when?: VariableCondition;
+  readonly isSecret?: boolean;
+}
+
+function matches(when: VariableCondition, scope: Scope, keys = Object.keys(when) as (keyof Scope)[]): boolean {
+  return keys.every((key) => {
+    const spelled = (name = ''): string =>
+      key === 'host' ? name.toLowerCase() : key === 'component' ? name.replace(/^:/, '') : name;
+    const wanted = when[key];
+    return wanted === undefined || [wanted].flat().some((name) => spelled(name) === spelled(scope[key]));
+  });
+}
+
+/** The config's layers. Each is read once, when a scope that it matches is first asked for a variable. */
+export class Layers {
+  private readonly all: readonly VariableLayer[];
+  private readonly urls = new Map<VariableLayer, UrlLayer>();
+  private readonly read = new Map<VariableLayer, readonly Definition[]>();
+
+  constructor(private readonly setting: VariablesSetting) {
+    this.all = setting.config.variables ?? [];
+    checkLayers(this.all);
+  }
+
+  /** Does what cannot be done without awaiting. What fails here is reported only when the layer is read. */
+  async prepare(scope: Scope): Promise<void> {
+    if (this.all.some(({ file, format }) => file && (format ?? formatOf(file)) === 'yaml')) await loadYaml();
+    const remote = this.all.filter(({ url }) => url !== undefined);
+    if (remote.length === 0) return;
+    const { UrlLayer } = await import('./url-layer');
+    await Promise.all(
+      remote.map((layer) => {
+        const source = this.urls.get(layer) ?? new UrlLayer(layer, this.setting);
+        this.urls.set(layer, source);
+        // Without a host type of its own, a run gets one only when its assembly is resolved.
+        const known: (keyof Scope)[] = ['environment', 'host', ...(scope.hostType ? ['hostType' as const] : [])];
+        return source.prepare(matches(layer.when ?? {}, scope, known));
+      }),
+    );
+  }
+
+  /** The components that have layers of their own in this scope. */
+  components(scope: Scope): string[] {
+    const own = this.all.filter(({ when = {} }) => matches(when, scope, ['environment', 'hostType', 'host']));
+    return [...new Set(own.flatMap(({ when }) => when?.component ?? []).map((name) => name.replace(/^:/, '')))];
+  }
+
+  /** For each name, the winning definition last. */
+  definitions(scope: Scope): Map<string, Definition[]> {
+    const byName = new Map<string, Definition[]>();
+    const add = (definition: Definition): void =>
+      void byName.set(definition.name, [...(byName.get(definition.name) ?? []), definition]);
+    const problems: Problem[] = [];
+    for (const layer of this.all.filter(({ when = {} }) => matches(when, scope))) {
+      try {
+        this.definitionsOf(layer).forEach(add);
+      } catch (error) {
+        problems.push(...problemsOf(error));
+      }
+    }
+    throwProblems(problems);
+    for (const [name, value = ''] of Object.entries(this.setting.context.properties)) {
+      // What stands in for a secret is one too.
+      const replaced = byName.get(name)?.at(-1);
+      const isSecret =
+        replaced && (replaced.isSecret || replaced.value.includes(ciphertextPrefix) || containsSecret(replaced.value));
+      add({ name, value, origin: '-P', isSecret });
+    }
+    return byName;
+  }
+
+  private definitionsOf(layer: VariableLayer): readonly Definition[] {
+    const known = this.read.get(layer);
+    if (known) return known;
+    const remote = this.urls.get(layer);
+    const label = layer.name ?? layer.file ?? remote?.label ?? `variables[${this.all.indexOf(layer)}]`;
+    const entries = remote?.entries() ?? (layer.values ? flattenValues(layer.values, label) : this.readFile(layer));
+    const definitions = entries.map((entry) => ({
+      ...entry,
+      origin: entry.line === undefined ? label : `${label}:${entry.line}`,
+      when: layer.when,
+      isSecret: layer.secret,
+    }));
+    this.read.set(layer, definitions);
+    return definitions;
+  }
+
+  private readFile({ file: written = '', format = formatOf(written), optional }: VariableLayer): readonly Entry[] {
+    const file = resolve(this.setting.context.configDirectory, written);
+    const stats = statIfPresent(file);
+    if (!stats && optional) return [];
+    if (!stats || stats.isDirectory()) {
+      throw new StowlineError({
+        code: 'VARIABLES_NOT_FOUND',
+        message: `The variables file ${file} ${stats ? 'is a folder' : 'does not exist'}.`,
+        hint: "Correct the path, which starts at the config's folder, or give the layer 'optional: true'.",
+      });
+    }
+    if (!format) throw unknownFormat(file);
+    checkSize(stats.size, file);
+    return parseVariables(readFileSync(file), format, file);
+  }
+}

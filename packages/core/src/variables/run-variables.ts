@@ -1,0 +1,38 @@
+import type { ContentFilter } from '../api/content-filter';
+import type { Project } from '../api/project';
+import type { TemplateOptions } from '../api/variables';
+import { FileKeyRing } from './keys/file-key-ring';
+import { Layers } from './layers';
+import { Resolver } from './resolver';
+import type { VariablesSetting } from './setting';
+import { templateFilter } from './template-filter';
+
+/** The layers, the key ring and each project's view of them, for one run. */
+export class RunVariables {
+  readonly layers: Layers;
+  readonly keyRing: FileKeyRing;
+  private readonly resolvers = new Map<Project, Resolver>();
+
+  constructor(setting: VariablesSetting) {
+    this.layers = new Layers(setting);
+    this.keyRing = new FileKeyRing(setting);
+  }
+
+  of(project: Project): Resolver {
+    let resolver = this.resolvers.get(project);
+    if (!resolver) {
+      const { environment, hostType, host, name, root } = project;
+      const scope = { environment, hostType, host, component: project === root ? undefined : name };
+      resolver = new Resolver(this.layers.definitions(scope), (text, what) => this.keyRing.decryptWithin(text, what));
+      this.resolvers.set(project, resolver);
+    }
+    return resolver;
+  }
+
+  /** The root's templates serve every component, so each file gets the variables of the one that deploys it. */
+  templateFilter(project: Project, options: TemplateOptions): ContentFilter {
+    return templateFilter(options, (file: { path: string; project?: string }) =>
+      this.of((project === project.root && file.project && project.find(file.project)) || project),
+    );
+  }
+}
