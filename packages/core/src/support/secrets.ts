@@ -104,6 +104,11 @@ export function containsSecret(content: string | Uint8Array): boolean {
   return hasSecrets() && secretSpans(searchableText(content), 'value').length > 0;
 }
 
+/** Strict enough to refuse something for: a distinctive secret, and not as part of a path or a longer name. */
+export function surelyContainsSecret(text: string): boolean {
+  return secretSpans(text, 'nowhere').some((span) => standsAlone(text, span, true));
+}
+
 function hide(text: string, strictness: Strictness): string {
   if (!hasSecrets()) return text;
   let result = '';
