@@ -1,1 +1,190 @@
-export type RuntimeDeclarations = object;
+import type { TaskContext } from './tasks';
+
+/** A list is a program and its arguments, passed as they are. A text is a line for the shell. It holds no secret. */
+export type Command = string | readonly string[];
+
+export type EnvironmentValues = Readonly<Record<string, string | number | boolean>>;
+
+export interface CommandOptions {
+  /** Relative to `target.localDirectory`, which is also the default. */
+  readonly cwd?: string;
+  /** Added to Stowline's own environment. May hold secrets. */
+  readonly env?: EnvironmentValues;
+  /** For standard input. May hold secrets. */
+  readonly input?: string;
+  /** In seconds. */
+  readonly timeout?: number;
+  /** A line of output that holds one of these makes the command fail, whatever it exits with. */
+  readonly failOn?: string | RegExp | readonly (string | RegExp)[];
+}
+
+/** `signal` is also aborted by the time-out, and `failOn` applies to what is printed. */
+export interface ActionContext extends TaskContext {
+  readonly cwd: string;
+  readonly env: Readonly<Record<string, string>>;
+}
+
+/** The default `timeout` is 600. */
+export type ActionOptions = CommandOptions &
+  (
+    | { readonly command: Command; readonly run?: never }
+    | { readonly run: (context: ActionContext) => unknown; readonly command?: never }
+  );
+
+interface Named {
+  readonly names: readonly string[];
+  has(name: string): boolean;
+  remove(name: string): void;
+}
+
+/** A component's actions run when it changes, and the root's when anything does. */
+export interface Actions extends Named {
+  /** Before executables stop and files change. A failure leaves both alone. */
+  beforeDeploy(name: string, options: ActionOptions): void;
+  /** Once the files are in place, before executables start. A failure rolls the deployment back. */
+  afterDeploy(name: string, options: ActionOptions): void;
+  /** On `undeploy`, and when the component has left the deployment. */
+  beforeUndeploy(name: string, options: ActionOptions): void;
+  afterUndeploy(name: string, options: ActionOptions): void;
+  /** When the run has failed, after any rollback. */
+  onError(name: string, options: ActionOptions): void;
+}
+
+export interface RestartSelection {
+  /** Relative to `target.localDirectory`, which is also the default. */
+  readonly dir?: string;
+  readonly include?: string | readonly string[];
+  readonly exclude?: string | readonly string[];
+}
+
+/** `timeout` is for starting and for stopping, each. Default: 60. */
+interface CommonExecutableOptions extends CommandOptions {
+  /** Ant patterns for the paths whose change restarts it, whoever deploys them. Default: all that its project deploys. */
+  readonly restartOn?: string | readonly string[] | RestartSelection;
+  /** `false` leaves the first start to `deploy start`. */
+  readonly autoStart?: boolean;
+  /** Its output is appended here. Relative to `target.localDirectory`. Default: a file in the state's `logs`. */
+  readonly log?: string;
+}
+
+export interface ForegroundExecutableOptions extends Omit<CommonExecutableOptions, 'failOn'> {
+  /** Stays in the foreground. Stowline detaches it and keeps track of its process. */
+  readonly command: Command;
+  /** Default: `SIGTERM`. `SIGKILL` follows after `timeout`. */
+  readonly stopSignal?: `SIG${string}`;
+}
+
+export interface ScriptedExecutableOptions extends CommonExecutableOptions {
+  readonly start: Command;
+  readonly stop: Command;
+  /** Exits with 0 while it runs. */
+  readonly status: Command;
+}
+
+export type ExecutableOptions = ForegroundExecutableOptions | ScriptedExecutableOptions;
+
+export interface Executables extends Named {
+  add(name: string, options: ExecutableOptions): void;
+}
+
+export interface HealthCheckOptions {
+  /** The executable that it checks, or `false` for none. Default: those of its project. */
+  readonly executable?: string | false;
+  /** How often it is tried again. Default: 30. */
+  readonly retries?: number;
+  /** Seconds between tries. Default: 1. */
+  readonly interval?: number;
+  /** Seconds for one try. Default: 5. */
+  readonly timeout?: number;
+}
+
+export interface HttpCheckOptions extends HealthCheckOptions {
+  readonly url: string;
+  /** Default: any from 200 to 299. Redirects are not followed. */
+  readonly status?: number | readonly number[];
+  /** Text that the first MiB of the body must hold. */
+  readonly contains?: string;
+  /** May hold secrets. */
+  readonly headers?: Readonly<Record<string, string>>;
+  /** `false` accepts any certificate, such as one for the public name on `https://127.0.0.1`. */
+  readonly verifyCertificate?: boolean;
+}
+
+export interface TcpCheckOptions extends HealthCheckOptions {
+  readonly port: number | string;
+  /** Default: `127.0.0.1`. */
+  readonly host?: string;
+}
+
+export interface CommandCheckOptions extends HealthCheckOptions, CommandOptions {
+  readonly command: Command;
+}
+
+/** A check that fails rolls the deployment back. */
+export interface HealthChecks extends Named {
+  http(name: string, options: HttpCheckOptions): void;
+  tcp(name: string, options: TcpCheckOptions): void;
+  command(name: string, options: CommandCheckOptions): void;
+}
+
+export type UnitSection = Readonly<Record<string, string | number | boolean | readonly string[]>>;
+
+export interface SystemdServiceOptions {
+  /** The unit's name. Default: the name of the declaration. */
+  readonly serviceName?: string;
+  readonly description?: string;
+  readonly command: Command;
+  /** Default: `'system'`. */
+  readonly scope?: 'system' | 'user';
+  /** For a system unit. Default: `project.user`. */
+  readonly user?: string;
+  /** For a system unit. Default: `project.userGroup`. */
+  readonly group?: string;
+  /** Relative to `target.localDirectory`, which is also the default. */
+  readonly cwd?: string;
+  /** Anyone can read a unit, so secrets go into `environmentFile`. */
+  readonly env?: EnvironmentValues;
+  /** Relative to `target.localDirectory`. */
+  readonly environmentFile?: string;
+  /** Whether it starts at boot, or at login for a user unit. Default: `true`. */
+  readonly enabled?: boolean;
+  /** More lines for `[Unit]`, in systemd's own syntax. A key replaces the line that Stowline would write. */
+  readonly unit?: UnitSection;
+  /** The same for `[Service]`. */
+  readonly service?: UnitSection;
+}
+
+export interface InitdServiceOptions {
+  /** The file's name in `/etc/init.d`. Default: the name of the declaration. */
+  readonly serviceName?: string;
+  /** The script to copy there. Relative to `target.localDirectory`. */
+  readonly script: string;
+  /** Those in which it runs. Default: none. */
+  readonly runLevels?: readonly number[];
+}
+
+export interface WindowsServiceOptions {
+  /** Default: the name of the declaration. */
+  readonly serviceName?: string;
+  readonly displayName?: string;
+  /** A program that speaks to the service manager, and its arguments. */
+  readonly command: readonly string[];
+  /** `name` or `DOMAIN\name`. The script asks for the password. Default: `LocalSystem`. */
+  readonly user?: string;
+  /** Default: `'automatic'`. */
+  readonly startupType?: 'automatic' | 'manual' | 'disabled';
+}
+
+/** Each gets a script in `postinstall/` that registers it. Those for another `target.platform` are left out. */
+export interface Services extends Named {
+  systemd(name: string, options: SystemdServiceOptions): void;
+  initd(name: string, options: InitdServiceOptions): void;
+  windows(name: string, options: WindowsServiceOptions): void;
+}
+
+export interface RuntimeDeclarations {
+  readonly actions: Actions;
+  readonly executables: Executables;
+  readonly healthChecks: HealthChecks;
+  readonly services: Services;
+}

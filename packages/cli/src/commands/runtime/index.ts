@@ -1,3 +1,28 @@
 import type { CommandSpec } from '../../command';
 
-export const runtimeCommands: readonly CommandSpec[] = [];
+export const runtimeCommands: readonly CommandSpec[] = [
+  {
+    usage: 'start [name...]',
+    summary: 'Start the executables, and wait for their health checks',
+    examples: ['deploy start', 'deploy start web'],
+    load: () => import('./start'),
+  },
+  {
+    usage: 'stop [name...]',
+    summary: 'Stop the executables; they stay stopped until they are started',
+    examples: ['deploy stop', 'deploy stop :web:tomcat'],
+    load: () => import('./stop'),
+  },
+  {
+    usage: 'restart [name...]',
+    summary: 'Stop the executables and start them again',
+    examples: ['deploy restart web'],
+    load: () => import('./restart'),
+  },
+  {
+    usage: 'status [name...]',
+    summary: 'Show what is running and healthy; exit with 3 unless all is',
+    examples: ['deploy status', 'deploy status web --json'],
+    load: () => import('./status'),
+  },
+];

@@ -1,0 +1,61 @@
+import type { Declarations, Deployment } from '../../api/deployment';
+import type { Project } from '../../api/project';
+import type { ResourceType } from '../../api/resource-type';
+import { checkName } from '../../model/declarations';
+import { taskPath } from '../../model/task-names';
+import { StowlineError } from '../../support/error';
+import { containsSecret } from '../../support/secrets';
+import { suggest } from '../../support/suggest';
+import { keepUnstored, type Unstored } from '../unstored';
+
+function holdsSecret(value: unknown): boolean {
+  if (typeof value === 'string') return containsSecret(value);
+  return typeof value === 'object' && value !== null && Object.values(value).some(holdsSecret);
+}
+
+/** For the options that are stored, shown in process lists or written into scripts. */
+export function refuseSecrets(what: string, options: object, hint: string): void {
+  const [key] = Object.entries(options).find(([, value]) => holdsSecret(value)) ?? [];
+  if (key === undefined) return;
+  const message = `'${key}' of ${what} holds a secret, which others could read there.`;
+  throw new StowlineError({ code: 'SECRET_EXPOSED', message, hint });
+}
+
+/** One project's resources of one type, under the names that its scripts use. */
+export class ResourceList<Spec> {
+  constructor(
+    private readonly project: Project,
+    private readonly d: Deployment,
+    private readonly type: ResourceType<Spec>,
+    private readonly task: string,
+  ) {}
+
+  add(name: string, spec: Spec, unstored: Unstored, path?: string): void {
+    const { project, type, task } = this;
+    checkName(type.name, name);
+    const identity = path ?? taskPath(project.path, name);
+    this.d.resources.add(`${type.name} ${name}`, { type, path: identity, spec, task });
+    keepUnstored(project, type, identity, unstored);
+  }
+
+  container<Methods extends object>(methods: Methods): Declarations & Methods {
+    const { d, type, project } = this;
+    const prefix = `${type.name} `;
+    const names = (): string[] =>
+      d.resources.names.filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
+    return {
+      ...methods,
+      get names(): string[] {
+        return names();
+      },
+      has: (name: string): boolean => d.resources.has(prefix + name),
+      remove(name: string): void {
+        if (!d.resources.has(prefix + name)) {
+          const message = `Project ${project.path} has no ${type.name} '${name}'.`;
+          throw new StowlineError({ code: 'UNKNOWN_NAME', message, hint: suggest(name, names()) });
+        }
+        d.resources.remove(prefix + name);
+      },
+    };
+  }
+}

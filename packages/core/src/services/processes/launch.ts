@@ -1,0 +1,61 @@
+import { existsSync, mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Project } from '../../api/project';
+import type { Site } from '../../api/resource-type';
+import { StowlineError } from '../../support/error';
+import { removeTree, statIfPresent } from '../../support/files';
+import { copiedFrom } from '../origin';
+import type { Launch } from '../specs';
+import { reveal, revealAll, type Unstored } from '../unstored';
+
+/** What running anything needs. */
+export interface RuntimeContext extends Site {
+  readonly signal: AbortSignal;
+  /** Gives secrets and functions, if the scripts have run. */
+  readonly root: Project | undefined;
+}
+
+/** A `Launch` with its secrets filled in. */
+export interface ReadyLaunch {
+  readonly cwd: string;
+  readonly env: Readonly<Record<string, string>>;
+  readonly input: string | undefined;
+  readonly timeout: number;
+  readonly failOn: readonly RegExp[];
+}
+
+let emptyDirectory: string | undefined;
+
+/** Stands in for a target that is not there, so that a command meant for it cannot harm any other folder. */
+function scratchDirectory(): string {
+  if (emptyDirectory) return emptyDirectory;
+  const made = mkdtempSync(join(tmpdir(), 'stowline-'));
+  process.on('exit', () => removeTree(made));
+  emptyDirectory = made;
+  return made;
+}
+
+export function readyLaunch(what: string, launch: Launch, unstored: Unstored, site: Site): ReadyLaunch {
+  const original = copiedFrom(launch, site);
+  if (original) {
+    throw new StowlineError({
+      code: 'COPIED_INSTALLATION',
+      message: `The ${what} was deployed with the state in ${original}, of which this is a copy. Its commands may act on the original.`,
+      hint: "Run 'deploy deploy' here first.",
+    });
+  }
+  const { cwd, localDirectory, input, timeout } = launch;
+  return {
+    cwd: cwd ?? (existsSync(localDirectory) ? localDirectory : scratchDirectory()),
+    env: revealAll(what, launch.env, unstored.env),
+    input: input === undefined ? undefined : reveal(what, 'its input', input, unstored.input),
+    timeout,
+    failOn: launch.failOn.map(({ source, flags }) => new RegExp(source, flags)),
+  };
+}
+
+/** Node reports a missing working directory as a missing program. */
+export function missingDirectory({ cwd }: ReadyLaunch): string | undefined {
+  return statIfPresent(cwd)?.isDirectory() ? undefined : `could not be run, as there is no directory ${cwd}`;
+}

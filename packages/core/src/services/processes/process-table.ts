@@ -1,0 +1,72 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { errorCode, StowlineError } from '../../support/error';
+import { namesIn } from '../../support/files';
+
+export interface ProcessEntry {
+  readonly pid: number;
+  /** The pid of the process that leads its session, or its group where sessions are not told. */
+  readonly leader: number;
+  /** With the pid, this names one process for all time. */
+  readonly birth: string;
+}
+
+function readProc(path: string): string {
+  try {
+    return readFileSync(`/proc/${path}`, 'latin1');
+  } catch {
+    return '';
+  }
+}
+
+function fromProc(pids: readonly string[]): ProcessEntry[] {
+  const boot = readProc('sys/kernel/random/boot_id').trim();
+  return pids.flatMap((pid) => {
+    const stat = readProc(`${pid}/stat`);
+    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    // A process whose first thread has ended looks like a zombie, while the others still hold its ports.
+    const hasEnded = stat === '' || (/[ZX]/.test(fields[0] ?? '') && Number(fields[17]) <= 1);
+    return hasEnded ? [] : [{ pid: Number(pid), leader: Number(fields[3]), birth: `${boot} ${fields[19]}` }];
+  });
+}
+
+/** For systems without `/proc`. */
+export function fromPs(): ProcessEntry[] {
+  const table = execFileSync('ps', ['-A', '-o', 'pid=', '-o', 'pgid=', '-o', 'stat=', '-o', 'lstart='], {
+    encoding: 'utf8',
+    env: { ...process.env, LC_ALL: 'C', TZ: 'UTC' },
+  });
+  return [...table.matchAll(/^ *(\d+) +(\d+) +[^Z\s]\S* +(.*\S)/gm)].map(([, pid, leader, birth = '']) => ({
+    pid: Number(pid),
+    leader: Number(leader),
+    birth,
+  }));
+}
+
+const hasProc = process.platform === 'linux';
+
+export function findProcess(pid: number): ProcessEntry | undefined {
+  return hasProc ? fromProc([String(pid)])[0] : fromPs().find((entry) => entry.pid === pid);
+}
+
+export function processesLedBy(leader: number): ProcessEntry[] {
+  const all = hasProc ? fromProc(namesIn('/proc').filter((name) => /^\d+$/.test(name))) : fromPs();
+  return all.filter((entry) => entry.leader === leader);
+}
+
+export function hasInEnvironment(pid: number, name: string, value: string): boolean {
+  return readProc(`${pid}/environ`).split('\0').includes(`${name}=${value}`);
+}
+
+/** A process that has just ended is no error. */
+export function sendSignal(pid: number, signal: string): void {
+  try {
+    process.kill(pid, signal);
+  } catch (error) {
+    if (errorCode(error) === 'ESRCH') return;
+    // A negative pid is the group of a command, which is ended as far as it can be.
+    if (pid < 0) return;
+    const message = `Process ${pid} cannot be sent ${signal} (${errorCode(error)}).`;
+    throw new StowlineError({ code: 'STOP_FAILED', message, hint: 'Run the command as the user who started it.' });
+  }
+}

@@ -1,0 +1,110 @@
+import type { Command } from '../api/runtime';
+
+/** `null` stands for a value that holds a secret, which only the scripts can give. */
+export type Hidden = string | null;
+
+/** How a command is run. */
+export interface Launch {
+  /** See `originOf`. */
+  readonly origin: string;
+  readonly localDirectory: string;
+  readonly cwd?: string;
+  readonly env: Readonly<Record<string, Hidden>>;
+  readonly input?: Hidden;
+  readonly timeout: number;
+  readonly failOn: readonly { readonly source: string; readonly flags: string }[];
+}
+
+export type Moment = 'beforeDeploy' | 'afterDeploy' | 'beforeUndeploy' | 'afterUndeploy' | 'onError';
+
+export interface ActionSpec extends Launch {
+  readonly moment: Moment;
+  readonly command?: Command;
+  /** For a function: the hash of its source, so that another version's is never run in its place. */
+  readonly functionHash?: string;
+}
+
+interface CommonExecutableSpec extends Launch {
+  readonly restartOn?: { readonly dir: string; readonly include?: string[]; readonly exclude?: string[] };
+  readonly autoStart: boolean;
+  readonly log?: string;
+}
+
+export interface ForegroundSpec extends CommonExecutableSpec {
+  readonly kind: 'foreground';
+  readonly command: Command;
+  readonly stopSignal: string;
+}
+
+export interface ScriptedSpec extends CommonExecutableSpec {
+  readonly kind: 'scripted';
+  readonly start: Command;
+  readonly stop: Command;
+  readonly status: Command;
+}
+
+export type ExecutableSpec = ForegroundSpec | ScriptedSpec;
+
+export interface CommonCheckSpec {
+  /** A path such as `:web:tomcat`. */
+  readonly executable?: string | false;
+  readonly retries: number;
+  readonly interval: number;
+  readonly timeout: number;
+}
+
+export interface HttpCheckSpec extends CommonCheckSpec {
+  readonly kind: 'http';
+  readonly url: string;
+  readonly status?: readonly number[];
+  readonly contains?: string;
+  readonly headers: Readonly<Record<string, Hidden>>;
+  readonly verifyCertificate: boolean;
+}
+
+export interface TcpCheckSpec extends CommonCheckSpec {
+  readonly kind: 'tcp';
+  readonly host: string;
+  readonly port: number;
+}
+
+export interface CommandCheckSpec extends CommonCheckSpec, Launch {
+  readonly kind: 'command';
+  readonly command: Command;
+}
+
+export type CheckSpec = HttpCheckSpec | TcpCheckSpec | CommandCheckSpec;
+
+export interface SystemdSpec {
+  readonly kind: 'systemd';
+  readonly name: string;
+  readonly scope: 'system' | 'user';
+  readonly description: string;
+  readonly command: Command;
+  readonly user?: string;
+  readonly group?: string;
+  readonly cwd: string;
+  readonly env: Readonly<Record<string, string>>;
+  readonly environmentFile?: string;
+  readonly enabled: boolean;
+  readonly unit: Readonly<Record<string, readonly string[]>>;
+  readonly service: Readonly<Record<string, readonly string[]>>;
+}
+
+export interface InitdSpec {
+  readonly kind: 'initd';
+  readonly name: string;
+  readonly script: string;
+  readonly runLevels: readonly number[];
+}
+
+export interface WindowsSpec {
+  readonly kind: 'windows';
+  readonly name: string;
+  readonly displayName: string;
+  readonly command: readonly string[];
+  readonly user: string;
+  readonly startupType: 'automatic' | 'manual' | 'disabled';
+}
+
+export type ServiceSpec = SystemdSpec | InitdSpec | WindowsSpec;
