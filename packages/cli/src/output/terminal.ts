@@ -1,6 +1,7 @@
 import type { Problem } from '@stowline/core/support/error';
 import type { Reporter } from '@stowline/core/support/reporter';
-import { redact } from '@stowline/core/support/secrets';
+import { redact, redactField } from '@stowline/core/support/secrets';
+import { hiddenPrompt } from '../commands/variables/hidden-prompt';
 import { type Colors, colorsFor } from './colors';
 import { Progress } from './progress';
 
@@ -62,9 +63,7 @@ export class Terminal implements Reporter {
     }
     const extra = { warnings: [...this.warnings], output: this.printed.length > 0 ? this.printed : undefined };
     this.bar.clear();
-    process.stdout.write(
-      `${JSON.stringify({ ...json(), ...extra }, (_, value) => (typeof value === 'string' ? redact(value) : value))}\n`,
-    );
+    process.stdout.write(`${JSON.stringify({ ...json(), ...extra }, redactField)}\n`);
   }
 
   fail(problems: readonly Problem[]): void {
@@ -89,6 +88,12 @@ export class Terminal implements Reporter {
   /** Asked for outright, so `--quiet` does not hide it. */
   note(text: string): void {
     this.write(process.stderr, text);
+  }
+
+  /** Asks without echo. `undefined` where there is no terminal. */
+  askSecret(question: string): string | undefined {
+    this.bar.clear();
+    return hiddenPrompt(harmless(question));
   }
 
   private write(stream: NodeJS.WriteStream, text: string): void {

@@ -17,6 +17,8 @@ export interface ConfigContext {
   readonly host: string;
   /** From `-P name=value`. */
   readonly properties: Readonly<Record<string, string | undefined>>;
+  /** The run must not use the network: `--offline`, or a command that works from the state, such as `rollback`. */
+  readonly offline: boolean;
 }
 
 /** The operator's `deploy.config.ts`. Relative paths start at its folder. */

@@ -4,11 +4,13 @@ import type { Limits } from './limits';
 export interface FilteredFile {
   /** The absolute destination. */
   readonly path: string;
+  /** The path of the project that deploys it, such as `:web`. */
+  readonly project: string;
   readonly bytes: Uint8Array;
   readonly limits: Limits;
   warn(message: string): void;
-  /** Says that the file received a secret: its mode defaults to 0600 and diffs hide its changed lines. */
-  markSecret(): void;
+  /** Says that the file received a secret: it defaults to 0600, and diffs hide the lines with `text`, or else all. */
+  markSecret(text?: string): void;
 }
 
 /** Returns the new bytes, or `undefined` to leave the file as it is. */

@@ -2,6 +2,7 @@ import type { ContentFilter, FilteredFile } from '../api/content-filter';
 import type { ReplacePlaceholdersOptions } from '../api/filter-options';
 import { lineAt } from '../formats/text';
 import { throwProblems } from '../support/error';
+import { containsSecret } from '../support/secrets';
 import { checkOptional, readValues } from './options';
 import { textFilter } from './text-filter';
 
@@ -32,6 +33,7 @@ export function replacePlaceholders(options: ReplacePlaceholdersOptions): Conten
       const isOneLine = !/[\r\n]/.test(name);
       const value = isOneLine ? values.get(name) : undefined;
       if (value !== undefined) {
+        if (containsSecret(value)) file.markSecret(value);
         result += text.slice(copied, start) + value;
         copied = end + endToken.length;
       } else if (isOneLine && name !== '' && !unknown.has(name)) {

@@ -10,6 +10,7 @@ import { namesIn } from '../support/files';
 import { sha256 } from '../support/hash';
 import { collectDesired, resourceTypesOf } from '../tasks/collect-desired';
 import type { Desired, DesiredTree } from '../tasks/desired-tree';
+import { secretLinesByContent } from '../tasks/note-secrets';
 import type { Schedule } from '../tasks/schedule';
 import { type ContentSource, readSource, sizeOf } from '../workers/content-source';
 import type { Evaluated } from './evaluate';
@@ -146,6 +147,10 @@ export async function prepareDeploy(
     resources,
     plan,
     keepBases,
-    header: { ...headerOf(evaluated, guards, tree), resources: resources.resources },
+    header: {
+      ...headerOf(evaluated, guards, tree),
+      secretLines: secretLinesByContent(tree, index),
+      resources: resources.resources,
+    },
   };
 }

@@ -92,7 +92,7 @@ function startSession(options: RunOptions): Session {
   };
 }
 
-async function readConfig(session: Session): Promise<ConfiguredSession> {
+async function readConfig(session: Session, offline = session.options.offline): Promise<ConfiguredSession> {
   const { hostType, environment, host = hostname(), properties, stopwatch } = session.options;
   stopwatch.lap('start');
   const { configFile: file, site, loader } = session;
@@ -100,7 +100,7 @@ async function readConfig(session: Session): Promise<ConfiguredSession> {
     file,
     site,
     loader,
-    context: { hostType, environment, host, properties },
+    context: { hostType, environment, host, properties, offline },
     builtInPlugins: session.plugins,
   });
   stopwatch.lap('config');
@@ -134,7 +134,7 @@ export async function withState<Result>(
   command: (session: Session) => Promise<Result>,
 ): Promise<Result> {
   const bare = startSession(options);
-  const session = await readConfig(bare).catch((error: unknown) => {
+  const session = await readConfig(bare, true).catch((error: unknown) => {
     if (!canDoWithoutConfig(bare)) throw error;
     const [problem] = problemsOf(error);
     options.reporter.warn(

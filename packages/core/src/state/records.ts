@@ -91,6 +91,8 @@ export interface IndexHeader extends Anchor {
   readonly components: readonly ModuleId[];
   /** The SHA-256 of each script that came from a repository, by `org:name`. */
   readonly scripts: Readonly<Record<string, string>>;
+  /** The lines that hold secrets, by the hash of the file, so that a later diff can hide just those. */
+  readonly secretLines?: Readonly<Record<string, readonly number[]>>;
   readonly defaultHandler: string;
   readonly priorities: readonly string[];
   readonly guards: readonly StoredGuard[];

@@ -2,15 +2,14 @@ import type { Limits } from '../api/limits';
 import { SelectionIndex } from '../formats/selection-index';
 import type { Declaration, FilterSpec } from '../model/declarations';
 import { scriptError } from '../scripts/script-location';
-import { Flag } from '../state/records';
 import { type Problem, StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
 import { problemsOf } from '../support/problems-of';
 import type { Reporter } from '../support/reporter';
-import { containsSecret } from '../support/secrets';
 import { noStamp } from '../support/stamp';
 import { type ContentSource, SourceReader, sizeOf } from '../workers/content-source';
 import type { Desired } from './desired-tree';
+import { noteSecrets } from './note-secrets';
 
 export type Filter = Declaration & FilterSpec;
 
@@ -37,13 +36,13 @@ async function filterFile(
   reporter: Reporter,
 ): Promise<void> {
   let bytes = original;
-  const markSecret = (): void => {
-    file.flags |= Flag.secret;
-  };
+  const marks: (string | undefined)[] = [];
+  const markSecret = (text?: string): void => void marks.push(text);
   for (const { name, filter, declared } of filters) {
     try {
       const result = await filter({
         path: file.path,
+        project: file.claimant.project ?? ':',
         bytes,
         limits,
         markSecret,
@@ -57,11 +56,12 @@ async function filterFile(
     }
   }
   file.content = sha256(bytes);
+  const isUnchanged = bytes === original || Buffer.compare(bytes, original) === 0;
+  if (!isUnchanged || marks.length > 0) noteSecrets(file, bytes, original, marks);
   // Unchanged bytes can be read again, so a filter on everything does not hold everything in memory.
-  if (bytes === original || Buffer.compare(bytes, original) === 0) return;
+  if (isUnchanged) return;
   file.source = { bytes };
   file.origin = noStamp;
-  if (containsSecret(bytes)) markSecret();
 }
 
 /**
@@ -89,5 +89,6 @@ export async function applyFilters(
     }
   }
   reader.close();
-  return problems;
+  // A cause that is no file's own, such as a locked key ring, is told once.
+  return [...new Map(problems.map((problem) => [problem.message, problem])).values()];
 }

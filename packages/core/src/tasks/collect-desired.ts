@@ -7,6 +7,7 @@ import { Flag, type Index, type StoredResource } from '../state/records';
 import { errorCode, type Problem, throwProblems } from '../support/error';
 import { enterable } from '../support/modes';
 import { problemsOf } from '../support/problems-of';
+import { surelyContainsSecret } from '../support/secrets';
 import { applyFilters } from './apply-filters';
 import { applyModes } from './apply-modes';
 import { type Collection, collectFileSet, copiesDeployed } from './collect-file-set';
@@ -98,6 +99,11 @@ function collectResources(
     if (rival) {
       const message = `The ${type.name} ${path} is claimed by ${rival.task} and by ${claimant.task}.`;
       problems.push({ code: 'DUPLICATE_PATH', message, hint: 'Rename or remove one of them.', location: declared() });
+    }
+    if (surelyContainsSecret(JSON.stringify(spec))) {
+      const message = `The ${type.name} ${path} holds a secret, which would be stored in the index.`;
+      const hint = 'Deploy the secret in a file, and give the resource the path of that file.';
+      problems.push({ code: 'SECRET_IN_RESOURCE', message, hint, location: declared() });
     }
     resources.push({ type: type.name, path, task: claimant.task, spec, running: claimant.running });
   }

@@ -7,10 +7,10 @@ import { StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
 import { defaultFileMode, enterable } from '../support/modes';
 import { childOf } from '../support/paths';
-import { containsSecret } from '../support/secrets';
 import { noStamp } from '../support/stamp';
 import type { Claimant, Desired, DesiredTree } from './desired-tree';
 import { type LocalSource, type SourceContext, type SourceVisitor, visitSource } from './list-sources';
+import { noteSecrets } from './note-secrets';
 
 export interface Collection {
   readonly tree: DesiredTree;
@@ -83,7 +83,7 @@ export async function collectFileSet(
     if (isSecret) desired.flags = Flag.secret;
     if (content && 'bytes' in content) {
       desired.content = sha256(content.bytes);
-      if (containsSecret(content.bytes)) desired.flags = Flag.secret;
+      noteSecrets(desired, content.bytes);
     }
   };
   for (const [name, entry] of deployedEntries(declaredSources, tree)) {

@@ -29,6 +29,8 @@ export interface Desired extends Entry {
   origin: number;
   /** As in the index. */
   flags: number;
+  /** Where they are known: the lines that hold secrets, in the content with this hash. */
+  secretLines?: { readonly content: string; readonly lines: readonly number[] };
   /** A script chose the mode, so it holds for a directory that we did not make, and over a secret's 0600. */
   hasChosenMode: boolean;
   /** What the index is to say in place of this entry; `null` for nothing. For putting back an earlier state. */
