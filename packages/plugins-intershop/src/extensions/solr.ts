@@ -1,0 +1,44 @@
+import type { Extension } from 'stowline';
+import { listOf, text, url } from '../support/checks';
+import { defineSettings, lacking } from '../support/define-settings';
+import { authority } from '../support/edit-files';
+import { appserver } from './appserver';
+import { isSingleHost } from './layout';
+import { tomcatServers } from './tomcat';
+
+export interface SolrSettings {
+  /** The URL of the primary server or of a load balancer. */
+  readonly server?: string;
+  readonly clusterNodes: readonly string[];
+  readonly contextPath?: string;
+  /** For SolrCloud, such as `zk1:2181,zk2:2181/solr`. */
+  readonly zooKeeperHostList?: string;
+  readonly clusterIndexPrefix?: string;
+  /** Solr's name at Eureka. */
+  readonly serviceAppName?: string;
+}
+
+export const solr: Extension<SolrSettings> = defineSettings<SolrSettings>({
+  name: 'solr',
+  checks: {
+    server: url,
+    clusterNodes: listOf(url),
+    contextPath: text,
+    zooKeeperHostList: text,
+    clusterIndexPrefix: text,
+    serviceAppName: text,
+  },
+  defaults(project): SolrSettings {
+    const port = isSingleHost(project) ? tomcatServers(project).find((server) => server.solr)?.port : undefined;
+    const host = String(project.get(appserver).hostname);
+    return { server: port ? `http://${authority(host, port)}` : undefined, clusterNodes: [] };
+  },
+  missing(settings, { target }): string[] {
+    if (!target.includeShare) return [];
+    if (settings.zooKeeperHostList ?? settings.clusterIndexPrefix) {
+      return lacking(settings, ['zooKeeperHostList', 'clusterIndexPrefix']);
+    }
+    const isFoundByEureka = settings.serviceAppName !== undefined && settings.clusterNodes.length === 0;
+    return isFoundByEureka ? [] : lacking(settings, ['server']);
+  },
+});

@@ -1,0 +1,23 @@
+import type { ComponentScript, Plugin, Project } from 'stowline';
+import { cartridgesOf } from '../cartridges/membership';
+import { type CartridgeDeploymentSettings, cartridgeDeployment } from '../extensions/cartridge-deployment';
+import { given, rootPlugin } from '../support/root-plugin';
+import { cartridgeDeploymentPlugin } from './cartridge-deployment';
+import { addArchives, infrastructureDeploymentPlugin } from './infrastructure-deployment';
+
+function deployByMembership(project: Project): void {
+  const { module } = project;
+  const { all, ofHostType } = cartridgesOf(project);
+  const isCartridge = module !== undefined && all.includes(module);
+  project.apply(isCartridge ? cartridgeDeploymentPlugin() : infrastructureDeploymentPlugin());
+  if (!isCartridge || !ofHostType.has(module)) return;
+  project.deployment((d) => d.target.includeLocal && addArchives(project, d, 'local', d.target.localDirectory));
+}
+
+/** Deploys each module that has no script: as a cartridge if the assembly lists it as one, else as infrastructure. */
+export function configureCartridgesPlugin(settings?: Partial<CartridgeDeploymentSettings>): Plugin {
+  return {
+    ...rootPlugin('configure-cartridges', () => {}, given(cartridgeDeployment, settings)),
+    componentDefault: (): ComponentScript => deployByMembership,
+  };
+}
