@@ -1,3 +1,4 @@
+import { reportUnfinishedRun } from '@stowline/core/run/open-state';
 import { withState } from '@stowline/core/run/session';
 import { readDisplaced } from '@stowline/core/state/displaced';
 import { type HistoryEntry, isDeployment, readHistory } from '@stowline/core/state/history';
@@ -10,7 +11,8 @@ import { parseCount } from '../usage-error';
 
 function commandOf({ command, restores, tasks }: HistoryEntry): string {
   if (command === 'rollback') return `rollback to ${restores}`;
-  return tasks ? `run ${tasks.join(' ')}` : command;
+  const name = tasks ? `run ${tasks.join(' ')}` : command;
+  return command === 'deploy' && restores !== undefined ? `${name} (repair)` : name;
 }
 
 function tableOf(entries: readonly HistoryEntry[]): string {
@@ -31,7 +33,9 @@ function publicForm({ directory, bases, confirmed, ...summary }: HistoryEntry): 
 
 export function run({ args: [given], options, terminal }: Invocation): Promise<void> {
   const id = given === undefined ? undefined : parseCount('The id', given);
-  return withState(options, async ({ site }) => {
+  return withState(options, async (session) => {
+    const { site } = session;
+    reportUnfinishedRun(session);
     const history = readHistory(site.stateDirectory);
     const deployments = history.filter(isDeployment);
     if (history.at(-1)?.confirmed === false) {

@@ -1,4 +1,5 @@
 import * as fs from 'node:fs';
+import { dirname, join } from 'node:path';
 import type { PathChange } from '../plan/plan';
 import { errorCode, StowlineError } from '../support/error';
 import { lstatIfPresent } from '../support/files';
@@ -41,7 +42,7 @@ function replace(path: string, slot: string, staged: string): void {
   const live = fs.lstatSync(path);
   carryOverOwner(live, staged);
   try {
-    if (live.isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(path), slot);
+    if (live.isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(path, 'buffer'), slot);
     else fs.linkSync(path, slot);
   } catch (error) {
     // Some file systems have no hard links, and Linux allows none to another user's file.
@@ -56,6 +57,12 @@ export function performStep(step: CommitStep): void {
   else if (step.op === 'place') fs.renameSync(step.staged, step.path);
   else if (step.op === 'replace') replace(step.path, step.slot, step.staged);
   else fs.chmodSync(step.path, step.after);
+}
+
+/** Both ends of each rename, and each file whose mode changes. */
+export function pathsToFlush(steps: readonly CommitStep[], areas: readonly string[]): string[] {
+  const live = new Set(steps.map(({ op, path }) => (op === 'chmod' ? path : dirname(path))));
+  return [...areas.flatMap((area) => [join(area, 'old'), join(area, 'new')]), ...live];
 }
 
 /**

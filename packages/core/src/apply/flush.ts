@@ -1,14 +1,14 @@
-import { lstatSync, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { lstatSync, statSync } from 'node:fs';
 import { StowlineError } from '../support/error';
-import { flushPath } from '../support/files';
+import { flushPath, type RawPath, rawChildOf, rawNamesIn } from '../support/files';
+import { stopIfInterrupted } from '../support/interruption';
 
 /** Beyond this many directories, flushing their whole file system is quicker. */
 const mostDirectoriesFlushedSingly = 32;
 
-function flushTree(path: string): void {
+function flushTree(path: RawPath): void {
   const stats = lstatSync(path);
-  if (stats.isDirectory()) for (const name of readdirSync(path)) flushTree(join(path, name));
+  if (stats.isDirectory()) for (const name of rawNamesIn(path)) flushTree(rawChildOf(path, name));
   if (!stats.isSymbolicLink()) flushPath(path);
 }
 
@@ -32,11 +32,14 @@ async function syncFileSystemsOf(paths: readonly string[]): Promise<boolean> {
 }
 
 /** Makes everything beneath these directories durable, with one call per file system where the system has it. */
-export async function flushTrees(directories: readonly string[]): Promise<void> {
-  if (directories.length > 0 && !(await syncFileSystemsOf(directories))) directories.forEach(flushTree);
+export async function flushTrees(directories: readonly string[], signal?: AbortSignal): Promise<void> {
+  if (directories.length === 0 || (await syncFileSystemsOf(directories))) return;
+  // Ctrl-C ends `sync` too, and the slow way is then not worth taking.
+  if (signal) await stopIfInterrupted(signal);
+  directories.forEach(flushTree);
 }
 
-/** Makes renames in these directories durable. */
+/** Makes renames in these directories, and the modes of these paths, durable. */
 export async function flushNames(directories: readonly string[]): Promise<void> {
   if (directories.length <= mostDirectoriesFlushedSingly || !(await syncFileSystemsOf(directories)))
     directories.forEach(flushPath);

@@ -4,6 +4,7 @@ import type { StateLocation } from '../state/index-file';
 import type { Anchor } from '../state/records';
 import { relocateAll, relocationOf } from '../state/relocate';
 import { encodeState, readStateValue, type StateFormat } from '../state/state-file';
+import { StowlineError } from '../support/error';
 import { replacePrivate } from '../support/files';
 
 /** A directory whose mode is set apart from the steps, since the steps need to write in it. */
@@ -28,11 +29,17 @@ export interface Journal {
   readonly directories: readonly DirectoryMode[];
 }
 
+export interface Arrival {
+  readonly staged: string;
+  /** As in the index, and known once it is staged. Undoing saves whatever else it finds at the path. */
+  content?: string;
+}
+
 /** One change to a live path. Whether it has happened can be read from the disk, so no progress is logged. */
 export type CommitStep =
   | { readonly op: 'take'; readonly path: string; readonly slot: string }
-  | { readonly op: 'place'; readonly path: string; readonly staged: string }
-  | { readonly op: 'replace'; readonly path: string; readonly slot: string; readonly staged: string }
+  | ({ readonly op: 'place'; readonly path: string } & Arrival)
+  | ({ readonly op: 'replace'; readonly path: string; readonly slot: string } & Arrival)
   | { readonly op: 'chmod'; readonly path: string; readonly before: number; readonly after: number };
 
 /** Written when every byte is staged and flushed. */
@@ -41,6 +48,8 @@ export interface Commit {
   readonly stagedUntil: number;
   readonly steps: readonly CommitStep[];
 }
+
+export const leftoverPrefix = 'leftover-';
 
 const whenDamaged =
   "Move the folder that holds it away, and the .stowline-* folders in the targets, whose 'old' has what the run displaced. Then run 'deploy deploy'.";
@@ -75,8 +84,30 @@ export class RunFiles {
     replacePrivate(this.journal, encodeState(journalFormat, [journal]), flush);
   }
 
-  readJournal(): Journal | undefined {
-    const journal = readStateValue<Journal>(this.journal, journalFormat);
+  /** Where the journal of a finished run goes while its staging folders cannot be removed. */
+  leftover(id: number): string {
+    return join(this.location.stateDirectory, `${leftoverPrefix}${id}.jsonl`);
+  }
+
+  /** Live paths may have changed, and without the journal nothing says which. */
+  refuseLostJournal(): void {
+    if (existsSync(this.journal) || !existsSync(this.commit) || this.hasHappened) return;
+    throw new StowlineError({ code: 'STATE_DAMAGED', message: `${this.journal} is missing.`, hint: whenDamaged });
+  }
+
+  /** A share that is not mounted must not pass for a run that has nothing left to undo or to keep. */
+  refuseMissingArea({ areas }: Journal): void {
+    const missing = areas.find((area) => !existsSync(area));
+    if (!missing) return;
+    throw new StowlineError({
+      code: 'RECOVERY_FAILED',
+      message: `An interrupted run cannot be recovered, as its staging folder ${missing} is missing.`,
+      hint: `Mount that file system and run the command again. If the folder was deleted, delete ${this.directory} and the history beside it too, and run 'deploy deploy'.`,
+    });
+  }
+
+  readJournal(file = this.journal): Journal | undefined {
+    const journal = readStateValue<Journal>(file, journalFormat);
     return journal && this.relocated(journal, journal.anchor);
   }
 

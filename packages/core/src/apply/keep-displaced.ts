@@ -1,8 +1,9 @@
 import { existsSync, mkdirSync, renameSync, rmdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { historyDirectory } from '../state/history';
-import { errorCode } from '../support/error';
+import { errorCode, errorMessage } from '../support/error';
 import { copyTree, namesIn, removeTree } from '../support/files';
+import type { Reporter } from '../support/reporter';
 import { closeDirectories } from './directory-modes';
 import { flushNames, flushTrees } from './flush';
 import type { CommitStep, Journal, RunFiles } from './journal';
@@ -45,19 +46,52 @@ export async function copyDisplaced(files: RunFiles, areas: readonly string[], f
   if (flush) await flushTrees(copies);
 }
 
+function moveInto(kept: string, displaced: string): void {
+  try {
+    renameSync(displaced, kept);
+  } catch (error) {
+    // The installation has been moved between the crash and its recovery.
+    if (errorCode(error) !== 'EXDEV') throw error;
+    removeTree(`${kept}.part`);
+    copyTree(displaced, `${kept}.part`);
+    renameSync(`${kept}.part`, kept);
+  }
+}
+
+/** False if one stays, as on NFS while a process has an old file open. That must not block every later run. */
+export function removeAreas({ areas }: Journal, reporter: Reporter): boolean {
+  const stuck = areas.filter((area) => {
+    try {
+      removeTree(area);
+      return false;
+    } catch (error) {
+      reporter.warn(`${area} is no longer needed, but cannot be removed yet: ${errorMessage(error)}`);
+      return true;
+    }
+  });
+  return stuck.length === 0;
+}
+
 /** Tidies up after a run that has happened: what it displaced becomes its history entry. Safe to repeat. */
-export async function finishRun(files: RunFiles, journal: Journal, flush: boolean): Promise<void> {
-  const history = historyDirectory(files.location.stateDirectory);
+export async function finishRun(files: RunFiles, journal: Journal, flush: boolean, reporter: Reporter): Promise<void> {
+  const { stateDirectory } = files.location;
+  const history = historyDirectory(stateDirectory);
+  if (flush) await flushNames([stateDirectory, files.directory]);
   if (existsSync(files.entry)) {
+    files.refuseMissingArea(journal);
     journal.areas.forEach((area, number) => {
       const kept = join(files.entry, keptName(number));
-      if (!existsSync(kept) && namesIn(join(area, 'old')).length > 0) renameSync(join(area, 'old'), kept);
+      if (!existsSync(kept) && namesIn(join(area, 'old')).length > 0) moveInto(kept, join(area, 'old'));
     });
+    mkdirSync(history, { recursive: true, mode: 0o700 });
     renameSync(files.entry, join(history, String(journal.id)));
     if (flush) await flushNames([join(history, String(journal.id)), history]);
   }
-  for (const area of journal.areas) removeTree(area);
+  const isTidy = removeAreas(journal, reporter);
   closeDirectories(journal.directories, 'after');
-  rmSync(files.journal);
+  if (flush)
+    await flushNames(journal.directories.flatMap(({ path, after }) => (after && existsSync(path) ? path : [])));
+  if (isTidy) rmSync(files.journal);
+  else renameSync(files.journal, files.leftover(journal.id));
   removeTree(files.directory);
 }

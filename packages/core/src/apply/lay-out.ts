@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { PathChange } from '../plan/plan';
 import { setGroupId } from '../support/modes';
 import { parentOf } from '../support/paths';
-import type { CommitStep, DirectoryMode } from './journal';
+import type { Arrival, CommitStep, DirectoryMode } from './journal';
 import { isWritable, StagingAreas } from './staging-areas';
 
 /** Something new, and where it is built. */
@@ -12,6 +12,8 @@ export interface Staged {
   readonly path: string;
   readonly change: PathChange;
   readonly staged: string;
+  /** The step that moves it, unless it is inside a directory that moves whole. */
+  readonly step: Arrival | undefined;
 }
 
 export interface Layout {
@@ -73,19 +75,21 @@ export function layOut(changes: readonly PathChange[], targets: readonly string[
     if (!after && taken.has(parent)) continue;
     const stagedParent = stagedDirectories.get(parent);
     let location = stagedParent && stagedParent + path.slice(parent.length);
+    let step: (CommitStep & Arrival) | undefined;
     if (!location) {
       const area = areas.for(parent);
       const slot = join(area, 'old', String(direct.length));
       location = join(area, 'new', String(direct.length));
       direct.push(change);
       if (before && after && before.type !== 'directory' && after.type !== 'directory')
-        steps.push({ op: 'replace', path, slot, staged: location });
+        step = { op: 'replace', path, slot, staged: location, content: undefined };
       else {
         if (before) takes.push({ op: 'take', path, slot });
-        if (after) steps.push({ op: 'place', path, staged: location });
+        if (after) step = { op: 'place', path, staged: location, content: undefined };
       }
+      if (step) steps.push(step);
     }
-    if (after) staged.push({ path, change, staged: location });
+    if (after) staged.push({ path, change, staged: location, step });
     if (after?.type === 'directory') stagedDirectories.set(path, location);
   }
   return {

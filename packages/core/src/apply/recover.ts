@@ -2,8 +2,9 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { StateLocation } from '../state/index-file';
 import { namesIn, removeTree } from '../support/files';
-import { RunFiles } from './journal';
-import { finishRun } from './keep-displaced';
+import type { Reporter } from '../support/reporter';
+import { leftoverPrefix, RunFiles } from './journal';
+import { finishRun, removeAreas } from './keep-displaced';
 import { undoRun } from './undo';
 
 export interface InterruptedRun {
@@ -24,18 +25,27 @@ export function findInterruptedRun(location: StateLocation): InterruptedRun | un
 }
 
 /** Finishes a run whose index is in place, and undoes any other. The caller holds the lock. */
-export async function recover(location: StateLocation, flush: boolean): Promise<InterruptedRun | undefined> {
+export async function recover(
+  location: StateLocation,
+  flush: boolean,
+  reporter: Reporter,
+): Promise<InterruptedRun | undefined> {
   const files = new RunFiles(location);
   const run = findInterruptedRun(location);
   const journal = files.readJournal();
   for (const directory of [location.stateDirectory, join(location.stateDirectory, 'bases')]) {
-    for (const name of namesIn(directory)) if (name.endsWith('.tmp')) rmSync(join(directory, name));
+    for (const name of namesIn(directory)) {
+      const file = join(directory, name);
+      const leftover = name.startsWith(leftoverPrefix) && files.readJournal(file);
+      if (leftover ? removeAreas(leftover, reporter) : /\.\d+\.tmp$/.test(name)) rmSync(file);
+    }
   }
   if (!run || !journal) {
+    files.refuseLostJournal();
     removeTree(files.directory);
     return undefined;
   }
   if (run.outcome === 'undone') return { ...run, rescued: await undoRun(files, journal, files.readCommit(), flush) };
-  await finishRun(files, journal, flush);
+  await finishRun(files, journal, flush, reporter);
   return run;
 }

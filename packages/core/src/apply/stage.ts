@@ -16,13 +16,14 @@ function makeDirectory(path: string, mode: number): void {
   if ((made | setGroupId) !== (wanted | setGroupId) || wanted & ~made) chmodSync(path, wanted | (made & setGroupId));
 }
 
-function makeLink({ staged, change }: Staged, target: string): void {
+function makeLink({ staged, change, step }: Staged, target: string): void {
   symlinkSync(target, staged);
+  if (step) step.content = target;
   const stats = lstatSync(staged);
   if (change.record?.content === target) change.record.stamp = hasCoarseClock(stats) ? noStamp : stampOf(stats);
 }
 
-function complete({ path, change: { after, record } }: Staged, hash: string, stamp: number): void {
+function complete({ path, step, change: { after, record } }: Staged, hash: string, stamp: number): void {
   const written = after as Desired;
   if (written.content !== '' && written.content !== hash) {
     const { source } = written;
@@ -34,6 +35,7 @@ function complete({ path, change: { after, record } }: Staged, hash: string, sta
     });
   }
   written.content = hash;
+  if (step) step.content = hash;
   if (!record) return;
   if (record.content === '') record.content = hash;
   if (sameEntry(written, record)) record.stamp = stamp;

@@ -2,9 +2,7 @@ import { accessSync, constants, lstatSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setGroupId } from '../support/modes';
 import { isMountPoint } from '../support/mounts';
-import { isWithin, parentOf } from '../support/paths';
-
-export const areaPrefix = '.stowline-';
+import { areaPrefix, isWithin, parentOf } from '../support/paths';
 
 export function isWritable(directory: string): boolean {
   try {

@@ -1,10 +1,10 @@
 import { mkdirSync, renameSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sameMeaning } from '../plan/draft';
 import type { PathChange, Plan } from '../plan/plan';
 import { type DisplacedPath, displacedName, encodeDisplaced } from '../state/displaced';
-import { encodeSummary, historyDirectory, type RunSummary, summaryName, unconfirmedName } from '../state/history';
+import { encodeSummary, type RunSummary, summaryName, unconfirmedName } from '../state/history';
 import { encodeIndex, indexFile, type StateLocation } from '../state/index-file';
 import type { Entry, Index, IndexHeader } from '../state/records';
 import { anchorOf } from '../state/relocate';
@@ -15,7 +15,7 @@ import { problemsOf } from '../support/problems-of';
 import { clockTickMs } from '../support/stamp';
 import type { Stopwatch } from '../support/stopwatch';
 import type { BulkContext } from '../workers/transfer-all';
-import { performStep, refuseIfChanged, restamp } from './commit';
+import { pathsToFlush, performStep, refuseIfChanged, restamp } from './commit';
 import { openDirectories } from './directory-modes';
 import { flushNames, flushTrees } from './flush';
 import { type Commit, type Journal, RunFiles } from './journal';
@@ -76,7 +76,7 @@ async function prepare(transaction: Transaction, files: RunFiles, journal: Journ
   const lastWrite = Date.now();
   writeEntry(transaction, files, journal, layout);
   stopwatch.lap('stage');
-  if (flush) await flushTrees([...layout.areas, files.directory]);
+  if (flush) await flushTrees([...layout.areas, files.directory], signal);
   stopwatch.lap('flush');
   // A file that can be edited in the tick in which it was written could change without its stamp changing.
   if (layout.staged.length > 0) await untilNextTick(lastWrite);
@@ -89,7 +89,7 @@ async function commitAll(transaction: Transaction, files: RunFiles, layout: Layo
   const { index, plan, flush, location, stopwatch } = transaction;
   for (const step of commit.steps) performStep(step);
   const lastStep = Date.now();
-  if (flush) await flushNames([...new Set(commit.steps.map(({ path }) => dirname(path)))]);
+  if (flush) await flushNames(pathsToFlush(commit.steps, layout.areas));
   await copyDisplaced(files, layout.areas, flush);
   const renamed = layout.direct.filter(({ after }: PathChange) => after && after.type !== 'directory');
   if (renamed.length > 0) await untilNextTick(lastStep);
@@ -127,8 +127,7 @@ export async function applyPlan(transaction: Transaction): Promise<void> {
   };
   let commit: Commit | undefined;
   try {
-    for (const directory of [files.entry, historyDirectory(location.stateDirectory)])
-      mkdirSync(directory, { recursive: true, mode: 0o700 });
+    mkdirSync(files.entry, { recursive: true, mode: 0o700 });
     writePrivate(files.index, [], false);
     files.writeJournal(journal, flush);
     const prepared = await prepare(transaction, files, journal, layout);
@@ -148,8 +147,7 @@ export async function applyPlan(transaction: Transaction): Promise<void> {
     throw withOutcome(error, commit ? 'The run was undone.' : 'Nothing has been changed.');
   }
   try {
-    if (flush) await flushNames([location.stateDirectory, files.directory]);
-    await finishRun(files, journal, flush);
+    await finishRun(files, journal, flush, reporter);
   } catch (error) {
     throw withOutcome(error, 'The new files are in place, and the next run finishes tidying up.');
   }

@@ -1,75 +1,52 @@
 import * as fs from 'node:fs';
-import { dirname, join } from 'node:path';
-import { StowlineError } from '../support/error';
-import { copyTree, lstatIfPresent, removeTree } from '../support/files';
+import { dirname } from 'node:path';
+import { lstatIfPresent, removeTree } from '../support/files';
+import { pathsToFlush } from './commit';
 import { closeDirectories } from './directory-modes';
-import { flushNames } from './flush';
+import { flushNames, flushTrees } from './flush';
 import type { Commit, CommitStep, Journal, RunFiles } from './journal';
+import { Rescue } from './rescue';
 
-/** Copies what somebody else wrote at a path before undoing removes it. A crashed run may have stood for days. */
-class Rescue {
-  readonly directory: string;
+type Step<Op> = Extract<CommitStep, { op: Op }>;
 
-  constructor(
-    files: RunFiles,
-    journal: Journal,
-    private readonly since: number,
-  ) {
-    this.directory = join(files.location.stateDirectory, 'rescued', journal.time.replaceAll(':', '-'));
+function takeBack({ path, staged, content }: Step<'place'>, rescue: Rescue, stagedUntil: number): void {
+  if (lstatIfPresent(staged)) return;
+  const live = lstatIfPresent(path);
+  if (!live) {
+    // Somebody deleted it. Without this mark, a second recovery would take the old file that comes back for it.
+    fs.writeFileSync(staged, '');
+    return;
   }
+  if (content === undefined && live.isDirectory()) rescue.changedSince(stagedUntil, path);
+  else rescue.unless(content, path, live);
+  fs.renameSync(path, staged);
+}
 
-  all(path: string): void {
-    const copy = join(this.directory, path.replace(':', ''));
-    fs.mkdirSync(dirname(copy), { recursive: true, mode: 0o700 });
-    removeTree(copy);
-    copyTree(path, copy);
+function putBack(step: Step<'take' | 'replace'>, rescue: Rescue): void {
+  const { path, slot } = step;
+  if (!lstatIfPresent(slot)) return;
+  const live = lstatIfPresent(path);
+  if (!live) fs.mkdirSync(dirname(path), { recursive: true });
+  // The old file has its second name, but was never replaced.
+  else if (step.op === 'replace' && lstatIfPresent(step.staged)) return;
+  else if (step.op === 'replace' && !live.isDirectory()) rescue.unless(step.content, path, live);
+  else {
+    rescue.all(path);
+    // In one step: were it deleted bit by bit, a second recovery would rescue the half that is left over the whole.
+    removeTree(`${slot}.foreign`);
+    fs.renameSync(path, `${slot}.foreign`);
   }
-
-  ifNewer(path: string, stats: fs.Stats): void {
-    if (stats.mtimeMs >= this.since) this.all(path);
-  }
-
-  /** Within a directory that moved whole, no ctime was moved by us, so it also finds files that were moved in. */
-  newerBeneath(directory: string): void {
-    for (const name of fs.readdirSync(directory)) {
-      const path = join(directory, name);
-      const stats = fs.lstatSync(path);
-      if (stats.isDirectory()) this.newerBeneath(path);
-      else if (stats.ctimeMs >= this.since) this.all(path);
-    }
-  }
+  fs.renameSync(slot, path);
 }
 
 /** Each case first reads from the disk whether the step happened, so it can be repeated after a second crash. */
-function undoStep(step: CommitStep, rescue: Rescue): void {
-  const { path } = step;
-  const live = lstatIfPresent(path);
-  if (step.op === 'chmod') {
-    if (live?.isFile() && (live.mode & 0o7777) !== step.before) fs.chmodSync(path, step.before);
-  } else if (step.op === 'place') {
-    if (!live || lstatIfPresent(step.staged)) return;
-    if (live.isDirectory()) rescue.newerBeneath(path);
-    else rescue.ifNewer(path, live);
-    fs.renameSync(path, step.staged);
-  } else if (lstatIfPresent(step.slot)) {
-    // The old file has its second name, but was never replaced.
-    if (step.op === 'replace' && live && lstatIfPresent(step.staged)) return;
-    if (live && (step.op === 'take' || live.isDirectory())) {
-      rescue.all(path);
-      removeTree(path);
-    } else if (live) rescue.ifNewer(path, live);
-    fs.renameSync(step.slot, path);
+function undoStep(step: CommitStep, rescue: Rescue, stagedUntil: number): void {
+  if (step.op === 'place') takeBack(step, rescue, stagedUntil);
+  else if (step.op !== 'chmod') putBack(step, rescue);
+  else {
+    const live = lstatIfPresent(step.path);
+    if (live?.isFile() && (live.mode & 0o7777) !== step.before) fs.chmodSync(step.path, step.before);
   }
-}
-
-function refuseIfAreaIsMissing({ areas }: Journal, files: RunFiles): void {
-  const missing = areas.find((area) => !fs.existsSync(area));
-  if (!missing) return;
-  throw new StowlineError({
-    code: 'RECOVERY_FAILED',
-    message: `An interrupted run cannot be undone, as its staging folder ${missing} is missing.`,
-    hint: `Mount that file system and run the command again. If the folder was deleted, delete ${files.directory} too and run 'deploy deploy'.`,
-  });
 }
 
 /** Puts the target back as it was before the run. Returns the folder of rescued files, if there are any. */
@@ -79,16 +56,12 @@ export async function undoRun(
   commit: Commit | undefined,
   flush: boolean,
 ): Promise<string | undefined> {
-  let rescued: string | undefined;
+  const rescue = new Rescue(files, journal);
   if (commit) {
-    refuseIfAreaIsMissing(journal, files);
-    const rescue = new Rescue(files, journal, commit.stagedUntil);
-    for (const step of commit.steps.toReversed()) undoStep(step, rescue);
-    if (flush)
-      await flushNames(
-        [...new Set(commit.steps.map(({ path }) => dirname(path)))].filter((path) => fs.existsSync(path)),
-      );
-    if (fs.existsSync(rescue.directory)) rescued = rescue.directory;
+    files.refuseMissingArea(journal);
+    for (const step of commit.steps.toReversed()) undoStep(step, rescue, commit.stagedUntil);
+    if (flush && rescue.holdsAnything) await flushTrees([rescue.directory]);
+    if (flush) await flushNames(pathsToFlush(commit.steps, journal.areas).filter((path) => fs.existsSync(path)));
   }
   // From here on a missing staged file no longer means that it was placed.
   fs.rmSync(files.commit, { force: true });
@@ -97,5 +70,5 @@ export async function undoRun(
   closeDirectories(journal.directories, 'before');
   fs.rmSync(files.journal, { force: true });
   removeTree(files.directory);
-  return rescued;
+  return rescue.holdsAnything ? rescue.directory : undefined;
 }

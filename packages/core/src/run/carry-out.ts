@@ -118,6 +118,8 @@ export async function carryOut(session: Session, run: PreparedRun, dryRun: boole
   });
   if (dryRun) return resultOf();
 
+  // A damaged history is refused now, and not once a step has stopped a service.
+  if (changes.length > 0) readHistory(site.stateDirectory);
   await stopIfInterrupted(signal);
   const savePending = trackPending(session, run, steps, pending);
   savePending();

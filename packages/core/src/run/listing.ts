@@ -1,12 +1,11 @@
 import { type Dirent, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { InterruptedRun } from '../apply/recover';
-import { areaPrefix } from '../apply/staging-areas';
 import type { Disk } from '../plan/disk';
 import { observe } from '../plan/observe';
 import { inspectResource } from '../plan/plan-resources';
 import { Flag, type Index, type IndexRecord, sameEntry } from '../state/records';
-import { childOf, isWithin, parentOf, printablePath } from '../support/paths';
+import { areaPrefix, childOf, isWithin, parentOf, printablePath } from '../support/paths';
 import { resourceTypesOf } from '../tasks/collect-desired';
 import { loadState, reportUnfinishedRun } from './open-state';
 import type { Session } from './session';

@@ -62,7 +62,7 @@ export async function withOpenState<Result>(
 
   const unlock = await acquireLock(site.stateDirectory);
   try {
-    const run = await recover(site, options.sync);
+    const run = await recover(site, options.sync, reporter);
     if (run) reporter.warn(`The ${run.command} of ${run.time} was interrupted, and has now been ${run.outcome}.`);
     if (run?.rescued) reporter.warn(`What was written in its files since is kept in ${run.rescued}.`);
     return await open(run);

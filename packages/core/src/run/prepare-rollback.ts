@@ -2,7 +2,7 @@ import { earlierState } from '../plan/earlier-state';
 import { Guards } from '../plan/guards';
 import type { Plan } from '../plan/plan';
 import { planResources } from '../plan/plan-resources';
-import { type HistoryEntry, isDeployment, standingRun } from '../state/history';
+import { type HistoryEntry, isDeployment, runsAfter, standingRun } from '../state/history';
 import { MergeBases } from '../state/merge-bases';
 import { readPending } from '../state/pending';
 import type { IndexHeader } from '../state/records';
@@ -58,7 +58,7 @@ export async function prepareRollback(
   const { index } = state;
   const current = installedHeader(state, session);
   const exact = command === 'revert';
-  const undone = history.filter(({ id }) => id > target);
+  const undone = runsAfter(history, target);
   const earlier = earlierState({
     undone,
     index,
@@ -71,6 +71,10 @@ export async function prepareRollback(
   for (const path of earlier.edited)
     reporter.warn(
       `${printablePath(path)} comes back with the local edit that it had, as no other copy of that version is kept.`,
+    );
+  for (const path of earlier.deleted)
+    reporter.warn(
+      `${printablePath(path)} had been deleted, and will be missing again: no copy of that version is kept.`,
     );
 
   const resources = await planResources({

@@ -8,6 +8,7 @@ import { confirm, pruneHistory, type RunSummary, readHistory } from '../state/hi
 import { encodeIndex, indexFile, readIndex } from '../state/index-file';
 import { MergeBases } from '../state/merge-bases';
 import { Flag, type Index, type IndexHeader } from '../state/records';
+import { errorMessage } from '../support/error';
 import { replacePrivate, statIfPresent } from '../support/files';
 import type { PreparedRun } from './prepared-run';
 import type { Session } from './session';
@@ -23,6 +24,15 @@ export function moduleChanges(before: IndexHeader | undefined, after: IndexHeade
     .filter((change) => change.from !== change.to);
 }
 
+/** A deploy that only mends drift. Going back to just before it would change nothing, so `rollback` passes over it. */
+function isRepair({ command, state: { index }, header }: PreparedRun, plan: Plan): boolean {
+  const installed = (of: IndexHeader | undefined): string =>
+    JSON.stringify([of?.assembly, of?.components, of?.resources]);
+  if (command !== 'deploy' || installed(header) !== installed(index.header)) return false;
+  for (const [path, record] of plan.records) if (!sameMeaning(index.records.get(path), record)) return false;
+  return true;
+}
+
 function summaryOf({ site }: Session, run: PreparedRun, plan: Plan, changes: readonly Change[]): RunSummary {
   const { index } = run.state;
   const counts = { create: 0, update: 0, remove: 0 };
@@ -32,14 +42,15 @@ function summaryOf({ site }: Session, run: PreparedRun, plan: Plan, changes: rea
     const record = index.records.get(path);
     if (record && record.flags & Flag.base) bases.push(record.content);
   }
+  const last = readHistory(site.stateDirectory).at(-1)?.id;
   return {
-    id: (readHistory(site.stateDirectory).at(-1)?.id ?? 0) + 1,
+    id: (last ?? 0) + 1,
     time: new Date().toISOString(),
     user: process.env.SUDO_USER ? `${process.env.SUDO_USER} as ${runningUser()}` : runningUser(),
     host: hostname(),
     command: run.command,
     tasks: run.tasks,
-    restores: run.restores,
+    restores: isRepair(run, plan) ? last : run.restores,
     assembly: run.header?.assembly,
     modules: moduleChanges(index.header, run.header),
     counts,
@@ -93,13 +104,17 @@ export async function writeChanges(
 }
 
 /** After a run whose steps have all passed: it now counts, and what has grown too old goes. */
-export function settleHistory({ site, config }: Session, id: number): void {
+export function settleHistory({ site, config, reporter }: Session, id: number): void {
   confirm(site.stateDirectory, id);
   // Without the config it is not known how much is to be kept.
   if (!config) return;
-  const kept = pruneHistory(site.stateDirectory, config.values.keepHistory ?? defaultKeepHistory);
-  new MergeBases(site.stateDirectory).keepOnly(() => {
-    const indexed = [...readIndex(site).records.values()].filter(({ flags }) => flags & Flag.base);
-    return new Set([...indexed.map(({ content }) => content), ...kept.flatMap(({ bases }) => bases)]);
-  });
+  try {
+    const kept = pruneHistory(site.stateDirectory, config.values.keepHistory ?? defaultKeepHistory);
+    new MergeBases(site.stateDirectory).keepOnly(() => {
+      const indexed = [...readIndex(site).records.values()].filter(({ flags }) => flags & Flag.base);
+      return new Set([...indexed.map(({ content }) => content), ...kept.flatMap(({ bases }) => bases)]);
+    });
+  } catch (error) {
+    reporter.warn(`The run has succeeded, but old history could not be removed: ${errorMessage(error)}`);
+  }
 }

@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { keepIndexedDirectories, sourceAt } from '../plan/earlier-state';
+import { keepIndexedDirectories, keptSource } from '../plan/earlier-state';
 import { readDisplaced } from '../state/displaced';
 import type { HistoryEntry } from '../state/history';
 import type { Entry } from '../state/records';
@@ -69,7 +69,8 @@ export function prepareRestore(
   for (const { path, was, file } of files) {
     const record = index.records.get(path);
     const desired = tree.leaf(path, was.type, was.mode, { task: record?.task ?? ':deploy', running: true });
-    Object.assign(desired, { content: was.content, source: sourceAt(file), indexAs: record ?? null });
+    const source = was.type === 'file' ? keptSource(path, file) : undefined;
+    Object.assign(desired, { content: was.content, source, indexAs: record ?? null });
   }
   keepIndexedDirectories(tree, index);
   return {

@@ -16,7 +16,7 @@ export interface RunSummary {
   readonly command: 'deploy' | 'undeploy' | 'rollback' | 'revert' | 'restore';
   /** The tasks of a partial run. */
   readonly tasks?: readonly string[];
-  /** The run whose deployment this one returned to, or left standing. */
+  /** The run whose deployment this one returned to, or, as a repair or a restore does, left standing. */
   readonly restores?: number;
   readonly assembly?: ModuleId;
   /** The modules whose revision changed. */
@@ -36,6 +36,7 @@ export interface HistoryEntry extends RunSummary {
 
 export const summaryName = 'summary.jsonl';
 export const unconfirmedName = 'unconfirmed';
+const prunedSuffix = '.pruned';
 
 export function historyFormat(name: string): StateFormat {
   return {
@@ -95,16 +96,25 @@ export function standingRun(history: readonly HistoryEntry[]): number {
   return history.reduceRight((id, entry) => (entry.id === id ? (entry.restores ?? id) : id), history.at(-1)?.id ?? 0);
 }
 
+/** The runs after `target`, oldest first. Undoing them with one missing would give a tree that never was. */
+export function runsAfter(history: readonly HistoryEntry[], target: number): HistoryEntry[] {
+  const later = history.filter(({ id }) => id > target);
+  const gap = later.findIndex(({ id }, position) => id !== target + 1 + position);
+  if (gap < 0) return later;
+  throw new StowlineError({
+    code: 'STATE_DAMAGED',
+    message: `The history lacks run ${target + 1 + gap}, so it cannot lead back to ${target}.`,
+    hint: 'Put its folder back, or deploy the earlier version instead. Nothing has been changed.',
+  });
+}
+
 /** Keeps the last `keep` deployments and all that came after the first of them. Returns what is left. */
 export function pruneHistory(stateDirectory: string, keep: number): HistoryEntry[] {
   const history = readHistory(stateDirectory);
   const oldestKept = history.filter(isDeployment).at(-keep)?.id ?? 0;
-  // Renamed first, so that a crash leaves no half of an entry.
-  const trash = join(stateDirectory, 'pruned');
-  removeTree(trash);
-  for (const entry of history.filter(({ id }) => id < oldestKept)) {
-    renameSync(entry.directory, trash);
-    removeTree(trash);
-  }
+  // Oldest first and each in one rename, so that a crash leaves neither a gap nor half of an entry.
+  for (const { id, directory } of history) if (id < oldestKept) renameSync(directory, directory + prunedSuffix);
+  const directory = historyDirectory(stateDirectory);
+  for (const name of namesIn(directory)) if (name.endsWith(prunedSuffix)) removeTree(join(directory, name));
   return history.filter(({ id }) => id >= oldestKept);
 }

@@ -1,6 +1,6 @@
 import { closeSync, mkdirSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { errorCode, StowlineError } from '../support/error';
 import { namesIn } from '../support/files';
 import { newerFormat } from './state-file';
@@ -44,6 +44,7 @@ function holdersIn(stateDirectory: string): LockHolder[] {
     if (kind !== 'lock') return [];
     const file = join(stateDirectory, name);
     if (Number(version) > lockVersion) throw newerFormat(file, Number(version), lockVersion);
+    if (!(Number(pid) > 0) || !/^([^%]|%[\dA-F]{2})+$/.test(host)) return [];
     return [{ file, pid: Number(pid), birth, host: decodeURIComponent(host) }];
   });
 }
@@ -57,10 +58,18 @@ export function liveLockHolder(stateDirectory: string): LockHolder | undefined {
  * full disk, and a dead holder's file can be removed by anyone without a race. Returns the function that unlocks.
  */
 export async function acquireLock(stateDirectory: string): Promise<() => void> {
+  // Only the state is private: a target may lie beside it.
+  mkdirSync(dirname(stateDirectory), { recursive: true });
   mkdirSync(stateDirectory, { recursive: true, mode: 0o700 });
   const name = ['lock', lockVersion, process.pid, birthOf(process.pid), encodeURIComponent(hostname())].join(',');
   const own = join(stateDirectory, name);
-  const release = (): void => rmSync(own, { force: true });
+  const release = (): void => {
+    try {
+      rmSync(own, { force: true });
+    } catch {
+      // It must not hide how the run went. Once this process has ended, the next run removes it.
+    }
+  };
   for (let attempt = 1; ; attempt++) {
     let rival = holdersIn(stateDirectory).find((holder) => holder.file !== own && isAlive(holder));
     if (!rival) {

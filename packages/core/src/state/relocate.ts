@@ -1,5 +1,5 @@
-import { relative, resolve } from 'node:path';
-import { isWithin } from '../support/paths';
+import { relative, resolve, sep } from 'node:path';
+import { areaPrefix, isWithin, parentOf } from '../support/paths';
 import type { Anchor } from './records';
 
 export type Relocate = (path: string) => string;
@@ -14,13 +14,21 @@ export function anchorOf({ installationDirectory, relativeTargets }: Anchor): An
  */
 export function relocationOf(anchor: Anchor, installationDirectory: string): Relocate | undefined {
   if (anchor.installationDirectory === installationDirectory) return undefined;
-  const moves = [...anchor.relativeTargets, anchor.installationDirectory].map((from) => ({
-    from,
-    to: resolve(installationDirectory, relative(anchor.installationDirectory, from)),
-  }));
+  const { installationDirectory: old, relativeTargets } = anchor;
+  const moved = (path: string): string => resolve(installationDirectory, relative(old, path));
+  const moves = [...relativeTargets, old].map((from) => ({ from, to: moved(from) }));
+  // On the way to a target such as `../srv/app` lie directories that we made, and staging folders.
+  const onTheWay = new Set<string>();
+  for (let directory of relativeTargets) {
+    while (!isWithin(directory, old) && directory !== parentOf(directory)) {
+      directory = parentOf(directory);
+      onTheWay.add(directory);
+    }
+  }
   return (path) => {
     const move = moves.find(({ from }) => isWithin(from, path));
-    return move ? move.to + path.slice(move.from.length) : path;
+    if (move) return move.to + path.slice(move.from.length);
+    return onTheWay.has(path.split(sep + areaPrefix)[0] as string) ? moved(path) : path;
   };
 }
 

@@ -1,6 +1,9 @@
 import * as fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import { errorCode } from './error';
+
+/** Bytes where it was read from the disk, as what an application wrote need not be UTF-8. */
+export type RawPath = string | Buffer;
 
 function unlessMissing<Result>(read: () => Result): Result | undefined {
   try {
@@ -13,7 +16,7 @@ function unlessMissing<Result>(read: () => Result): Result | undefined {
 
 const mayBeMissing = { throwIfNoEntry: false } as const;
 
-export function lstatIfPresent(path: string): fs.Stats | undefined {
+export function lstatIfPresent(path: RawPath): fs.Stats | undefined {
   return unlessMissing(() => fs.lstatSync(path, mayBeMissing));
 }
 
@@ -37,7 +40,7 @@ export function realPathOf(path: string): string {
 }
 
 /** Makes a file's content, or a directory's names, durable. */
-export function flushPath(path: string): void {
+export function flushPath(path: RawPath): void {
   let descriptor: number | undefined;
   try {
     descriptor = fs.openSync(path, 'r');
@@ -74,8 +77,16 @@ export function replacePrivate(file: string, parts: Iterable<string | Uint8Array
   if (flush) flushPath(dirname(file));
 }
 
+export function rawChildOf(directory: RawPath, name: Buffer): Buffer {
+  return Buffer.concat([Buffer.from(directory), Buffer.from(sep), name]);
+}
+
+export function rawNamesIn(directory: RawPath): Buffer[] {
+  return fs.readdirSync(directory, 'buffer');
+}
+
 /** `rm -rf` that also gets through read-only directories of our own. Links are never followed. */
-export function removeTree(path: string): void {
+export function removeTree(path: RawPath): void {
   const stats = lstatIfPresent(path);
   if (!stats) return;
   if (!stats.isDirectory()) {
@@ -83,24 +94,23 @@ export function removeTree(path: string): void {
     return;
   }
   if ((stats.mode & 0o700) !== 0o700) fs.chmodSync(path, stats.mode | 0o700);
-  // Names stay bytes, as what an application wrote need not be UTF-8.
   for (const child of fs.readdirSync(path, { withFileTypes: true, encoding: 'buffer' })) {
-    if (child.isDirectory()) removeTree(join(path, child.name.toString()));
-    else fs.unlinkSync(Buffer.concat([Buffer.from(join(path, '/')), child.name]));
+    if (child.isDirectory()) removeTree(rawChildOf(path, child.name));
+    else fs.unlinkSync(rawChildOf(path, child.name));
   }
   fs.rmdirSync(path);
 }
 
 /** Copies files, links and directories with their modes and times. Sockets and pipes hold no bytes and are left out. */
-export function copyTree(from: string, to: string): void {
+export function copyTree(from: RawPath, to: RawPath): void {
   const stats = fs.lstatSync(from);
-  if (stats.isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(from), to);
+  if (stats.isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(from, 'buffer'), to);
   else if (stats.isFile()) {
     fs.copyFileSync(from, to);
     fs.utimesSync(to, stats.atime, stats.mtime);
   } else if (stats.isDirectory()) {
     fs.mkdirSync(to, { mode: 0o700 });
-    for (const name of fs.readdirSync(from)) copyTree(join(from, name), join(to, name));
+    for (const name of rawNamesIn(from)) copyTree(rawChildOf(from, name), rawChildOf(to, name));
     fs.chmodSync(to, (stats.mode & 0o7777) | 0o700);
   }
 }

@@ -1,5 +1,8 @@
 import { sep } from 'node:path';
 
+/** Opens the name of a staging folder. */
+export const areaPrefix = '.stowline-';
+
 /** `dirname` for a normalised absolute path, at a fraction of the cost. The root is its own parent. */
 export function parentOf(path: string): string {
   const end = path.lastIndexOf(sep);

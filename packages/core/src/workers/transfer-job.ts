@@ -30,7 +30,8 @@ function writeAll(descriptor: number, bytes: Uint8Array): void {
   for (let done = 0; done < bytes.length; ) done += fs.writeSync(descriptor, bytes, done, bytes.length - done);
 }
 
-function pumpFile(file: string, sink: Sink | undefined): string {
+/** Returns the file's SHA-256. */
+export function pumpFile(file: string, sink?: Sink): string {
   const descriptor = fs.openSync(file, 'r');
   try {
     const hash = createHash('sha256');

@@ -1,0 +1,59 @@
+import { existsSync, lstatSync, mkdirSync, readlinkSync, type Stats } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { errorCode } from '../support/error';
+import { copyTree, type RawPath, rawChildOf, rawNamesIn, removeTree } from '../support/files';
+import { pumpFile } from '../workers/transfer-job';
+import type { Journal, RunFiles } from './journal';
+
+function contentOf(path: string, stats: Stats): string | undefined {
+  if (stats.isSymbolicLink()) return readlinkSync(path);
+  try {
+    return stats.isFile() ? pumpFile(path) : undefined;
+  } catch (error) {
+    if (errorCode(error) !== 'EACCES') throw error;
+    return undefined;
+  }
+}
+
+/** Copies what somebody else wrote at a path before undoing removes it. A crashed run may have stood for days. */
+export class Rescue {
+  readonly directory: string;
+
+  constructor(files: RunFiles, journal: Journal) {
+    this.directory = join(files.location.stateDirectory, 'rescued', journal.time.replaceAll(':', '-'));
+  }
+
+  get holdsAnything(): boolean {
+    return existsSync(this.directory);
+  }
+
+  all(path: string): void {
+    const copy = this.copyOf(path);
+    mkdirSync(dirname(copy), { recursive: true, mode: 0o700 });
+    removeTree(copy);
+    copyTree(path, copy);
+  }
+
+  /** By content, as `cp -p` and `rsync -a` bring old times with them. */
+  unless(content: string | undefined, path: string, stats: Stats): void {
+    if (content === undefined || contentOf(path, stats) !== content) this.all(path);
+  }
+
+  /** Within a directory that moved whole, no ctime was moved by us, so it also finds files that were moved in. */
+  changedSince(time: number, directory: RawPath, copy: RawPath = this.copyOf(directory.toString())): void {
+    for (const name of rawNamesIn(directory)) {
+      const [from, to] = [rawChildOf(directory, name), rawChildOf(copy, name)];
+      const stats = lstatSync(from);
+      if (stats.isDirectory()) this.changedSince(time, from, to);
+      else if (stats.ctimeMs >= time) {
+        mkdirSync(copy, { recursive: true, mode: 0o700 });
+        removeTree(to);
+        copyTree(from, to);
+      }
+    }
+  }
+
+  private copyOf(path: string): string {
+    return join(this.directory, path.replace(/^(\w):/, '$1'));
+  }
+}
