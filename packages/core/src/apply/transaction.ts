@@ -31,6 +31,8 @@ export interface Transaction extends BulkContext {
   /** Asked for once the files are in place. */
   headerAfter(): IndexHeader;
   readonly summary: RunSummary;
+  /** For the summary. Asked for once staging has found the hashes. */
+  restores(): number | undefined;
   /** False when steps follow that may still fail the run. */
   readonly isConfirmed: boolean;
   readonly flush: boolean;
@@ -56,7 +58,8 @@ function* displacedPaths({ plan, index }: Transaction): Generator<DisplacedPath>
 /** Flushed together with the staged files. */
 function writeEntry(transaction: Transaction, files: RunFiles, journal: Journal, layout: Layout): void {
   const head = { anchor: journal.anchor, header: transaction.index.header, slots: slotsOf(layout.steps, layout.areas) };
-  writePrivate(join(files.entry, summaryName), encodeSummary(transaction.summary), false);
+  const summary = { ...transaction.summary, restores: transaction.restores() };
+  writePrivate(join(files.entry, summaryName), encodeSummary(summary), false);
   writePrivate(join(files.entry, displacedName), encodeDisplaced(head, displacedPaths(transaction)), false);
   if (!transaction.isConfirmed) writePrivate(join(files.entry, unconfirmedName), [], false);
 }

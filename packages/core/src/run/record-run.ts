@@ -42,19 +42,17 @@ function summaryOf({ site }: Session, run: PreparedRun, plan: Plan, changes: rea
     const record = index.records.get(path);
     if (record && record.flags & Flag.base) bases.push(record.content);
   }
-  const last = readHistory(site.stateDirectory).at(-1)?.id;
   return {
-    id: (last ?? 0) + 1,
+    id: (readHistory(site.stateDirectory).at(-1)?.id ?? 0) + 1,
     time: new Date().toISOString(),
     user: process.env.SUDO_USER ? `${process.env.SUDO_USER} as ${runningUser()}` : runningUser(),
     host: hostname(),
     command: run.command,
     tasks: run.tasks,
-    restores: isRepair(run, plan) ? last : run.restores,
     assembly: run.header?.assembly,
     modules: moduleChanges(index.header, run.header),
     counts,
-    saved: plan.changes.filter(({ saves }) => saves).length,
+    saved: plan.changes.filter(({ saves, before }) => saves && before).length,
     bases,
   };
 }
@@ -96,6 +94,7 @@ export async function writeChanges(
     plan,
     headerAfter,
     summary,
+    restores: () => (summary.id > 1 && isRepair(run, plan) ? summary.id - 1 : run.restores),
     isConfirmed,
     flush: options.sync,
     stopwatch: options.stopwatch,
