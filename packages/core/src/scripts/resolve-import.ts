@@ -13,19 +13,3 @@ export function resolveRelativeImport(path: string): string | undefined {
   ];
   return candidates.find((candidate) => statIfPresent(candidate)?.isFile());
 }
-
-export interface ScriptImport {
-  readonly specifier: string;
-  readonly line: number;
-  /** An `import` statement, as opposed to a call that the script may never reach. */
-  readonly isStatic: boolean;
-}
-
-/** What a compiled script imports. */
-export function importsOf(code: string): ScriptImport[] {
-  return [...code.matchAll(/(var _[\w$]* = |; ?)?\brequire\((['"])(.+?)\2\)/g)].map((match) => ({
-    specifier: match[3] as string,
-    line: code.slice(0, match.index).split('\n').length,
-    isStatic: match[1]?.startsWith('var') ?? false,
-  }));
-}

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { compileFunction } from 'node:vm';
 import { readUserText } from '../formats/text';
 import { errorCode, errorMessage, StowlineError } from '../support/error';
 import { suggest } from '../support/suggest';
 import { compileScript } from './compile-script';
-import { importsOf, resolveRelativeImport } from './resolve-import';
+import { resolveRelativeImport } from './resolve-import';
 import { rememberScript, scriptError } from './script-location';
 
 /** The running tool's own entry points, by the name that scripts import. */
@@ -17,7 +17,7 @@ interface LoadedModule {
   exports: unknown;
 }
 
-const parameters = ['exports', 'require', 'module', '__filename', '__dirname', '__importMeta'];
+const parameters = ['exports', 'require', 'module', '__filename', '__dirname', '__importMeta', '__import'];
 const needsImport = ['ERR_REQUIRE_ESM', 'ERR_REQUIRE_ASYNC_MODULE', 'ERR_PACKAGE_PATH_NOT_EXPORTED'];
 
 /** The bundler turns every `import()` that it can see into `require`. */
@@ -79,10 +79,10 @@ export class ScriptLoader {
   }
 
   private async run(file: string, module: LoadedModule): Promise<void> {
-    const code = await compileScript(file, this.cacheDirectory);
+    const { code, imports } = await compileScript(file, this.cacheDirectory);
     // Imports are loaded first, since any of them may await at its top level while `require` cannot.
     const imported = new Map<string, () => unknown>();
-    for (const { specifier, line, isStatic } of importsOf(code)) {
+    for (const { specifier, line, isStatic } of imports) {
       try {
         const dependency = await this.importFrom(file, specifier, `${file}:${line}`);
         imported.set(specifier, () => dependency.exports);
@@ -95,7 +95,11 @@ export class ScriptLoader {
     }
     const require = (specifier: string): unknown => (imported.get(specifier) ?? createRequire(file))(specifier);
     const meta = { url: pathToFileURL(file).href, filename: file, dirname: dirname(file) };
-    await this.compile(code, file)(module.exports, require, module, file, dirname(file), meta);
+    const importLater = async (specifier: string | URL): Promise<unknown> => {
+      const name = String(specifier);
+      return (await this.importFrom(file, name.startsWith('file:') ? fileURLToPath(name) : name, file)).exports;
+    };
+    await this.compile(code, file)(module.exports, require, module, file, dirname(file), meta, importLater);
   }
 
   private compile(code: string, file: string): (...values: unknown[]) => Promise<void> {
