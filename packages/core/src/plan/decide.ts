@@ -71,7 +71,9 @@ async function ask(guard: Guard, conflict: Conflict): Promise<Decision> {
     const isValid =
       typeof decision === 'string'
         ? builtInHandlers.includes(decision)
-        : decision && ('backup' in decision || ArrayBuffer.isView(decision.write));
+        : typeof decision === 'object' &&
+          decision !== null &&
+          ('backup' in decision ? typeof decision.backup === 'string' : ArrayBuffer.isView(decision.write));
     if (isValid) return decision;
     throw new StowlineError({
       code: 'INVALID_DECISION',
@@ -102,7 +104,11 @@ export async function decide(conflict: Conflict, context: DecisionContext): Prom
     if (decision === 'backup') return backup(guard.suffix ?? defaultBackupSuffix, guard);
     if (typeof decision === 'string') return { action: decision };
     if ('backup' in decision) return backup(decision.backup, guard);
-    return conflict.desired?.type === 'file' ? { action: 'write', bytes: decision.write } : { action: 'keep' };
+    const { desired } = conflict;
+    if (!desired?.source) return { action: 'keep' };
+    // The index holds the hash of what was shipped, and staging will see only the handler's bytes.
+    desired.content ||= sha256(readSource(desired.source));
+    return { action: 'write', bytes: decision.write };
   } catch (error) {
     return { action: 'refuse', problem: problemsOf(error)[0] as Problem };
   }

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import type { Entry, EntryType, Index } from '../state/records';
-import { lstatIfPresent, statIfPresent } from '../support/files';
+import { lstatIfPresent, realPathOf, statIfPresent } from '../support/files';
 import { sha256 } from '../support/hash';
 import { isMountPoint } from '../support/mounts';
 import { noStamp, settledStampOf, stampOf } from '../support/stamp';
@@ -22,6 +22,8 @@ export interface Disk {
   namesIn(directory: string): readonly string[];
   leadsToDirectory(link: string): boolean;
   isMountPoint(directory: string): boolean;
+  /** The same for all paths that lead to one directory. */
+  identityOf(directory: string): string;
 }
 
 export class RealDisk implements Disk {
@@ -59,6 +61,10 @@ export class RealDisk implements Disk {
 
   isMountPoint(directory: string): boolean {
     return isMountPoint(directory);
+  }
+
+  identityOf(directory: string): string {
+    return realPathOf(directory);
   }
 }
 

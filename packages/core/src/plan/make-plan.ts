@@ -6,7 +6,7 @@ import { Draft } from './draft';
 import type { Plan, PlanInput } from './plan';
 import { type DirectoryFate, planDirectory } from './plan-directory';
 import { planLeaf } from './plan-leaf';
-import { planRemovals } from './plan-removals';
+import { type Adopted, planRemovals } from './plan-removals';
 
 /** The directories that do not simply exist. */
 type Fates = Map<Desired | undefined, DirectoryFate>;
@@ -29,7 +29,7 @@ export async function makePlan(input: PlanInput): Promise<Plan> {
   const { records, disk } = input;
   const draft = new Draft(input);
   const fates: Fates = new Map();
-  const adopted = new Set<number>();
+  const adopted: Adopted = { stamps: new Set(), directories: [] };
   const behindDirectories: Desired[] = [];
 
   for (const desired of input.desired.values()) {
@@ -46,10 +46,11 @@ export async function makePlan(input: PlanInput): Promise<Plan> {
     if (desired.type === 'directory') {
       const fate = await planDirectory(draft, desired, actual);
       if (fate !== 'exists') fates.set(desired, fate);
+      else if (!record || actual?.type === 'link') adopted.directories.push(path);
     } else if (actual?.type === 'directory') {
       behindDirectories.push(desired);
     } else {
-      if (actual && !record) adopted.add(actual.stamp);
+      if (actual && !record) adopted.stamps.add(actual.stamp);
       if (actual && sameEntry(actual, desired)) draft.accept(desired, actual, record);
       else if (!actual && !record && (desired.source || desired.type === 'link')) draft.write(desired, undefined);
       else await planLeaf(draft, desired, actual);

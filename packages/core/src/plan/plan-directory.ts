@@ -79,7 +79,7 @@ async function planSwap(
   const found =
     actual.type === 'link'
       ? `a link to ${actual.content}, which is no directory`
-      : 'a file that Stowline did not write';
+      : `a file that ${isOurs ? 'was edited and is kept' : 'Stowline did not write'}`;
   draft.problems.push(
     outcome.action === 'refuse'
       ? outcome.problem

@@ -1,8 +1,9 @@
 import { type IndexRecord, sameContent, sameEntry, sameMode } from '../state/records';
 import { sha256 } from '../support/hash';
+import { noStamp } from '../support/stamp';
 import type { Desired } from '../tasks/desired-tree';
 import type { Actual } from './disk';
-import type { Draft } from './draft';
+import { type Draft, sameMeaning } from './draft';
 import type { Conflict } from './plan';
 
 /** The new version of a file whose merge failed is put beside it, under this ending. */
@@ -17,7 +18,7 @@ export function driftOf(actual: Actual | undefined, record: IndexRecord | undefi
 
 function bring(draft: Draft, desired: Desired, actual: Actual | undefined, isEdited: boolean): void {
   if (actual && sameContent(actual, desired)) draft.changeMode(desired, actual, 0);
-  else draft.write(desired, actual, isEdited && actual?.type !== 'directory');
+  else draft.write(desired, actual, isEdited && actual !== undefined && actual.type !== 'directory');
 }
 
 /** The path stays as it is, and so does its record, but for the task that owns it. */
@@ -33,6 +34,12 @@ function mergeBaseOf(draft: Draft, path: string, record: IndexRecord | undefined
   return record?.type === 'file' ? record.content : undefined;
 }
 
+/** The file beside this conflict takes the place of the one whose deletion settled the last. */
+function keepSettledBase(draft: Draft, { path, claimant }: Desired, content: string): void {
+  const settled = draft.input.records.get(path + conflictSuffix);
+  if (settled) draft.records.set(path, { ...settled, content, task: claimant.task, stamp: noStamp });
+}
+
 function putBeside(draft: Draft, desired: Desired): string {
   const path = desired.path + conflictSuffix;
   const beside: Desired = { ...desired, path, indexAs: undefined };
@@ -40,7 +47,12 @@ function putBeside(draft: Draft, desired: Desired): string {
   const actual = draft.input.disk.hashed(path);
   if (actual && sameEntry(actual, beside)) draft.accept(beside, actual, record);
   else if (actual?.type === 'directory') draft.problems.push(directoryInTheWay(path, [], beside));
-  else bring(draft, beside, actual, driftOf(actual, record) !== undefined);
+  // The operator may be doing the merge in this very file.
+  else if (!actual || !sameMeaning(record, beside)) {
+    const kind = actual && driftOf(actual, record);
+    bring(draft, beside, actual, kind !== undefined);
+    if (kind) draft.notices.push({ path, kind, outcome: 'overwritten' });
+  }
   draft.spared.add(path);
   return path;
 }
@@ -94,8 +106,8 @@ export async function planLeaf(
     if (desired.indexAs !== undefined) draft.notices.push({ path, kind: kind ?? 'edited', outcome: 'kept' });
     return;
   }
-  const outcome =
-    kind && (await draft.input.decide({ path, kind, actual, desired, base: mergeBaseOf(draft, path, record) }));
+  const base = kind && mergeBaseOf(draft, path, record);
+  const outcome = kind && (await draft.input.decide({ path, kind, actual, desired, base }));
   if (outcome?.action === 'refuse') {
     draft.problems.push(outcome.problem);
   } else if (kind && outcome?.action === 'keep') {
@@ -105,6 +117,7 @@ export async function planLeaf(
     draft.problems.push(directoryInTheWay(path, foreign, desired));
   } else if (kind && outcome?.action === 'conflict') {
     leave(draft, desired, record);
+    if (base && base !== record?.content) keepSettledBase(draft, desired, base);
     draft.notices.push({
       path,
       kind,

@@ -3,6 +3,16 @@ import { childOf, parentOf } from '../support/paths';
 import type { Actual } from './disk';
 import type { Draft } from './draft';
 
+/**
+ * What was found at desired paths that the index does not hold. An obsolete path may be one of these under another name,
+ * as when a target is now reached through a link, and is then only forgotten.
+ */
+export interface Adopted {
+  /** Of files and links. */
+  readonly stamps: Set<number>;
+  readonly directories: string[];
+}
+
 async function planEditedObsolete(draft: Draft, path: string, record: IndexRecord, actual: Actual): Promise<void> {
   const outcome =
     actual.type === 'directory' || actual.type === 'other'
@@ -48,27 +58,25 @@ function directoriesInUse({ input, records }: Draft, candidates: ReadonlyMap<str
   return inUse;
 }
 
-function planObsoleteDirectories(draft: Draft, directories: ReadonlyMap<string, IndexRecord>): void {
+function planObsoleteDirectories(draft: Draft, directories: ReadonlyMap<string, IndexRecord>, adopted: Adopted): void {
   if (directories.size === 0) return;
   const { disk, desired, purgeUnknownFiles } = draft.input;
   const inUse = directoriesInUse(draft, directories);
+  const stillDesired = new Set(adopted.directories.map((path) => disk.identityOf(path)));
   for (const [path, record] of [...directories].sort(([a], [b]) => b.length - a.length)) {
     if (inUse.has(path)) continue;
     // A file or link that takes its place is planned afterwards, and brings its own record.
     const isReplaced = desired.has(path);
     if (!isReplaced) draft.records.set(path, undefined);
     const actual = disk.at(path);
-    if (actual?.type !== 'directory') continue;
+    if (actual?.type !== 'directory' || (stillDesired.size > 0 && stillDesired.has(disk.identityOf(path)))) continue;
     if (purgeUnknownFiles && record.flags & Flag.declared) purge(draft, path, record.task);
     if (!isReplaced && record.flags & Flag.created && draft.willBeEmpty(path)) draft.remove(path, record.task, actual);
   }
 }
 
-/**
- * Plans the indexed paths that nothing desires. `adopted` has the stamps of the files found at desired paths: an obsolete
- * path with such a stamp is the same file under another name, as when a target is now reached through a link.
- */
-export async function planRemovals(draft: Draft, adopted: ReadonlySet<number>): Promise<void> {
+/** Plans the indexed paths that nothing desires. */
+export async function planRemovals(draft: Draft, adopted: Adopted): Promise<void> {
   const { records, desired, disk, isObsolete } = draft.input;
   const directories = new Map<string, IndexRecord>();
   for (const [path, record] of records) {
@@ -81,9 +89,9 @@ export async function planRemovals(draft: Draft, adopted: ReadonlySet<number>): 
     if (wanted || draft.spared.has(path) || !isObsolete(path, record)) continue;
     draft.records.set(path, undefined);
     const actual = disk.hashed(path);
-    if (!actual || adopted.has(actual.stamp)) continue;
+    if (!actual || adopted.stamps.has(actual.stamp)) continue;
     if (sameEntry(actual, record)) draft.remove(path, record.task, actual);
     else await planEditedObsolete(draft, path, record, actual);
   }
-  planObsoleteDirectories(draft, directories);
+  planObsoleteDirectories(draft, directories, adopted);
 }
