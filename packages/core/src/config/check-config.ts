@@ -59,6 +59,19 @@ function checkPositive(name: string, value: number | undefined): void {
   throw new StowlineError({ code: 'INVALID_OPTION', message: `'${name}' is ${value}.`, hint });
 }
 
+/** Only a shell expands it, and a directory named `~` is dangerous to clean up. */
+function refuseTilde(name: string, path: string | undefined): void {
+  if (!path?.startsWith('~')) return;
+  const hint = "Give the full path, or build it with homedir() from 'node:os'.";
+  throw new StowlineError({ code: 'INVALID_OPTION', message: `'${name}' starts with ~, which is not expanded.`, hint });
+}
+
+function checkScriptKey(key: string): void {
+  if (/^(\*|[^:*]+:[^:*]+)$/.test(key)) return;
+  const hint = "Write it as 'org:name', without a revision, or as '*'.";
+  throw new StowlineError({ code: 'INVALID_OPTION', message: `'${key}' under 'scripts' names no module.`, hint });
+}
+
 export function checkConfig(config: DeploymentConfig): void {
   checkOptions('the config', config, configKinds);
   checkOptions("the config's target", config.target, {
@@ -75,6 +88,10 @@ export function checkConfig(config: DeploymentConfig): void {
   checkOptions<Record<string, unknown>>("the config's limits", limits, allOfKind(defaultLimits, 'number'));
   for (const [name, value] of Object.entries(limits)) checkPositive(`limits.${name}`, value);
   checkPositive('keepHistory', config.keepHistory);
+  for (const key of Object.keys(scripts)) checkScriptKey(key);
+  refuseTilde('target.localDirectory', config.target.localDirectory);
+  refuseTilde('target.shareDirectory', config.target.shareDirectory);
+  refuseTilde('stateDirectory', config.stateDirectory);
 }
 
 export async function checkPlugin(plugin: Plugin): Promise<void> {

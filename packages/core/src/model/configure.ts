@@ -3,7 +3,8 @@ import type { ComponentScript } from '../api/project';
 import type { LoadedConfig } from '../config/load-config';
 import type { Resolution, ResolvedModule } from '../resolve/resolution';
 import type { ScriptLoader } from '../scripts/script-loader';
-import { StowlineError, throwProblems } from '../support/error';
+import { scriptError } from '../scripts/script-location';
+import { type Problem, StowlineError, throwProblems } from '../support/error';
 import { checkName } from './declarations';
 import { defaultScript } from './default-script';
 import { type Author, Evaluation } from './evaluation';
@@ -40,16 +41,20 @@ function listComponents({ config, resolution, scripts }: ConfigureRequest): Comp
     taken.add(name);
     return { name, resolved, script: scripts.get(resolved) ?? {} };
   });
+  const problems: Problem[] = [];
   entries.forEach(([name, value], position) => {
-    checkName('component', name);
-    if (isModuleNotation(value)) return;
-    const later = entries.slice(position + 1).map(([laterName]) => laterName);
-    const before = components.findIndex((component) => later.includes(component.name));
-    components.splice(before < 0 ? components.length : before, 0, {
-      name,
-      script: locateFolderScript(name, value, config),
-    });
+    try {
+      checkName('component', name);
+      if (isModuleNotation(value)) return;
+      const later = entries.slice(position + 1).map(([laterName]) => laterName);
+      const before = components.findIndex((component) => later.includes(component.name));
+      const script = locateFolderScript(name, value, config);
+      components.splice(before < 0 ? components.length : before, 0, { name, script });
+    } catch (error) {
+      problems.push(...scriptError(error, config.file).problems);
+    }
   });
+  throwProblems(problems);
   return components;
 }
 

@@ -8,15 +8,17 @@ import { overrideProperties } from '../filters/override-properties';
 import { replacePlaceholders } from '../filters/replace-placeholders';
 import { xmlContent } from '../filters/xml-content';
 import { checkOptions } from '../support/check-options';
+import { StowlineError } from '../support/error';
 import { parseMode } from '../support/modes';
 import type { ProjectDeclarations } from './declarations';
-import { createFileSets, type PathBases, patternKinds } from './file-sets';
+import { checkPatterns, createFileSets, type PathBases, patternKinds } from './file-sets';
 import { taskPath } from './task-names';
 
 const selectionKinds = { dir: 'string', include: patternKinds, exclude: patternKinds };
 const handlerKinds = { ...selectionKinds, priority: 'string' };
 
 function destinationOf(options: DestinationSelection, bases: PathBases): { dir: string; selection: Selection } {
+  checkPatterns(options);
   const { dir = '.', include, exclude } = options;
   return { dir: bases.target.local(dir), selection: { include, exclude } };
 }
@@ -95,6 +97,10 @@ export function createDeployment(project: string, declarations: ProjectDeclarati
     links: links.container<Pick<Deployment['links'], 'add'>>({
       add(name, options): void {
         checkOptions(`the link '${name}'`, options, { path: 'string!', target: 'string!' });
+        if (options.target === '') {
+          const hint = "Set 'target' to the path that the link points to.";
+          throw new StowlineError({ code: 'INVALID_OPTION', message: `The link '${name}' has an empty target.`, hint });
+        }
         links.add(name, { path: bases.target.local(options.path), target: options.target });
       },
     }),

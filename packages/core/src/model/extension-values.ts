@@ -6,6 +6,8 @@ import { suggest } from '../support/suggest';
 interface OwnValues {
   readonly extension: Extension<object>;
   readonly values: Record<string, unknown>;
+  /** Laid over `values`: a component's script runs after the operator's, who still has the last word. */
+  readonly final: Record<string, unknown>;
   readonly declared: Declared;
 }
 
@@ -43,18 +45,19 @@ export class ExtensionValues {
     return this.own.has(extension.name) || (this.inherited?.has(extension) ?? false);
   }
 
-  set(extension: Extension<object>, values: object): void {
+  set(extension: Extension<object>, values: object, isFinal: boolean): void {
     const defaults = defaultsOf(extension, this.project);
-    const own = this.own.get(extension.name) ?? { extension, values: {}, declared: declaredHere() };
+    const own = this.own.get(extension.name) ?? { extension, values: {}, final: {}, declared: declaredHere() };
     for (const [key, value] of Object.entries(values)) {
       if (!Object.hasOwn(defaults, key)) throw unknownSetting(extension, key, defaults);
-      if (value !== undefined) own.values[key] = value;
+      if (value !== undefined) (isFinal ? own.final : own.values)[key] = value;
     }
     this.own.set(extension.name, own);
   }
 
   get(extension: Extension<object>): object {
-    const given = { ...this.inherited?.own.get(extension.name)?.values, ...this.own.get(extension.name)?.values };
+    const own = this.own.get(extension.name);
+    const given = { ...this.inherited?.own.get(extension.name)?.values, ...own?.values, ...own?.final };
     const settings = { ...defaultsOf(extension, this.project), ...(mapTexts(given, this.readValue) as object) };
     return new Proxy(settings, {
       get(target, key): unknown {

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { FileSet, FileSetOptions, FileSets } from '../api/deployment';
-import type { Source } from '../api/sources';
+import type { Selection } from '../api/selection';
+import type { ArchiveOptions, Source } from '../api/sources';
 import type { Target } from '../api/target';
 import { checkOptions, type OptionKinds } from '../support/check-options';
 import { StowlineError } from '../support/error';
@@ -32,8 +33,24 @@ export interface PathBases {
   readonly scriptDirectory: string;
 }
 
+export function checkPatterns({ include = [], exclude = [] }: Selection): void {
+  if ([include, exclude].flat().every((pattern) => ['string', 'function'].includes(typeof pattern))) return;
+  throw new StowlineError({
+    code: 'INVALID_OPTION',
+    message: "A list under 'include' or 'exclude' holds something that is no pattern.",
+    hint: "Give Ant patterns such as '**/*.xml', or functions such as (path) => /\\.xml$/.test(path).",
+  });
+}
+
+function checkStrip({ strip = 0 }: ArchiveOptions): void {
+  if (Number.isInteger(strip) && strip >= 0) return;
+  const hint = 'Set it to the number of leading directories to drop.';
+  throw new StowlineError({ code: 'INVALID_OPTION', message: `'strip' is ${strip}.`, hint });
+}
+
 function absoluteSource(source: Source, { scriptDirectory: directory, target }: PathBases): Source {
   if (typeof source === 'string') return resolve(directory, source);
+  if (source?.kind === 'artifacts' || source?.kind === 'archive') checkStrip(source);
   if (source?.kind === 'artifacts') return source;
   if (source?.kind === 'deployed') return { ...source, path: target.local(source.path) };
   if (source?.kind === 'archive') {
@@ -59,6 +76,7 @@ function fileSetHandle(spec: Declaration & FileSetSpec, bases: PathBases): FileS
     exclude: addPatterns('exclude'),
     set(options): FileSet {
       checkOptions(`the file set '${spec.name}'`, options, fileSetKinds);
+      checkPatterns(options);
       const { from, into, mode, ...rest } = options;
       if (from !== undefined) spec.sources = [from].flat().map((one) => absoluteSource(one, bases));
       if (into !== undefined) spec.into = bases.target.local(into);

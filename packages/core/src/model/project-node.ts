@@ -60,6 +60,7 @@ export class ProjectNode {
   readonly extensions: ExtensionValues;
   directory: string;
   private flags: Partial<TargetFlags> = {};
+  private operatorFlags: Partial<TargetFlags> = {};
   private readonly appliedPlugins = new Set<string>();
 
   constructor(
@@ -168,7 +169,7 @@ export class ProjectNode {
 
   set<Settings extends object>(extension: Extension<Settings>, values: Partial<Settings>): void {
     this.graph.evaluation.refuseLateSetting();
-    this.extensions.set(extension, values);
+    this.extensions.set(extension, values, this.isOperatorAtComponent());
   }
 
   has<Settings extends object>(extension: Extension<Settings>): boolean {
@@ -178,12 +179,17 @@ export class ProjectNode {
   setTarget(flags: Partial<TargetFlags>): void {
     this.graph.evaluation.refuseLateSetting();
     checkOptions('setTarget()', flags, targetFlagKinds);
-    this.flags = { ...this.flags, ...flags };
+    if (this.isOperatorAtComponent()) this.operatorFlags = { ...this.operatorFlags, ...flags };
+    this.flags = { ...this.flags, ...flags, ...this.operatorFlags };
   }
 
   apply(plugin: ProjectPlugin): void {
     if (this.appliedPlugins.has(plugin.name)) return;
     this.appliedPlugins.add(plugin.name);
     plugin.apply?.(this.api);
+  }
+
+  private isOperatorAtComponent(): boolean {
+    return this.parent !== undefined && this.graph.evaluation.author.role === 'operator';
   }
 }

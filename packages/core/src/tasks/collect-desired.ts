@@ -6,6 +6,7 @@ import { scriptError } from '../scripts/script-location';
 import { Flag, type Index, type StoredResource } from '../state/records';
 import { errorCode, type Problem, throwProblems } from '../support/error';
 import { enterable } from '../support/modes';
+import { isWithin } from '../support/paths';
 import { problemsOf } from '../support/problems-of';
 import { surelyContainsSecret } from '../support/secrets';
 import { applyFilters } from './apply-filters';
@@ -110,6 +111,27 @@ function collectResources(
   return resources;
 }
 
+function threatsToOwnFiles({ config, projects }: ProjectGraph, tree: DesiredTree): Problem[] {
+  const problems: Problem[] = [];
+  const directories = [...projects.values()].flatMap((project) => project.declarations.directories.all);
+  for (const own of [config.site.stateDirectory, config.file]) {
+    const task = tree.entries.get(own)?.claimant.task;
+    const hint = "Deploy nothing over the deployment's own files.";
+    if (task) problems.push({ code: 'UNSAFE_TARGET', message: `${task} would write to ${own}.`, hint });
+    // A declared directory may be purged one day, with all that is in it.
+    const holder = directories.find(({ path }) => isWithin(path, own));
+    if (!holder) continue;
+    const message = `The directory '${holder.name}' of ${holder.project} is ${holder.path}, which holds ${own}.`;
+    problems.push({
+      code: 'UNSAFE_TARGET',
+      message,
+      hint: 'Declare a directory beside it.',
+      location: holder.declared(),
+    });
+  }
+  return problems;
+}
+
 export function resourceTypesOf(
   plugins: ProjectGraph['config']['plugins'],
   graph: ProjectGraph | undefined,
@@ -148,11 +170,7 @@ export async function collectDesired(
   for (const project of projects) collectLinksAndDirectories(project, claimantOf, tree);
   const resources = collectResources(projects, claimantOf, problems);
   problems.push(...tree.settle());
-  for (const own of [site.stateDirectory, graph.config.file]) {
-    const task = tree.entries.get(own)?.claimant.task;
-    const hint = "Deploy nothing over the deployment's own files.";
-    if (task) problems.push({ code: 'UNSAFE_TARGET', message: `${task} would write to ${own}.`, hint });
-  }
+  problems.push(...threatsToOwnFiles(graph, tree));
   const filters = projects.flatMap((project) => project.declarations.filters.all);
   problems.push(...(await applyFilters(tree.entries.values(), filters, limits, site.reporter)));
   throwProblems(problems);

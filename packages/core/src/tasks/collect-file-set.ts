@@ -94,6 +94,13 @@ export async function collectFileSet(
   for (const source of sources) await visitSource(source, options.followLinks ?? false, context, visit);
   for (const [name, generated] of Object.entries(options.content ?? {})) {
     const content = typeof generated === 'function' ? await generated() : generated;
+    if (typeof content !== 'string' && !ArrayBuffer.isView(content)) {
+      throw new StowlineError({
+        code: 'INVALID_OPTION',
+        message: `The content of '${name}' is of type ${content === null ? 'null' : typeof content}.`,
+        hint: 'Give text, bytes, or a function that returns one of them.',
+      });
+    }
     visit(safeName(name), 'file', undefined, { bytes: Buffer.from(content) }, noStamp);
   }
 }

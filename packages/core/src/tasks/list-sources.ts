@@ -7,7 +7,7 @@ import { openArchive } from '../archive/open-archive';
 import type { ProjectNode } from '../model/project-node';
 import type { EntryType } from '../state/records';
 import { StowlineError } from '../support/error';
-import { statIfPresent } from '../support/files';
+import { lstatIfPresent, statIfPresent } from '../support/files';
 import { foldNumbers, noStamp, settledStampOf } from '../support/stamp';
 import type { ContentSource } from '../workers/content-source';
 
@@ -88,6 +88,13 @@ function visitFile(path: string, name: string, stats: Stats, mode: number | unde
   throw new StowlineError({ code: 'UNSUPPORTED_SOURCE', message, hint: 'Remove it from the folder.' });
 }
 
+function lstatChild(path: string): Stats {
+  // Node puts this character in place of bytes that are not UTF-8, and the name then finds nothing.
+  if (!path.includes('\uFFFD') || lstatIfPresent(path)) return lstatSync(path);
+  const message = `The name of the source ${path} is not UTF-8.`;
+  throw new StowlineError({ code: 'UNSUPPORTED_SOURCE', message, hint: 'Rename it, for example with convmv.' });
+}
+
 function visitFolder(top: string, followLinks: boolean, { ownDirectories }: SourceContext, visit: SourceVisitor): void {
   const walk = (folder: string, prefix: string, above: readonly string[]): void => {
     const real = followLinks ? realpathSync(folder) : folder;
@@ -102,7 +109,7 @@ function visitFolder(top: string, followLinks: boolean, { ownDirectories }: Sour
     for (const child of readdirSync(folder).sort()) {
       const path = join(folder, child);
       const name = prefix + child;
-      const stats = (followLinks ? statIfPresent(path) : undefined) ?? lstatSync(path);
+      const stats = (followLinks ? statIfPresent(path) : undefined) ?? lstatChild(path);
       if (stats.isSymbolicLink()) visit(name, 'link', undefined, readlinkSync(path), noStamp);
       else if (!stats.isDirectory()) visitFile(path, name, stats, modeOf(stats), visit);
       else if (!ownDirectories.includes(path)) {
@@ -122,6 +129,10 @@ function stripped(name: string, count: number): string | undefined {
 async function visitArchive(path: string, strip: number, context: SourceContext, visit: SourceVisitor): Promise<void> {
   const stamp = settledStampOf(statSource(path));
   const { entries, ...archive } = await openArchive(path, context);
+  if (strip > 0 && entries.length > 0 && !entries.some((entry) => stripped(entry.name, strip))) {
+    const message = `'strip: ${strip}' leaves nothing of ${path}.`;
+    throw new StowlineError({ code: 'SOURCE_NOT_FOUND', message, hint: 'Strip fewer directories.' });
+  }
   for (const entry of entries) {
     const name = strip > 0 ? stripped(entry.name, strip) : entry.name;
     if (name === undefined) continue;
