@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import type { RunOptions } from '@stowline/core/run/session';
-import { errorCode } from '@stowline/core/support/error';
+import { locationIn, scriptError } from '@stowline/core/scripts/script-location';
+import { errorCode, StowlineError } from '@stowline/core/support/error';
 import { interruptedCode } from '@stowline/core/support/interruption';
 import { problemsOf } from '@stowline/core/support/problems-of';
 import { Stopwatch } from '@stowline/core/support/stopwatch';
@@ -14,6 +15,7 @@ import { usageCode } from './usage-error';
 
 /** How long a run that waits for a download or a command may take to notice Ctrl-C. */
 const graceMs = 3000;
+const lingerMs = 1000;
 
 /** The first signal asks the run to stop where it is safe. A second one ends it at once, and the journal covers that. */
 function stopOnSignals(terminal: Terminal): AbortSignal {
@@ -65,17 +67,32 @@ function runOptionsOf(flags: GlobalFlags, terminal: Terminal): RunOptions {
 }
 
 function report(error: unknown, terminal: Terminal): number {
-  const problems = problemsOf(error);
+  const known = problemsOf(error);
+  // A script's predicate or timer can throw where nothing expects it.
+  const { problems } =
+    known[0]?.code === 'UNEXPECTED' && locationIn(error) ? scriptError(error, undefined) : { problems: known };
   terminal.fail(problems);
   if (process.env.STOWLINE_TRACE) terminal.note(process.getBuiltinModule('node:util').inspect(error));
   const code = problems[0]?.code;
   return code === usageCode ? exitCodes.usage : code === interruptedCode ? exitCodes.interrupted : exitCodes.failed;
 }
 
+function stalled(): StowlineError {
+  return new StowlineError({
+    code: 'SCRIPT_STALLED',
+    message: 'A script awaits a promise that nothing will ever settle.',
+    hint: 'Look for a promise whose resolve or reject is never called.',
+  });
+}
+
 async function main(argv: readonly string[]): Promise<number> {
   let terminal = new Terminal({ json: argv.includes('--json') });
   // A script's stray promise or timer must not end in a stack trace either.
   process.on('uncaughtException', (error) => process.exit(report(error, terminal)));
+  const reportStall = (): void => {
+    process.exitCode = report(stalled(), terminal);
+  };
+  process.once('beforeExit', reportStall);
   try {
     const line = parseCommandLine(argv);
     if (!line) return exitCodes.done;
@@ -93,7 +110,16 @@ async function main(argv: readonly string[]): Promise<number> {
     return exitCode ?? exitCodes.done;
   } catch (error) {
     return report(error, terminal);
+  } finally {
+    process.off('beforeExit', reportStall);
   }
+}
+
+/** A timer or connection that a script left open must not keep a finished command alive. */
+function exitOnceWritten(): void {
+  setInterval(() => {
+    if (process.stdout.writableLength + process.stderr.writableLength === 0) process.exit();
+  }, lingerMs).unref();
 }
 
 // A reader that has gone, as in `deploy plan | head`, must not end a run half way.
@@ -102,8 +128,7 @@ for (const stream of [process.stdout, process.stderr]) {
     if (errorCode(error) !== 'EPIPE') process.exitCode = exitCodes.failed;
   });
 }
-// Stays if the event loop runs dry, as when a script awaits what never comes.
-process.exitCode = exitCodes.failed;
 void main(process.argv.slice(2)).then((exitCode) => {
-  process.exitCode = exitCode;
+  process.exitCode ||= exitCode;
+  exitOnceWritten();
 });
