@@ -4,6 +4,7 @@ import { locationIn, scriptError } from '@stowline/core/scripts/script-location'
 import { errorCode, StowlineError } from '@stowline/core/support/error';
 import { interruptedCode } from '@stowline/core/support/interruption';
 import { problemsOf } from '@stowline/core/support/problems-of';
+import { redact } from '@stowline/core/support/secrets';
 import { Stopwatch } from '@stowline/core/support/stopwatch';
 import { exitCodes } from './command';
 import { type GlobalFlags, parseProperties } from './global-options';
@@ -31,6 +32,14 @@ function stopOnSignals(terminal: Terminal): AbortSignal {
     });
   }
   return controller.signal;
+}
+
+/** What scripts log does not pass through the terminal. */
+function hideSecretsInConsole(): void {
+  for (const name of ['log', 'info', 'debug', 'warn', 'error'] as const) {
+    const write = console[name];
+    console[name] = (...values): void => write(redact(process.getBuiltinModule('node:util').format(...values)));
+  }
 }
 
 function runOptionsOf(flags: GlobalFlags, terminal: Terminal): RunOptions {
@@ -100,6 +109,7 @@ async function main(argv: readonly string[]): Promise<number> {
     terminal = new Terminal(flags);
     // What scripts log must not get into the one object on stdout.
     if (flags.json) Object.assign(console, { log: console.error, info: console.error, debug: console.error });
+    hideSecretsInConsole();
     const options = runOptionsOf(flags, terminal);
     const exitCode = await (await command.load?.())?.run({ args, flags: flags as never, options, terminal });
     options.stopwatch.lap('report');
