@@ -23,12 +23,19 @@ export interface Definition extends Entry {
   readonly isSecret?: boolean;
 }
 
+export function isSecretDefinition({ isSecret, value }: Definition): boolean {
+  return Boolean(isSecret) || value.includes(ciphertextPrefix) || containsSecret(value);
+}
+
+const machineKeys: (keyof Scope)[] = ['environment', 'hostType', 'host'];
+
 function matches(when: VariableCondition, scope: Scope, keys = Object.keys(when) as (keyof Scope)[]): boolean {
   return keys.every((key) => {
     const spelled = (name = ''): string =>
       key === 'host' ? name.toLowerCase() : key === 'component' ? name.replace(/^:/, '') : name;
     const wanted = when[key];
-    return wanted === undefined || [wanted].flat().some((name) => spelled(name) === spelled(scope[key]));
+    const actual = key === 'hostType' ? (scope.hostType ?? 'all') : scope[key];
+    return wanted === undefined || [wanted].flat().some((name) => spelled(name) === spelled(actual));
   });
 }
 
@@ -53,16 +60,14 @@ export class Layers {
       remote.map((layer) => {
         const source = this.urls.get(layer) ?? new UrlLayer(layer, this.setting);
         this.urls.set(layer, source);
-        // Without a host type of its own, a run gets one only when its assembly is resolved.
-        const known: (keyof Scope)[] = ['environment', 'host', ...(scope.hostType ? ['hostType' as const] : [])];
-        return source.prepare(matches(layer.when ?? {}, scope, known));
+        return source.prepare(matches(layer.when ?? {}, scope, machineKeys));
       }),
     );
   }
 
   /** The components that have layers of their own in this scope. */
   components(scope: Scope): string[] {
-    const own = this.all.filter(({ when = {} }) => matches(when, scope, ['environment', 'hostType', 'host']));
+    const own = this.all.filter(({ when = {} }) => matches(when, scope, machineKeys));
     return [...new Set(own.flatMap(({ when }) => when?.component ?? []).map((name) => name.replace(/^:/, '')))];
   }
 
@@ -83,9 +88,7 @@ export class Layers {
     for (const [name, value = ''] of Object.entries(this.setting.context.properties)) {
       // What stands in for a secret is one too.
       const replaced = byName.get(name)?.at(-1);
-      const isSecret =
-        replaced && (replaced.isSecret || replaced.value.includes(ciphertextPrefix) || containsSecret(replaced.value));
-      add({ name, value, origin: '-P', isSecret });
+      add({ name, value, origin: '-P', isSecret: replaced && isSecretDefinition(replaced) });
     }
     return byName;
   }

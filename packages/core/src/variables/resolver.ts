@@ -1,9 +1,9 @@
 import type { Variables } from '../api/variables';
 import { type Problem, throwProblems } from '../support/error';
-import { containsSecret, isSecret, registerSecret } from '../support/secrets';
+import { isSecret, registerSecret } from '../support/secrets';
 import { suggest } from '../support/suggest';
 import { ciphertextPrefix } from './keys/ciphertext-prefix';
-import type { Definition } from './layers';
+import { type Definition, isSecretDefinition } from './layers';
 import { defaultSyntax, type Part, type Placeholder, parsePlaceholders } from './placeholders';
 
 export interface Value {
@@ -81,16 +81,20 @@ export class Resolver implements Variables {
     return value ?? this.missing(name, `${where()} the variable '${name}', which is not set.`);
   }
 
-  private evaluate(name: string, { value, origin, isLiteral, isSecret: isMarked }: Definition): Value {
-    if (isSecret(value) && !isMarked && !value.includes(ciphertextPrefix)) return { ...plain(value), isSecret: true };
+  private evaluate(name: string, definition: Definition): Value {
+    const { value, origin, isLiteral } = definition;
     const what = `'${name}' (${origin})`;
-    const written = isLiteral ? [value] : parsePlaceholders(value, defaultSyntax);
+    const written = isLiteral || isSecret(value) ? [value] : parsePlaceholders(value, defaultSyntax);
     // Decrypted last, so that a `${` in a password is never taken for a placeholder.
     const result = this.join(written, () => `${what} uses`);
+    if (definition.isSecret && result.problems.length > 0) {
+      const message = `${what} is a secret, and a placeholder in it cannot be filled in.`;
+      return failed('VARIABLE_MISSING', message, 'Set the variable that it names. If it is plain text, double its $.');
+    }
     const isEncrypted = result.problems.length === 0 && value.includes(ciphertextPrefix);
     return {
       text: isEncrypted ? this.decrypt(result.text, `the variable ${what}`) : result.text,
-      isSecret: Boolean(isMarked) || isEncrypted || result.isSecret || containsSecret(value),
+      isSecret: result.isSecret || isSecretDefinition(definition),
       problems: result.problems,
     };
   }

@@ -31,8 +31,8 @@ export class RunVariables {
 
   /** The root's templates serve every component, so each file gets the variables of the one that deploys it. */
   templateFilter(project: Project, options: TemplateOptions): ContentFilter {
-    return templateFilter(options, (file: { path: string; project?: string }) =>
-      this.of((project === project.root && file.project && project.find(file.project)) || project),
+    return templateFilter(options, (file) =>
+      this.of((project === project.root && project.find(file.project)) || project),
     );
   }
 }

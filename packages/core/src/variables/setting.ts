@@ -3,8 +3,8 @@ import type { Site } from '../api/resource-type';
 
 /** What the `config` hook gets. A `LoadedConfig` gives the same, through `settingOf`. */
 export interface VariablesSetting {
-  readonly config: Pick<DeploymentConfig, 'variables' | 'keyRing' | 'stateDirectory' | 'user' | 'limits'>;
-  readonly context: ConfigContext & Omit<Site, 'stateDirectory'> & { readonly offline?: boolean };
+  readonly config: Pick<DeploymentConfig, 'variables' | 'keyRing' | 'stateDirectory' | 'user'>;
+  readonly context: ConfigContext & Omit<Site, 'stateDirectory'>;
 }
 
 export function settingOf(loaded: { values: DeploymentConfig; context: ConfigContext; site: Site }): VariablesSetting {

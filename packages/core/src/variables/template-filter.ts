@@ -62,7 +62,7 @@ export function templateFilter(options: TemplateOptions, resolverOf: (file: Filt
         const message = problem.message.startsWith(file.path) ? problem.message : `${place()}: ${problem.message}`;
         problems.set(message, { ...problem, message });
       }
-      if (value.isSecret && value.text !== '') (file.markSecret as (text: string) => void)(value.text);
+      if (value.isSecret && value.text.trim() !== '') file.markSecret(value.text);
       // A default is written in the file's own syntax already.
       const isOwnDefault = placeholder.fallback?.every((part) => typeof part === 'string');
       return isOwnDefault && !resolver.valueOf(placeholder.name)?.text ? value.text : escaped(value.text);

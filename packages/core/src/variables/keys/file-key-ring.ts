@@ -1,17 +1,22 @@
 import { randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
-import type { KeyRing } from '../../api/variables';
+import type { Site } from '../../api/resource-type';
+import type { KeyRing, VariablesConfig } from '../../api/variables';
 import { checkOptions } from '../../support/check-options';
 import { StowlineError } from '../../support/error';
 import { forgetSecret, registerSecret } from '../../support/secrets';
-import type { VariablesSetting } from '../setting';
 import { ciphertextPattern, decryptWith, encryptWith, type Key } from './ciphertext';
 import { ciphertextPrefix } from './ciphertext-prefix';
 import { readKeyRing, type StoredKeyRing, unlockKeyRing, writeKeyRing } from './key-ring-file';
 import { providedSecrets } from './provided-secrets';
 import { type Asker, findPassword, newPasswordVariable, passwordVariable, readInput } from './secret-input';
 
-export const defaultKeyRingName = 'deploy.keys.json';
+const defaultKeyRingName = 'deploy.keys.json';
+
+interface KeyRingSetting {
+  readonly config: VariablesConfig;
+  readonly context: Pick<Site, 'configDirectory' | 'reporter'>;
+}
 
 interface Unlocked {
   readonly stored: StoredKeyRing;
@@ -28,13 +33,13 @@ function newKey(): Key {
 /** A deployment's key ring. It is read, and its password asked for, only when a key is needed. */
 export class FileKeyRing implements KeyRing {
   readonly file: string;
-  private readonly passwordFile: string | undefined;
+  readonly passwordFile: string | undefined;
   private readonly asker: Asker;
   private unlocked: Unlocked | undefined;
   /** So that a hundred files do not ask a hundred times. */
   private failure: unknown;
 
-  constructor({ config: { keyRing = {} }, context }: VariablesSetting) {
+  constructor({ config: { keyRing = {} }, context }: KeyRingSetting) {
     checkOptions("the config's keyRing", keyRing, { file: 'string', passwordFile: 'string' });
     const { STOWLINE_KEY_RING: named } = process.env;
     this.file = named ? resolve(named) : resolve(context.configDirectory, keyRing.file ?? defaultKeyRingName);

@@ -1,0 +1,16 @@
+import type { KeyRing } from '@stowline/core/api/variables';
+import { type RunOptions, withConfig } from '@stowline/core/run/session';
+import { errorCode } from '@stowline/core/support/error';
+import { FileKeyRing } from '@stowline/core/variables/keys/file-key-ring';
+import { settingOf } from '@stowline/core/variables/setting';
+
+/** The config's key ring. One that the environment names needs no config, and so works in any folder. */
+export async function openKeyRing(options: RunOptions): Promise<KeyRing> {
+  const { workingDirectory: configDirectory, reporter } = options;
+  try {
+    return await withConfig({ ...options, offline: true }, async ({ config }) => new FileKeyRing(settingOf(config)));
+  } catch (error) {
+    if (!process.env.STOWLINE_KEY_RING || options.config || errorCode(error) !== 'CONFIG_NOT_FOUND') throw error;
+    return new FileKeyRing({ config: {}, context: { configDirectory, reporter } });
+  }
+}
