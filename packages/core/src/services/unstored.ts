@@ -3,7 +3,7 @@ import type { Resource, ResourceType } from '../api/resource-type';
 import type { ActionContext } from '../api/runtime';
 import { projectOfTask } from '../model/task-names';
 import { StowlineError } from '../support/error';
-import { containsSecret } from '../support/secrets';
+import { containsSecret, redact } from '../support/secrets';
 import type { Hidden } from './specs';
 
 /** What a script declared and the index cannot hold. */
@@ -31,7 +31,7 @@ export function unstoredOf(
 }
 
 export function hide(value: string): Hidden {
-  return containsSecret(value) ? null : value;
+  return containsSecret(value) || redact(value) !== value ? null : value;
 }
 
 export function hideAll(values: Readonly<Record<string, string>>): Record<string, Hidden> {

@@ -4,18 +4,23 @@ import type { ResourceType } from '../../api/resource-type';
 import { checkName } from '../../model/declarations';
 import { taskPath } from '../../model/task-names';
 import { StowlineError } from '../../support/error';
-import { containsSecret } from '../../support/secrets';
+import { containsSecret, surelyContainsSecret } from '../../support/secrets';
 import { suggest } from '../../support/suggest';
 import { keepUnstored, type Unstored } from '../unstored';
 
-function holdsSecret(value: unknown): boolean {
-  if (typeof value === 'string') return containsSecret(value);
-  return typeof value === 'object' && value !== null && Object.values(value).some(holdsSecret);
+/** A weak password may well equal one of these by chance. */
+const namingKeys = new Set(
+  'serviceName displayName description user group host executable cwd log restartOn'.split(' '),
+);
+
+function holdsSecret(key: string, value: unknown): boolean {
+  if (typeof value === 'string') return namingKeys.has(key) ? surelyContainsSecret(value) : containsSecret(value);
+  return typeof value === 'object' && value !== null && Object.values(value).some((item) => holdsSecret(key, item));
 }
 
 /** For the options that are stored, shown in process lists or written into scripts. */
 export function refuseSecrets(what: string, options: object, hint: string): void {
-  const [key] = Object.entries(options).find(([, value]) => holdsSecret(value)) ?? [];
+  const [key] = Object.entries(options).find(([name, value]) => holdsSecret(name, value)) ?? [];
   if (key === undefined) return;
   const message = `'${key}' of ${what} holds a secret, which others could read there.`;
   throw new StowlineError({ code: 'SECRET_EXPOSED', message, hint });
