@@ -17,6 +17,8 @@ export default defineComponent((project) => {
     });
     d.filters.replacePlaceholders('site', {
       include: `${name}/webapps/ROOT/index.html`,
+      beginToken: '@',
+      endToken: '@',
       placeholders: { instance: name, environment: project.environment ?? '' },
     });
 
