@@ -35,18 +35,20 @@ export function isDistinctive(secret: string): boolean {
 /** Where a secret that is not distinctive counts as one: nowhere, as a whole value, or as a word too. */
 type Strictness = 'nowhere' | 'value' | 'word';
 
-const beforeValue =
-  /(?:^|[=>'"(\r\n]|[\w'"]:|(?:^|[\r\n])[ \t]*[^\s#]+[ \t]|(?:pass\w*|pwd|secret|token)[ \t])[ \t]*$/i;
-const afterValue = /^(?:[ \t]*(?:$|[\r\n#])|['"<;&,)])/;
+/** What stands before and after a whole value: in an assignment or in quotes, after a bare key, in a login, in a command. */
+const valuePositions: readonly (readonly [RegExp, RegExp])[] = [
+  [/(?:^|[=>'"(\r\n]|[\w'"]:)[ \t]*$/, /^(?:[ \t]*(?:$|[\r\n#])|['"<;&,)])/],
+  [/(?:^|[\r\n])[ \t]*[^\s#]+[ \t]+$/, /^[ \t]*(?:$|[\r\n])/],
+  [/\w[:/]$/, /^@/],
+  [/(?:password|passwd|pwd|secret|token)[ \t]*[=: ][ \t]*$/i, /^(?:$|[\s;])/],
+];
 const beforeWord = /(?:[\p{L}\d_/\\.-]|(?:^|\s|\.\w+):)$/u;
 const afterWord = /^(?:[\p{L}\d_/\\-]|[.:][\p{L}\d])/u;
 
 function standsAlone(text: string, [start, end]: Span, asWord: boolean): boolean {
   const before = text.slice(Math.max(0, start - 200), start);
   const after = text.slice(end, end + 40);
-  const isLogin = /\w[:/]$/.test(before) && after.startsWith('@');
-  const isAssigned = before.endsWith('=') && /^\s/.test(after) && /(pass\w*|pwd|secret|token)=$/i.test(before);
-  if (isLogin || isAssigned || (afterValue.test(after) && beforeValue.test(before))) return true;
+  if (valuePositions.some(([opens, closes]) => closes.test(after) && opens.test(before))) return true;
   return asWord && !beforeWord.test(before) && !afterWord.test(after);
 }
 

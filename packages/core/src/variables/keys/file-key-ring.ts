@@ -78,16 +78,23 @@ export class FileKeyRing implements KeyRing {
 
   async decrypt(ciphertext?: string, { reveal = false } = {}): Promise<string> {
     const given = ciphertext ?? (await readInput(this.asker, 'Encrypted value', false));
-    // Mail wraps long lines, and a value copied from a config brings its quotes along.
-    const [found, second] = given.replace(/\s+/g, '').match(ciphertextPattern) ?? [];
-    if (!found || second || given.split(ciphertextPrefix).length > 2) {
+    // A value copied from a file brings its name, its quotes or other lines along.
+    const [found, second] = given.match(ciphertextPattern) ?? [];
+    const [unwrapped] = given.replace(/\s+/g, '').match(ciphertextPattern) ?? [];
+    if (!found || !unwrapped || second) {
       throw new StowlineError({
         code: 'INVALID_INPUT',
         message: 'The input is not one encrypted value.',
         hint: `Give what 'deploy encrypt' printed. It starts with ${ciphertextPrefix}`,
       });
     }
-    const plain = this.decryptWithin(found, 'the input');
+    let plain: string;
+    try {
+      plain = this.decryptWithin(found, 'the input');
+    } catch {
+      // Mail wraps long lines.
+      plain = this.decryptWithin(unwrapped, 'the input');
+    }
     if (reveal) forgetSecret(plain);
     return plain;
   }
