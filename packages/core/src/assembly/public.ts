@@ -1,1 +1,2 @@
-export {};
+export * from './definitions/assembly';
+export * from './definitions/publication';

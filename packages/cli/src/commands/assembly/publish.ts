@@ -1,0 +1,8 @@
+import { publish } from '@stowline/core/assembly/publish/publish';
+import type { Invocation } from '../../command';
+import { buildContextOf, type WriteFlags, writeOptionsOf } from './build-options';
+import { printWritten } from './print-written';
+
+export async function run({ args, flags, options, terminal }: Invocation<WriteFlags>): Promise<void> {
+  printWritten(await publish(args, writeOptionsOf(flags), buildContextOf(options)), terminal);
+}

@@ -1,0 +1,69 @@
+import { createReadStream, createWriteStream, mkdtempSync, renameSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import fsExtra from 'fs-extra';
+import { hashFile } from '../../repository/file-digests';
+import { errorMessage, isStowlineError, StowlineError } from '../../support/error';
+import { flushPath, namesIn, statIfPresent } from '../../support/files';
+import { throwIfInterrupted } from '../../support/interruption';
+import type { Destination, Upload } from './release';
+
+async function stage(file: string, content: Upload['content']): Promise<void> {
+  await fsExtra.outputFile(file, 'file' in content ? '' : content);
+  // Streamed, as a copy would keep the mode of a source that only its owner may read.
+  if ('file' in content) await pipeline(createReadStream(content.file), createWriteStream(file));
+  flushPath(file);
+}
+
+/** Stages a release beside the modules, and moves it into place with one rename where the layout allows that. */
+export class FolderDestination implements Destination {
+  constructor(
+    readonly location: string,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  async digestOf(path: string): Promise<string | undefined> {
+    const file = join(this.location, path);
+    return statIfPresent(file)?.isFile() ? hashFile(file, 'sha256') : undefined;
+  }
+
+  async write(uploads: readonly Upload[], options: { directory?: string; replace: boolean }): Promise<void> {
+    let staging: string | undefined;
+    try {
+      await fsExtra.ensureDir(this.location);
+      staging = mkdtempSync(join(this.location, '.publishing-'));
+      const staged = join(staging, 'new');
+      for (const { path, content } of uploads) {
+        throwIfInterrupted(this.signal);
+        await stage(join(staged, path), content);
+      }
+      if (options.directory !== undefined) this.makeRoom(options.directory, options.replace, join(staging, 'old'));
+      for (const path of options.directory === undefined ? uploads.map(({ path }) => path) : [options.directory]) {
+        const final = join(this.location, path);
+        fsExtra.ensureDirSync(dirname(final));
+        renameSync(join(staged, path), final);
+        flushPath(dirname(final));
+      }
+    } catch (cause) {
+      if (isStowlineError(cause)) throw cause;
+      const message = `Cannot write to ${this.location}: ${errorMessage(cause)}`;
+      const hint = 'Check that it is a folder that this user may write to, and that nobody else publishes this release.';
+      throw new StowlineError({ code: 'REPOSITORY_UNWRITABLE', message, hint }, { cause });
+    } finally {
+      if (staging) await fsExtra.remove(staging);
+    }
+  }
+
+  async close(): Promise<void> {}
+
+  private makeRoom(directory: string, replace: boolean, aside: string): void {
+    const final = join(this.location, directory);
+    if (namesIn(final).length === 0) return;
+    if (replace) return void renameSync(final, aside);
+    throw new StowlineError({
+      code: 'ALREADY_PUBLISHED',
+      message: `${final} already holds files, perhaps a release in another layout.`,
+      hint: 'Publish a new revision, or replace that folder with --overwrite.',
+    });
+  }
+}
