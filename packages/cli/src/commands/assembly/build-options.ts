@@ -22,7 +22,10 @@ const intershopLayout = {
   artifactPattern: '[organisation]/[module]/[revision]/[ext]s/[artifact]-[type](-[classifier])-[revision].[ext]',
 };
 
-export function repositoryOf(location: string, { layout, ivyPattern, artifactPattern, ca }: LayoutFlags): IvyRepository {
+export function repositoryOf(
+  location: string,
+  { layout, ivyPattern, artifactPattern, ca }: LayoutFlags,
+): IvyRepository {
   if (/^\s*https?:\/*[^/]*(?:@|:[^/]*\/.*@)/i.test(location)) {
     throw usageError(
       "The repository's URL holds credentials, which other users can read on a command line.",

@@ -18,7 +18,10 @@ export const assemblyCommands: readonly CommandSpec[] = [
     usage: 'publish <folder...>',
     summary: 'Pack components, as their publish.config.ts says, and write them to a repository',
     options: writeOptions,
-    examples: ['deploy publish ./web --to ./repo', 'deploy publish . --to https://repo.example.com/ivy -P version=1.4.0'],
+    examples: [
+      'deploy publish ./web --to ./repo',
+      'deploy publish . --to https://repo.example.com/ivy -P version=1.4.0',
+    ],
     load: () => import('./publish'),
   },
   {

@@ -93,7 +93,10 @@ async function compose(
 
   const extraInfo = await describeAssembly(subsets, config.requires ?? {}, bases);
   const own = await settle([packFiles(config, id, packing), packScript('settingsScript', config, packing)]);
-  const files = await withInherited(own.flat(), bases.flatMap((base) => inheritArtifacts(base, subsets)));
+  const files = await withInherited(
+    own.flat(),
+    bases.flatMap((base) => inheritArtifacts(base, subsets)),
+  );
   const confs = subsets.confs.map((name) => publicConf(name));
   return { members, release: releaseOf(id, config, files, { confs, extraInfo, dependencies: members }) };
 }
@@ -119,7 +122,12 @@ export async function assemble(path: string, options: WriteOptions, context: Bui
     const { release, members } = await compose(config, loader, packing).catch(blame);
     return {
       ...(await writeReleases([release], options, context)),
-      components: members.map(({ org, name, revision, mapping }) => ({ org, name, revision, configurations: [...mapping.keys()] })),
+      components: members.map(({ org, name, revision, mapping }) => ({
+        org,
+        name,
+        revision,
+        configurations: [...mapping.keys()],
+      })),
     };
   }).finally(() => loader.close());
 }

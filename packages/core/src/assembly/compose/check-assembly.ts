@@ -10,12 +10,18 @@ const filterKinds = {
   includeArtifacts: 'array',
   excludeArtifacts: 'array',
 };
-const flagKinds = { includeLocal: 'boolean', includeShare: 'boolean', includeCartridges: 'boolean', includeJavadoc: 'boolean' };
+const flagKinds = {
+  includeLocal: 'boolean',
+  includeShare: 'boolean',
+  includeCartridges: 'boolean',
+  includeJavadoc: 'boolean',
+};
 
 export function checkSelectors(what: string, selectors: readonly string[] = []): void {
   checkTexts(what, selectors);
   const wrong = selectors.find((selector) => !/^[^:\s*]+(?::(?:[^:\s*]+|\*))?$/.test(selector));
-  if (wrong !== undefined) throw invalid(`'${wrong}' in ${what} selects no module.`, "Write 'name', 'org:name' or 'org:*'.");
+  if (wrong !== undefined)
+    throw invalid(`'${wrong}' in ${what} selects no module.`, "Write 'name', 'org:name' or 'org:*'.");
 }
 
 function checkMembership<Kind extends Membership>(what: string, membership: Kind, kinds: object = {}): void {

@@ -72,7 +72,9 @@ export function declareMembers(
 ): { included: Dependency[]; exclusions: Exclusion[] } {
   const withRevision = (module: string): string => {
     if (module.split(':').length > 2) return module;
-    const [latest] = known.filter((id) => moduleKey(id) === module).sort((a, b) => compareRevisions(b.revision, a.revision));
+    const [latest] = known
+      .filter((id) => moduleKey(id) === module)
+      .sort((a, b) => compareRevisions(b.revision, a.revision));
     if (latest) return `${module}:${latest.revision}`;
     throw invalid(`'${module}' has no revision, and is neither inherited nor forced.`, "Write 'org:name:revision'.");
   };

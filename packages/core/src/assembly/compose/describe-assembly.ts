@@ -17,7 +17,10 @@ function expressionOf(pattern: string | RegExp | undefined): string | undefined 
     new RegExp(pattern?.replace(/^\(\?i\)/, '') ?? '');
     return pattern;
   } catch (error) {
-    throw invalid(`The required JDK is not a regular expression: ${errorMessage(error)}`, 'Write one such as /17\\..*/.');
+    throw invalid(
+      `The required JDK is not a regular expression: ${errorMessage(error)}`,
+      'Write one such as /17\\..*/.',
+    );
   }
 }
 
@@ -27,7 +30,8 @@ async function ownRequirements(requires: Requirements): Promise<ExtraInfo[]> {
   for (const [name, version] of Object.entries({ requiresStowline: requires.stowline, requiresNode: requires.node })) {
     if (version === undefined) continue;
     const { validRange } = await import('semver');
-    if (!validRange(version)) throw invalid(`'${version}' in 'requires' is no semver range.`, "Write one such as '>=1.2'.");
+    if (!validRange(version))
+      throw invalid(`'${version}' in 'requires' is no semver range.`, "Write one such as '>=1.2'.");
     own.push(info(name, { version }));
   }
   const { jdk } = requires;
@@ -45,7 +49,9 @@ export async function describeAssembly(
   const inherited = bases
     .flatMap(({ published }) => published.descriptor.extraInfo)
     .filter(({ name }) => /^requires(?:Stowline|Node|Jdk)$/.test(name));
-  const requirements = new Map([...inherited, ...(await ownRequirements(requires))].map((entry) => [entry.name, entry]));
+  const requirements = new Map(
+    [...inherited, ...(await ownRequirements(requires))].map((entry) => [entry.name, entry]),
+  );
   return [
     ...requirements.values(),
     ...hostTypes.map((hostType) => info('hostType', hostType)),

@@ -29,13 +29,19 @@ async function readGraph(members: readonly Dependency[], { loader }: OrderContex
 function applyRules(graph: Predecessors, rules: readonly OrderRule[], { everyone }: OrderContext): void {
   const named = (selectors: string | readonly string[] | undefined): Dependency[] =>
     listOf(selectors).flatMap((selector) => {
-      if (everyone.some((member) => selects(selector, member))) return [...graph.keys()].filter((id) => selects(selector, id));
-      const hint = suggest(String(selector), everyone.map(({ name }) => name));
+      if (everyone.some((member) => selects(selector, member)))
+        return [...graph.keys()].filter((id) => selects(selector, id));
+      const hint = suggest(
+        String(selector),
+        everyone.map(({ name }) => name),
+      );
       throw invalid(`A rule of the order names '${selector}', which is no member.`, hint);
     });
   const pairs = (key: Exclude<keyof OrderRule, 'module'>): [Dependency, Dependency][] =>
     rules
-      .flatMap((rule) => named(rule.module).flatMap((a) => named(rule[key]).map((b): [Dependency, Dependency] => [a, b])))
+      .flatMap((rule) =>
+        named(rule.module).flatMap((a) => named(rule[key]).map((b): [Dependency, Dependency] => [a, b])),
+      )
       .filter(([a, b]) => a !== b);
   const kind = 'string|array';
   for (const rule of rules) {

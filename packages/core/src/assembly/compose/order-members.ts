@@ -36,7 +36,10 @@ export async function orderMembers(
   if (Array.isArray(order)) return orderByList(members, order, context);
   const method = order as Exclude<Order, readonly unknown[]>;
   if (!Object.hasOwn(methods, method.by)) {
-    throw invalid(`'order' is neither a list nor has it a known 'by'.`, suggest(String(method.by), Object.keys(methods)));
+    throw invalid(
+      `'order' is neither a list nor has it a known 'by'.`,
+      suggest(String(method.by), Object.keys(methods)),
+    );
   }
   checkOptions<object>(`The order by ${method.by}`, method, { by: 'string!', ...methods[method.by] });
   if (method.by === 'dependencies') return orderByDependencies(members, method.rules ?? [], context);

@@ -44,7 +44,9 @@ function memberOf({ descriptor, artifacts, label }: GraphNode, conf: string): De
   const plain = { ...dependencyOn(label), mapping: new Map([[conf, ['default']]]) };
   const usual = selectArtifacts(plain, new Set([conf]), descriptor, expandConfs(descriptor, 'default') ?? [], []);
   const isUsual = [...artifacts.keys()].every((key) => usual.some((artifact) => artifactKey(artifact) === key));
-  return isUsual ? plain : { ...plain, artifacts: [...artifacts.values()].map((artifact) => ({ artifact, confs: [conf] })) };
+  return isUsual
+    ? plain
+    : { ...plain, artifacts: [...artifacts.values()].map((artifact) => ({ artifact, confs: [conf] })) };
 }
 
 function merge(entries: readonly Dependency[]): Dependency[] {
@@ -53,7 +55,9 @@ function merge(entries: readonly Dependency[]): Dependency[] {
     const known = members.get(moduleKey(entry));
     const mapping = new Map([...entry.mapping, ...(known?.mapping ?? [])].sort(([a], [b]) => (a < b ? -1 : 1)));
     const named = [...(known?.artifacts ?? []), ...entry.artifacts].map(({ artifact }) => artifact);
-    const artifacts = [...new Map(named.map((artifact) => [artifactKey(artifact), { artifact, confs: ['*'] }])).values()];
+    const artifacts = [
+      ...new Map(named.map((artifact) => [artifactKey(artifact), { artifact, confs: ['*'] }])).values(),
+    ];
     members.set(moduleKey(entry), { ...(known ?? entry), mapping, artifacts, transitive: false });
   }
   return [...members.values()];
@@ -72,7 +76,9 @@ class Members {
     this.inherited = request.inherited.flatMap((dependency) => this.unlessExcluded(dependency));
     // A member of a flat assembly is taken at its word: it may be in no repository that this build can reach.
     const isSettled = (dependency: Dependency): boolean =>
-      !dependency.transitive && !isDynamic(dependency.revision) && request.vouchedFor.has(formatId(this.pinned(dependency)));
+      !dependency.transitive &&
+      !isDynamic(dependency.revision) &&
+      request.vouchedFor.has(formatId(this.pinned(dependency)));
     for (const dependency of this.inherited.filter(isSettled)) {
       const rival = this.inheritedRevisions.get(moduleKey(dependency));
       if (rival && compareRevisions(rival.revision, dependency.revision) >= 0) continue;
@@ -85,7 +91,8 @@ class Members {
   }
 
   async resolve(): Promise<Dependency[]> {
-    for (const node of await this.settleRevisions()) this.pins.set(moduleKey(node.descriptor.id), dependencyOn(node.label));
+    for (const node of await this.settleRevisions())
+      this.pins.set(moduleKey(node.descriptor.id), dependencyOn(node.label));
     for (const [key, dependency] of this.inheritedRevisions) if (!this.pins.has(key)) this.pins.set(key, dependency);
     const found: Dependency[] = [];
     const everywhere = (await this.walk(this.request.confs)).map(({ label }) => label);
@@ -127,7 +134,12 @@ class Members {
     const overrides = [...this.pins.values()].map(
       ({ org, name, revision }) => ({ org, module: name, matcher: 'exact', revision }) as const,
     );
-    const descriptor = { ...defaultDescriptor(id, 'ivy'), confs: confs.map((conf) => publicConf(conf)), dependencies, overrides };
+    const descriptor = {
+      ...defaultDescriptor(id, 'ivy'),
+      confs: confs.map((conf) => publicConf(conf)),
+      dependencies,
+      overrides,
+    };
     const callers = await resolveGraph([{ label: formatId(id), descriptor, confs }], loader);
     return callers.flatMap((caller) => nodesBeneath(caller));
   }
@@ -138,7 +150,9 @@ class Members {
 
   private unlessExcluded(dependency: Dependency): Dependency[] {
     const exclusions = this.request.exclusions.filter(({ selector }) => selects(selector, dependency));
-    const mapping = new Map([...dependency.mapping].filter(([conf]) => !exclusions.some(({ confs }) => confs.includes(conf))));
+    const mapping = new Map(
+      [...dependency.mapping].filter(([conf]) => !exclusions.some(({ confs }) => confs.includes(conf))),
+    );
     return mapping.size > 0 ? [{ ...dependency, mapping }] : [];
   }
 
@@ -148,7 +162,9 @@ class Members {
       const { revision } = this.pinned(asked);
       const isMet = isDynamic(asked.revision) ? acceptsRevision(asked.revision, revision) : asked.revision === revision;
       if (isMet || revision === asked.revision || forced.some((id) => moduleKey(id) === moduleKey(asked))) continue;
-      reporter.warn(`${formatId(asked)} is included, but ${revision} is inherited or needed, and wins. 'force' overrules that.`);
+      reporter.warn(
+        `${formatId(asked)} is included, but ${revision} is inherited or needed, and wins. 'force' overrules that.`,
+      );
     }
   }
 }

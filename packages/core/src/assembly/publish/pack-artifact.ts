@@ -44,7 +44,11 @@ async function packFolder(folder: string, definition: ArtifactDefinition, packin
   });
 }
 
-export async function packArtifact(definition: ArtifactDefinition, id: ModuleId, packing: Packing): Promise<ReleaseFile> {
+export async function packArtifact(
+  definition: ArtifactDefinition,
+  id: ModuleId,
+  packing: Packing,
+): Promise<ReleaseFile> {
   checkOptions('An artifact', definition, kinds);
   const { type, classifier } = definition;
   const source = resolve(dirname(packing.file), definition.from);

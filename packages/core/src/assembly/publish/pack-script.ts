@@ -35,7 +35,9 @@ function checkLeftovers(bundle: ScriptBundle, { artifacts = [] }: ScriptDefiniti
   const isUsed = (path: string): boolean => used.some((from) => isWithin(resolve(dirname(file), from), path));
   const left = bundle
     .listOwnFolder()
-    .filter((entry) => !('directory' in entry || bundle.entries.has(entry.name) || isUsed(join(bundle.folder, entry.name))))
+    .filter(
+      (entry) => !('directory' in entry || bundle.entries.has(entry.name) || isUsed(join(bundle.folder, entry.name))),
+    )
     .map(({ name }) => name);
   if (left.length === 0) return;
   bundle.problems.push({

@@ -32,7 +32,11 @@ function configAt(path: string): string {
 }
 
 /** A set's members, and then the module itself. */
-async function readPublications(file: string, sets: readonly Publication[], context: BuildContext): Promise<Publication[]> {
+async function readPublications(
+  file: string,
+  sets: readonly Publication[],
+  context: BuildContext,
+): Promise<Publication[]> {
   try {
     if (sets.some((set) => set.file === file)) throw invalid('The set is a member of itself.', "Correct 'components'.");
     const config = await loadDefinition<PublicationConfig>(file, 'definePublication', context);
@@ -57,17 +61,25 @@ function dependencyOf(definition: DependencyDefinition, all: readonly Publicatio
   const { module, transitive } = readDependency(definition);
   const sibling = all.find(({ id }) => id.name === module || `${id.org}:${id.name}` === module);
   if (!sibling && !module.includes(':')) {
-    const hint = `Write 'org:name:revision', or name one that is published with it. ${suggest(module, all.map(({ id }) => id.name))}`;
+    const hint = `Write 'org:name:revision', or name one that is published with it. ${suggest(
+      module,
+      all.map(({ id }) => id.name),
+    )}`;
     throw invalid(`The dependency '${module}' is not among the components.`, hint);
   }
   const mapping = new Map([['default', ['default']]]);
   return { ...dependencyOn(sibling ? formatId(sibling.id) : module), mapping, transitive };
 }
 
-async function pack({ id, config, members }: Publication, all: readonly Publication[], packing: Packing): Promise<Release> {
+async function pack(
+  { id, config, members }: Publication,
+  all: readonly Publication[],
+  packing: Packing,
+): Promise<Release> {
   try {
     const [first, second] = all.filter((other) => formatId(other.id) === formatId(id));
-    if (second) throw invalid(`${first?.file} and ${second.file} both publish ${formatId(id)}.`, 'Give each its own id.');
+    if (second)
+      throw invalid(`${first?.file} and ${second.file} both publish ${formatId(id)}.`, 'Give each its own id.');
     const declared = [...members.map(formatId), ...(config.dependencies ?? [])];
     const dependencies = declared.map((definition) => dependencyOf(definition, all));
     return releaseOf(id, config, await packFiles(config, id, packing), { dependencies });
@@ -82,7 +94,10 @@ function dependenciesFirst(all: readonly Publication[]): Publication[] {
   const place = (publication: Publication): Publication[] => {
     if (seen.has(publication)) return [];
     seen.add(publication);
-    const named = [...publication.members, ...(publication.config.dependencies ?? []).map((one) => dependencyOf(one, all))];
+    const named = [
+      ...publication.members,
+      ...(publication.config.dependencies ?? []).map((one) => dependencyOf(one, all)),
+    ];
     const needed = all.filter(({ id }) => named.some(({ org, name }) => org === id.org && name === id.name));
     return [...needed.flatMap(place), publication];
   };
@@ -92,7 +107,11 @@ function dependenciesFirst(all: readonly Publication[]): Publication[] {
 /** The folder's own definition, or else those of the folders in it. */
 function findConfigs(path: string): string[] {
   const own = configAt(path);
-  const inner = statIfPresent(own) ? [] : namesIn(path).sort().map((name) => join(path, name, configName));
+  const inner = statIfPresent(own)
+    ? []
+    : namesIn(path)
+        .sort()
+        .map((name) => join(path, name, configName));
   const found = inner.filter((file) => statIfPresent(file));
   return found.length > 0 ? found : [own];
 }
@@ -103,7 +122,11 @@ export function folderOf({ to }: WriteOptions, context: BuildContext): string | 
 }
 
 /** Publishes the components and sets in these folders. Nothing is written unless all of them can be. */
-export async function publish(folders: readonly string[], options: WriteOptions, context: BuildContext): Promise<WriteResult> {
+export async function publish(
+  folders: readonly string[],
+  options: WriteOptions,
+  context: BuildContext,
+): Promise<WriteResult> {
   const files = new Set(folders.flatMap((folder) => findConfigs(resolve(context.baseDirectory, folder))));
   const all = (await settle([...files].map((file) => readPublications(file, [], context)))).flat();
   const repository = folderOf(options, context);

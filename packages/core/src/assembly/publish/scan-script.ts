@@ -64,7 +64,8 @@ export function scanScript(code: string): ScriptScan {
       const next = tokens[at + 1];
       if (isSign(tokens[at], '[')) addSources(at + 1, endOf(tokens, at + 1, true));
       else if (isText(tokens[at]) && (at + 1 === last || isSign(next, '(+'))) addPath(at, true);
-      else if (!/^[\w$.]*\.(?:artifacts\(|(?:archive|deployed)\.call\()/.test(callee.join(''))) computed.push(lineOf(at));
+      else if (!/^[\w$.]*\.(?:artifacts\(|(?:archive|deployed)\.call\()/.test(callee.join('')))
+        computed.push(lineOf(at));
     }
   };
 
@@ -72,12 +73,13 @@ export function scanScript(code: string): ScriptScan {
     const { kind, text } = token;
     const [before, next, second] = [tokens[at - 1], tokens[at + 1], tokens[at + 2]];
     const isKey = isSign(before, '{,') && isSign(next, ':');
-    if (kind === 'word' && text === 'require' && isSign(next, '(')) {
+    if (kind === 'word' && (text === 'require' || text === '__import') && isSign(next, '(')) {
       if (second?.kind !== 'string' || !isSign(tokens[at + 3], ')')) computed.push(lineOf(at));
       else imports.push({ specifier: second.text, line: lineOf(at) });
       if (second) settled.add(second);
     } else if (text === 'from' && isKey) addSources(at + 2, endOf(tokens, at + 2));
-    else if (kind === 'word' && text === 'from' && isSign(before, '{,') && isSign(next, ',}')) computed.push(lineOf(at));
+    else if (kind === 'word' && text === 'from' && isSign(before, '{,') && isSign(next, ',}'))
+      computed.push(lineOf(at));
     else if (kind === 'word' && text === 'from' && isSign(before, '.') && isSign(next, '(')) {
       if (!/^[A-Z]/.test(tokens[at - 2]?.text ?? '')) addSources(at + 2, endOf(tokens, at + 2, true));
     } else if (kind === 'word' && text === 'archive' && second?.text === 'call') {

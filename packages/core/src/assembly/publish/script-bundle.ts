@@ -35,9 +35,13 @@ export class ScriptBundle {
     const name = this.nameOf(file);
     this.entries.set(name, { name, file });
     if (file.endsWith('.json')) return;
-    const scan = scanScript(await compileScript(file, this.packing.context.cacheDirectory));
+    const scan = scanScript((await compileScript(file, this.packing.context.cacheDirectory)).code);
     if (scan.isOperatorConfig && file === this.main) {
-      this.refuse("This is an operator's config, not a script to publish.", "Set 'script' to another file or to false.", file);
+      this.refuse(
+        "This is an operator's config, not a script to publish.",
+        "Set 'script' to another file or to false.",
+        file,
+      );
       return;
     }
     this.computed.push(...scan.computed.map((line) => `${file}:${line}`));
@@ -100,7 +104,8 @@ export class ScriptBundle {
     }
     const target = resolveRelativeImport(resolve(dirname(file), specifier));
     const hint = 'Check the path: it is relative to the script.';
-    if (!target) this.problems.push({ code: 'IMPORT_NOT_FOUND', message: `Cannot find '${specifier}'.`, hint, location });
+    if (!target)
+      this.problems.push({ code: 'IMPORT_NOT_FOUND', message: `Cannot find '${specifier}'.`, hint, location });
     return target;
   }
 

@@ -47,7 +47,8 @@ export class FolderDestination implements Destination {
     } catch (cause) {
       if (isStowlineError(cause)) throw cause;
       const message = `Cannot write to ${this.location}: ${errorMessage(cause)}`;
-      const hint = 'Check that it is a folder that this user may write to, and that nobody else publishes this release.';
+      const hint =
+        'Check that it is a folder that this user may write to, and that nobody else publishes this release.';
       throw new StowlineError({ code: 'REPOSITORY_UNWRITABLE', message, hint }, { cause });
     } finally {
       if (staging) await fsExtra.remove(staging);

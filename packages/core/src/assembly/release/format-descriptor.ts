@@ -76,15 +76,19 @@ function mappingOf({ mapping }: Dependency): string {
 function dependencyElement(dependency: Dependency): string[] {
   const { org, name, revision, transitive, force, changing, extra } = dependency;
   const flags = { transitive: !transitive && 'false', force: force && 'true', changing: changing && 'true' };
-  return element('dependency', { org, name, rev: revision, conf: mappingOf(dependency), ...flags, ...prefixed(extra) }, [
-    ...dependency.artifacts.map(artifactElement),
-    ...dependency.includes.map((rule) =>
-      element('include', { name: rule.artifact, ...ruleAttributes(rule), matcher: rule.matcher }),
-    ),
-    ...dependency.excludes.map((rule) =>
-      element('exclude', { ...patternAttributes(rule), name: rule.artifact, ...ruleAttributes(rule) }),
-    ),
-  ]);
+  return element(
+    'dependency',
+    { org, name, rev: revision, conf: mappingOf(dependency), ...flags, ...prefixed(extra) },
+    [
+      ...dependency.artifacts.map(artifactElement),
+      ...dependency.includes.map((rule) =>
+        element('include', { name: rule.artifact, ...ruleAttributes(rule), matcher: rule.matcher }),
+      ),
+      ...dependency.excludes.map((rule) =>
+        element('exclude', { ...patternAttributes(rule), name: rule.artifact, ...ruleAttributes(rule) }),
+      ),
+    ],
+  );
 }
 
 /** An Ivy file that stands alone. It has no date, so that the same release always has the same bytes. */

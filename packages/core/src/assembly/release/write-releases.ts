@@ -55,7 +55,10 @@ function withChecksums(upload: Upload): Upload[] {
 function checkPatterns({ ivyPattern, artifactPattern }: IvyRepository): void {
   for (const pattern of [ivyPattern, artifactPattern]) {
     if (pattern.includes('[module]') && pattern.includes('[revision]')) continue;
-    throw invalid(`With the pattern '${pattern}', releases would overwrite each other.`, 'Put [module] and [revision] in it.');
+    throw invalid(
+      `With the pattern '${pattern}', releases would overwrite each other.`,
+      'Put [module] and [revision] in it.',
+    );
   }
 }
 
@@ -66,7 +69,8 @@ function layOut({ id, extra, descriptor, files }: Release, to: IvyRepository): U
   const place = (pattern: string, artifact = descriptorArtifact): string => {
     const path = expandPattern(pattern, tokensOf(id, artifact, extra));
     const token = /\[\w+\]/.exec(path)?.[0];
-    if (token) throw invalid(`The pattern '${pattern}' has no value for ${token}.`, 'Correct it, or put it in parentheses.');
+    if (token)
+      throw invalid(`The pattern '${pattern}' has no value for ${token}.`, 'Correct it, or put it in parentheses.');
     if (owners.has(path)) {
       throw new StowlineError({
         code: 'DUPLICATE_ARTIFACT',
@@ -77,7 +81,10 @@ function layOut({ id, extra, descriptor, files }: Release, to: IvyRepository): U
     owners.set(path, artifactKey(artifact));
     return path;
   };
-  const artifacts = files.map(({ artifact, file }) => ({ path: place(to.artifactPattern, artifact), content: { file } }));
+  const artifacts = files.map(({ artifact, file }) => ({
+    path: place(to.artifactPattern, artifact),
+    content: { file },
+  }));
   artifacts.sort((a, b) => Number(a.path === bareJar) - Number(b.path === bareJar));
   return [...artifacts, { path: place(to.ivyPattern), content: descriptor }];
 }
@@ -86,7 +93,9 @@ function layOut({ id, extra, descriptor, files }: Release, to: IvyRepository): U
 function directoryOf({ id }: Release, { ivyPattern, artifactPattern }: IvyRepository): string | undefined {
   const prefix = /^[^()]*?\[revision\]\//.exec(ivyPattern)?.[0];
   if (!prefix || !artifactPattern.startsWith(prefix)) return undefined;
-  const isExclusive = /^\[(?:organi[sz]ation|orgPath)\]\/\[module\]\/\[revision\]\/$/.test(prefix.replace(/^[^[]*/, ''));
+  const isExclusive = /^\[(?:organi[sz]ation|orgPath)\]\/\[module\]\/\[revision\]\/$/.test(
+    prefix.replace(/^[^[]*/, ''),
+  );
   return isExclusive ? expandPattern(prefix.slice(0, -1), tokensOf(id, descriptorArtifact)) : undefined;
 }
 
