@@ -96,3 +96,38 @@ test('a release that was killed before its check, and then fails it, is reverted
   expect(codesOf(await errorsOf(box, ...failing(2, 'check')))).toContain('ROLLED_BACK');
   expect(box.tree('out')).toEqual(releases[0]);
 });
+
+describe("a plugin's resource", () => {
+  const type = `{ name: 'entry', apply({ spec }, site) {
+    if (String(spec) === properties.fail) throw new Error('refused');
+    if (String(spec) === properties.die) process.kill(process.pid, 'SIGKILL');
+    writeFileSync(site.installationDirectory + '/registry', String(spec));
+  }, remove: (_, site) => writeFileSync(site.installationDirectory + '/registry', '') }`;
+  let installed;
+  beforeAll(async () => {
+    const options = {
+      fields: `plugins: [{ name: 'registry', resourceTypes: [${type}] }],`,
+      block: `d.resources.add('entry', { type: ${type}, spec: Number(properties.release ?? 1) });`,
+    };
+    installed = await deployAll(installation(releases, options), 1);
+  });
+
+  test('that cannot be applied takes the files back with it', async () => {
+    const box = copyOf(installed);
+    expect(codesOf(await errorsOf(box, ...failing(2, '2')))).toContain('ROLLED_BACK');
+    expect([box.read('registry'), box.tree('out')]).toEqual(['1', releases[0]]);
+  });
+
+  test('is applied after a crash, and follows undeploy and rollback', async () => {
+    const box = copyOf(installed);
+    expect((await box.run([...release(2), '-P', 'die=2'])).exitCode).toBe(null);
+    for (const [args, expected] of [
+      [release(2), '2'],
+      [['undeploy', '--no-sync'], ''],
+      [['rollback', '1', '--no-sync'], '1'],
+    ]) {
+      await box.deploy(...args);
+      expect(box.read('registry')).toBe(expected);
+    }
+  });
+});

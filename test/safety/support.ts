@@ -12,7 +12,7 @@ const home = temporaryDirectory();
 
 /** A config that deploys the folder `releases/<release>`, which `-P release=…` names. `block` adds to its deployment. */
 export function releaseConfig({ fields = '', block = '', target = "localDirectory: './out'" } = {}) {
-  return `import { writeFileSync, appendFileSync, existsSync } from 'node:fs';
+  return `import { appendFileSync, writeFileSync } from 'node:fs';
 import { archive, defineDeployment } from 'stowline';
 export default defineDeployment(({ properties }) => ({
   target: { ${target} },
