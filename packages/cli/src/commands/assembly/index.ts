@@ -13,6 +13,15 @@ const writeOptions: readonly OptionSpec[] = [
   ...layoutOptions,
 ];
 
+const readOptions: readonly OptionSpec[] = [
+  {
+    flags: '--from <repository>',
+    description: "an Ivy repository; may be repeated (default: the config's)",
+    repeats: true,
+  },
+  ...layoutOptions,
+];
+
 export const assemblyCommands: readonly CommandSpec[] = [
   {
     usage: 'publish <folder...>',
@@ -30,5 +39,30 @@ export const assemblyCommands: readonly CommandSpec[] = [
     options: writeOptions,
     examples: ['deploy assemble --to ./repo', 'deploy assemble ./shop --to ./repo --layout intershop'],
     load: () => import('./assemble'),
+  },
+  {
+    usage: 'compare <assembly> <other>',
+    summary: 'Show the components that each host type gains, loses and changes between two assemblies',
+    options: [...readOptions, { flags: '--check', description: 'exit with 3 if they differ' }],
+    examples: ['deploy compare com.example:shop:1.0.0 com.example:shop:1.+ --from ./repo'],
+    load: () => import('./compare'),
+  },
+  {
+    usage: 'export <module...>',
+    summary: 'Write modules from a repository to one zip',
+    options: [
+      { flags: '--to <file>', description: 'the zip to write', required: true },
+      { flags: '--with-dependencies', description: "also what they depend on, such as an assembly's members" },
+      ...readOptions,
+    ],
+    examples: ['deploy export com.example:fix-1234:1.0 --from ./repo --to fix-1234.zip'],
+    load: () => import('./export'),
+  },
+  {
+    usage: 'import <zip>',
+    summary: 'Verify an exported zip, and write its modules to a repository',
+    options: [...writeOptions, { flags: '--sha256 <hex>', description: 'the checksum that the export printed' }],
+    examples: ['deploy import fix-1234.zip --to https://repo.example.com/ivy'],
+    load: () => import('./import'),
   },
 ];

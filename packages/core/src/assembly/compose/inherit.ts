@@ -11,8 +11,9 @@ import { suggest } from '../../support/suggest';
 import { listOf } from '../checks';
 import type { ArtifactFilter, DependencyFilter, Inheritance, InheritanceFilters } from '../definitions/assembly';
 import { checkedArtifact } from '../publish/pack-artifact';
+import { selects } from '../selects';
 import { checkSelectors } from './check-assembly';
-import { confsNamed, type Subsets, selects } from './subsets';
+import { confsNamed, type Subsets } from './subsets';
 
 /** An assembly to inherit from, and how. */
 export interface Base {

@@ -7,8 +7,8 @@ import { StowlineError } from '../../support/error';
 import { suggest } from '../../support/suggest';
 import { invalid, listOf } from '../checks';
 import type { OrderRule } from '../definitions/assembly';
+import { selects } from '../selects';
 import type { OrderContext } from './order-context';
-import { selects } from './subsets';
 
 /** For each member, those that have to come before it. */
 type Predecessors = ReadonlyMap<Dependency, Set<Dependency>>;

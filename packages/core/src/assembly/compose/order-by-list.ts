@@ -8,8 +8,9 @@ import { readIfPresent, statIfPresent } from '../../support/files';
 import { suggest } from '../../support/suggest';
 import { invalid } from '../checks';
 import type { OrderEntry } from '../definitions/assembly';
+import { selects } from '../selects';
 import type { OrderContext } from './order-context';
-import { confsNamed, selects } from './subsets';
+import { confsNamed } from './subsets';
 
 interface Listed {
   readonly name: string;

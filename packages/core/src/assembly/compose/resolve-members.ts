@@ -8,8 +8,8 @@ import { dependencyOn, type ModuleLoader } from '../../resolve/module-loader';
 import { resolveGraph } from '../../resolve/resolve-graph';
 import { selectArtifacts } from '../../resolve/select-artifacts';
 import type { Reporter } from '../../support/reporter';
+import { selects } from '../selects';
 import type { Exclusion } from './declare-members';
-import { selects } from './subsets';
 
 export interface MemberRequest {
   readonly id: ModuleId;

@@ -1,5 +1,4 @@
-import type { HostType, ModuleId } from '../../api/modules';
-import { moduleKey } from '../../repository/module-id';
+import type { HostType } from '../../api/modules';
 import { StowlineError } from '../../support/error';
 import { suggest } from '../../support/suggest';
 
@@ -34,9 +33,4 @@ export function confsNamed({ hostTypes, environments, initTypes, confs }: Subset
     });
   });
   return [...new Set(found)];
-}
-
-/** A selector is `name`, `org:name` or `org:*`. */
-export function selects(selector: string, id: Pick<ModuleId, 'org' | 'name'>): boolean {
-  return selector === id.name || selector === moduleKey(id) || selector === `${id.org}:*`;
 }

@@ -1,0 +1,25 @@
+import { resolve } from 'node:path';
+import { exportModules } from '@stowline/core/assembly/transfer/export-modules';
+import type { Invocation } from '../../command';
+import { counted, notationOf } from '../../output/words';
+import { type ReadFlags, readRequestOf } from './read-request';
+
+interface Flags extends ReadFlags {
+  readonly to: string;
+  readonly withDependencies?: boolean;
+}
+
+export async function run({ args, flags, options, terminal }: Invocation<Flags>): Promise<void> {
+  const target = {
+    file: resolve(options.workingDirectory, flags.to),
+    withDependencies: flags.withDependencies ?? false,
+  };
+  const result = await exportModules(args, target, await readRequestOf(flags, options));
+  for (const module of result.modules) {
+    terminal.info(`${notationOf(module)}${module.converted ? ' (with a new Ivy descriptor)' : ''}`);
+  }
+  terminal.result(
+    () => result,
+    () => `Exported ${counted(result.modules.length, 'module')} to ${result.file}\nSHA-256: ${result.sha256}`,
+  );
+}

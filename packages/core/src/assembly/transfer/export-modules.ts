@@ -1,0 +1,122 @@
+import { readFileSync } from 'node:fs';
+import type { Artifact, ModuleId } from '../../api/modules';
+import { writeZip, type ZipInput } from '../../archive/write-zip';
+import { expandConfs } from '../../repository/confs';
+import { hashFile } from '../../repository/file-digests';
+import { artifactKey, formatId } from '../../repository/module-id';
+import type { PublishedModule } from '../../repository/module-source';
+import { allArtifacts, idOf } from '../../resolve/describe-module';
+import type { Caller } from '../../resolve/graph';
+import { dependencyOn, ModuleLoader } from '../../resolve/module-loader';
+import type { RepositoryRequest } from '../../resolve/resolution';
+import { resolveGraph } from '../../resolve/resolve-graph';
+import { settle } from '../../resolve/settle';
+import { sha256 } from '../../support/hash';
+import { formatDescriptor } from '../release/format-descriptor';
+import { type ExportedModule, formatManifest, manifestName } from './manifest';
+
+export interface ExportResult {
+  readonly file: string;
+  readonly sha256: string;
+  /** `converted`: its descriptor was written anew, as one Ivy file. */
+  readonly modules: readonly (ModuleId & { readonly converted: boolean })[];
+}
+
+type Wanted = Map<string, { published: PublishedModule; artifacts: Map<string, Artifact> }>;
+
+/** A module that is wanted again moves to the end, so that it can come after what it needs. */
+function want(wanted: Wanted, published: PublishedModule, more: Iterable<Artifact> = []): void {
+  const id = formatId(published.descriptor.id);
+  const own = allArtifacts(published.descriptor);
+  const artifacts = wanted.get(id)?.artifacts ?? new Map(own.map((artifact) => [artifactKey(artifact), artifact]));
+  for (const artifact of more) artifacts.set(artifactKey(artifact), artifact);
+  wanted.delete(id);
+  wanted.set(id, { published, artifacts });
+}
+
+async function wantDependencies(wanted: Wanted, { descriptor }: PublishedModule, loader: ModuleLoader): Promise<void> {
+  const confs = expandConfs(descriptor, descriptor.format === 'maven' ? 'default' : '*') ?? [];
+  const callers = await resolveGraph([{ label: formatId(descriptor.id), descriptor, confs }], loader);
+  // Revisions that lose a conflict are read by whoever resolves the modules, so they go along.
+  for (const published of loader.consulted.values()) {
+    if (!wanted.has(formatId(published.descriptor.id))) want(wanted, published);
+  }
+  const seen = new Set<Caller>();
+  const visit = ({ edges }: Caller): void => {
+    for (const { node } of edges.values()) {
+      if (seen.has(node)) continue;
+      seen.add(node);
+      visit(node);
+      want(wanted, node.published, node.artifacts.values());
+    }
+  };
+  callers.forEach(visit);
+}
+
+/** An Ivy file keeps its bytes, and so its place in a lock file, unless it needs other files. */
+function descriptorOf({ descriptor, documents }: PublishedModule): { bytes: Buffer; converted: boolean } {
+  const [own, ...others] = documents;
+  if (own && others.length === 0 && descriptor.format === 'ivy')
+    return { bytes: readFileSync(own.file), converted: false };
+  const moved = descriptor.relocation && { dependencies: [dependencyOn(formatId(descriptor.relocation))] };
+  return { bytes: formatDescriptor({ ...descriptor, ...moved }), converted: true };
+}
+
+async function pack(
+  published: PublishedModule,
+  artifacts: Iterable<Artifact>,
+): Promise<{ module: ExportedModule; inputs: ZipInput[]; converted: boolean }> {
+  const { id, extra } = published.descriptor;
+  const folder = [id.org, id.name, id.revision].map(encodeURIComponent).join('/');
+  const { bytes, converted } = descriptorOf(published);
+  const files = await settle(
+    [...artifacts].map(async (artifact) => {
+      const file = await published.fetch(artifact);
+      return {
+        file,
+        entry: { artifact, path: `${folder}/${artifactKey(artifact)}`, sha256: hashFile(file, 'sha256') },
+      };
+    }),
+  );
+  const descriptor = { path: `${folder}/ivy.xml`, sha256: sha256(bytes) };
+  return {
+    converted,
+    module: { ...idOf(id), extra, descriptor, artifacts: files.map(({ entry }) => entry) },
+    inputs: [
+      { name: descriptor.path, bytes },
+      ...files.map(({ file, entry }) => ({ name: entry.path, file, mode: 0o644 })),
+    ],
+  };
+}
+
+/** Writes modules, each with all its artifacts, to one zip that `importModules` reads. */
+export async function exportModules(
+  notations: readonly string[],
+  { file, withDependencies }: { readonly file: string; readonly withDependencies: boolean },
+  request: RepositoryRequest,
+): Promise<ExportResult> {
+  const loader = await ModuleLoader.open(request);
+  try {
+    const wanted: Wanted = new Map();
+    const named = await settle(
+      notations.map(async (notation) => ({ notation, published: await loader.require(notation) })),
+    );
+    for (const { notation, published } of named) {
+      if (withDependencies) await wantDependencies(wanted, published, loader);
+      want(
+        wanted,
+        published,
+        dependencyOn(notation).artifacts.map(({ artifact }) => artifact),
+      );
+    }
+    const packed = await settle(
+      [...wanted.values()].map(({ published, artifacts }) => pack(published, artifacts.values())),
+    );
+    const manifest = { name: manifestName, bytes: formatManifest(packed.map(({ module }) => module)) };
+    await writeZip(file, [manifest, ...packed.flatMap(({ inputs }) => inputs)]);
+    const modules = packed.map(({ module, converted }) => ({ ...idOf(module), converted }));
+    return { file, sha256: hashFile(file, 'sha256'), modules };
+  } finally {
+    await loader.close();
+  }
+}
