@@ -64,6 +64,25 @@ describe('runtime declarations', () => {
     expect(box.events()).toEqual(['b']);
   });
 
+  test("a program gets no key ring's password, and what it prints of a secret file is never shown", async () => {
+    const box = installation({
+      web: withSecret(`d.files.add('conf', { content: { conf: password }, secret: true });
+        d.actions.afterDeploy('env', { command: note('[$STOWLINE_KEY_PASSWORD]') });
+        d.actions.beforeUndeploy('show', { command: 'cat conf; false' });
+        d.executables.add('main', { command: note('[$STOWLINE_KEY_PASSWORD]') + '; cat conf', autoStart: false });
+        d.healthChecks.command('up', { command: 'false' });`),
+    });
+    const env = { STOWLINE_KEY_PASSWORD: 'opens all' };
+    expect((await box.run(['deploy'], { env })).exitCode).toBe(0);
+    box.write({ web: null });
+    for (const command of ['start', 'undeploy']) {
+      const { stderr } = await box.run([command], { env });
+      expect(stderr).not.toContain('Tr0ub4dor');
+      expect(box.read(/may hold secrets, and is in (.*)\.\)/.exec(stderr)[1])).toContain('Tr0ub4dor&3');
+    }
+    expect(box.events()).toEqual(['[]', '[]']);
+  });
+
   needs('/proc/self/stat').test('secrets reach commands by environment and input, and nothing else', async () => {
     const box = installation({
       web: withSecret(`

@@ -187,6 +187,14 @@ needs('/proc/self/stat').describe('executables', () => {
     expect(pids.map(isAlive)).toEqual([true, true]);
   });
 
+  test('deploy starts one that has died', async () => {
+    const box = installation({ web: app('web') });
+    await box.deploy();
+    process.kill((await box.pids())[0], 'SIGKILL');
+    await box.deploy();
+    expect(box.events()).toEqual(['start web', 'start web']);
+  });
+
   test('a moved installation keeps its processes', async () => {
     const box = installation({ web: app('web') });
     await box.deploy();

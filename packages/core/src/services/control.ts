@@ -7,7 +7,7 @@ import { type Problem, StowlineError, throwProblems } from '../support/error';
 import { throwIfInterrupted } from '../support/interruption';
 import { problemsOf } from '../support/problems-of';
 import { suggest } from '../support/suggest';
-import { indexed } from './indexed';
+import { hasSecretFiles, indexed } from './indexed';
 import type { Executable } from './processes/executable';
 import { type Check, Runtime } from './processes/runtime';
 import { checkType, executableType } from './resource-types';
@@ -77,7 +77,8 @@ function withChosen(
   const { site, signal, options } = session;
   // A process must be stoppable when its files have vanished, too.
   const tolerant = { ...session, options: { ...options, allowEmptyTarget: true } };
-  return withOpenState(tolerant, onlyLooks, async ({ index: { header } }) => {
+  return withOpenState(tolerant, onlyLooks, async ({ index }) => {
+    const { header } = index;
     if (!header) {
       const message = `${site.stateDirectory} has no index, so nothing is known to be installed.`;
       throw new StowlineError({ code: 'NOT_DEPLOYED', message, hint: "Run 'deploy deploy' first." });
@@ -86,7 +87,12 @@ function withChosen(
     const needsScripts = [...executables, ...checks].some(({ spec }) => needsSecrets(spec));
     const graph = needsScripts ? (await evaluateInstalled(session, header)).graph : undefined;
     const root = graph?.projects.get(':')?.api;
-    return use(choose(new Runtime(executables, checks, { ...site, signal, root }), names));
+    return use(
+      choose(
+        new Runtime(executables, checks, { ...site, signal, root, withholdsOutput: hasSecretFiles(index) }),
+        names,
+      ),
+    );
   });
 }
 

@@ -43,6 +43,11 @@ export class Executable {
     return tracked && isAlive(tracked) ? tracked : undefined;
   }
 
+  /** Known for a foreground executable only: a plan runs no status command. */
+  get hasDied(): boolean {
+    return this.spec.kind === 'foreground' && this.isWanted && !this.process;
+  }
+
   /** Whether it was started with other secrets than the scripts give now. */
   get hasStaleSecrets(): boolean {
     const secrets = needsSecrets(this.spec) ? this.record?.secrets : undefined;
@@ -51,6 +56,7 @@ export class Executable {
 
   /** The end of what it has written since its last start, to follow a message. */
   get lastOutput(): string {
+    if (this.context.withholdsOutput) return `\n  (Its output may hold secrets, and is in ${this.log}.)`;
     const quoted = quoteOutput(readLog(this.log, this.record?.logOffset ?? 0));
     return quoted && `\n  From ${this.log}:${quoted}`;
   }
@@ -89,7 +95,7 @@ export class Executable {
     const salt = randomUUID();
     const record: ProcessRecord = {
       origin: originOf(context),
-      wanted: this.record?.wanted,
+      wanted: 'running',
       logOffset: statIfPresent(this.log)?.size ?? 0,
       secrets: needsSecrets(spec) ? { salt, hash: this.hashOfSecrets(salt) } : undefined,
     };
@@ -100,7 +106,7 @@ export class Executable {
     throw new StowlineError({
       code: 'START_FAILED',
       message: `${this.path} did not start: ${failure}.${this.lastOutput}`,
-      hint: `Its output is in ${this.log}.`,
+      hint: `Look at ${this.log}, mend the cause and run the command again.`,
     });
   }
 

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import type { Command } from '../../api/runtime';
-import { missingDirectory, type ReadyLaunch } from './launch';
+import { environmentFor, missingDirectory, type ReadyLaunch } from './launch';
 import type { TrackedProcess } from './process-record';
 import { findProcess, hasInEnvironment, processesLedBy, sendSignal } from './process-table';
 import { waitUntil } from './waiting';
@@ -33,7 +33,7 @@ export async function startDetached(
   const words = typeof command === 'string' ? ['/bin/sh', '-c', command] : command;
   const child = spawn('/bin/sh', ['-c', gate, 'stowline', ...words], {
     cwd: launch.cwd,
-    env: { ...process.env, ...launch.env, [tokenName]: token },
+    env: { ...environmentFor(launch), [tokenName]: token },
     stdio: ['pipe', log, log],
     detached: true,
   });

@@ -14,6 +14,8 @@ export interface RuntimeContext extends Site {
   readonly signal: AbortSignal;
   /** Gives secrets and functions, if the scripts have run. */
   readonly root: Project | undefined;
+  /** Output may hold secrets that this command has not seen, and so cannot hide: see `hasSecretFiles`. */
+  readonly withholdsOutput: boolean;
 }
 
 /** A `Launch` with its secrets filled in. */
@@ -23,6 +25,8 @@ export interface ReadyLaunch {
   readonly input: string | undefined;
   readonly timeout: number;
   readonly failOn: readonly RegExp[];
+  /** If set, output is not shown, and that of a failure goes to this file. */
+  readonly privateOutput: string | undefined;
 }
 
 let emptyDirectory: string | undefined;
@@ -36,8 +40,8 @@ function scratchDirectory(): string {
   return made;
 }
 
-export function readyLaunch(what: string, launch: Launch, unstored: Unstored, site: Site): ReadyLaunch {
-  const original = copiedFrom(launch, site);
+export function readyLaunch(what: string, launch: Launch, unstored: Unstored, context: RuntimeContext): ReadyLaunch {
+  const original = copiedFrom(launch, context);
   if (original) {
     throw new StowlineError({
       code: 'COPIED_INSTALLATION',
@@ -52,7 +56,14 @@ export function readyLaunch(what: string, launch: Launch, unstored: Unstored, si
     input: input === undefined ? undefined : reveal(what, 'its input', input, unstored.input),
     timeout,
     failOn: launch.failOn.map(({ source, flags }) => new RegExp(source, flags)),
+    privateOutput: context.withholdsOutput ? join(context.stateDirectory, 'failed-command.log') : undefined,
   };
+}
+
+/** The key ring's password opens every secret, so no program inherits it. */
+export function environmentFor({ env }: ReadyLaunch): NodeJS.ProcessEnv {
+  const inherited = Object.entries(process.env).filter(([name]) => !/^STOWLINE_\w*PASSWORD$/.test(name));
+  return { ...Object.fromEntries(inherited), ...env };
 }
 
 /** Node reports a missing working directory as a missing program. */

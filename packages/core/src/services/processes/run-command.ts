@@ -1,8 +1,9 @@
 import { closeSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import type { Command } from '../../api/runtime';
+import { writePrivate } from '../../support/files';
 import { throwIfInterrupted } from '../../support/interruption';
-import { missingDirectory, type ReadyLaunch } from './launch';
+import { environmentFor, missingDirectory, type ReadyLaunch } from './launch';
 import { openLog, readLog } from './log-file';
 import { sendSignal } from './process-table';
 
@@ -47,8 +48,7 @@ function readLines(stream: Readable | null, onLine: (line: string) => void): () 
   return () => void (rest && onLine(rest));
 }
 
-/** Runs a command to its end. A time-out or Ctrl-C ends all that it started, too. */
-export async function runCommand(command: Command, launch: ReadyLaunch, io: CommandIo): Promise<CommandOutcome> {
+async function execute(command: Command, launch: ReadyLaunch, io: CommandIo): Promise<CommandOutcome> {
   const { execa } = await import('execa');
   throwIfInterrupted(io.signal);
   const noDirectory = missingDirectory(launch);
@@ -68,7 +68,8 @@ export async function runCommand(command: Command, launch: ReadyLaunch, io: Comm
   const child = execa(program, args, {
     shell: typeof command === 'string',
     cwd: launch.cwd,
-    env: launch.env,
+    env: environmentFor(launch),
+    extendEnv: false,
     input: launch.input ?? '',
     stdout: sink,
     stderr: sink,
@@ -109,4 +110,14 @@ export async function runCommand(command: Command, launch: ReadyLaunch, io: Comm
   if (exitCode === null) return { failure: `was ended by ${signalCode}`, output };
   const isMissing = exitCode === 126 || exitCode === 127;
   return { failure: exitCode === 0 ? failure : `exited with ${exitCode}`, exitCode, isMissing, output };
+}
+
+/** Runs a command to its end. A time-out or Ctrl-C ends all that it started, too. */
+export async function runCommand(command: Command, launch: ReadyLaunch, io: CommandIo): Promise<CommandOutcome> {
+  const { privateOutput } = launch;
+  if (!privateOutput) return execute(command, launch, io);
+  const outcome = await execute(command, launch, { ...io, onLine: undefined });
+  if (!outcome.failure || outcome.output.length === 0) return { ...outcome, output: [] };
+  writePrivate(privateOutput, [`${outcome.output.join('\n')}\n`], false);
+  return { ...outcome, output: [`(The output may hold secrets, and is in ${privateOutput}.)`] };
 }

@@ -1,9 +1,9 @@
-import type { PlannedRun, Step } from '../../api/steps';
+import type { Step } from '../../api/steps';
 import { projectOfTask, rootPath } from '../../model/task-names';
 import { copiedFrom } from '../origin';
 import { actionType } from '../resource-types';
 import type { Moment } from '../specs';
-import type { Changes } from './changes';
+import type { Changes, RuntimeRun } from './changes';
 import { type Action, functionOf, runAction } from './run-action';
 
 /** Followed by the whole action, as it has left the index by the time that it runs. */
@@ -19,7 +19,7 @@ function inOrder(actions: readonly Action[], root: 'first' | 'last', isRemoval: 
   return projects.flatMap((project) => actions.filter((action) => projectOf(action) === project));
 }
 
-function canRun(action: Action, run: PlannedRun): boolean {
+function canRun(action: Action, run: RuntimeRun): boolean {
   const original = copiedFrom(action.spec, run);
   const hasWork = action.spec.command !== undefined || functionOf(action, run.root) !== undefined;
   const reason = original
@@ -29,7 +29,7 @@ function canRun(action: Action, run: PlannedRun): boolean {
   return !original && hasWork;
 }
 
-export function actionSteps(run: PlannedRun, changes: Changes): Record<Moment, Step[]> {
+export function actionSteps(run: RuntimeRun, changes: Changes): Record<Moment, Step[]> {
   const { command, reverting, owed, root } = run;
   const deployed = run.resources(actionType, 'after');
   const isDue = (action: Action): boolean => changes.touches(projectOf(action)) || changes.has(actionType, action);
@@ -55,7 +55,7 @@ export function actionSteps(run: PlannedRun, changes: Changes): Record<Moment, S
       description: `action ${action.path}`,
       run: (context) =>
         // Ctrl-C is one of the failures that these are for.
-        runAction(action, root, moment === 'onError' ? { ...context, signal: new AbortController().signal } : context),
+        runAction(action, run, moment === 'onError' ? { ...context, signal: new AbortController().signal } : context),
       ...more?.(action),
     }));
   };

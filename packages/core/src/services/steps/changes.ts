@@ -1,7 +1,10 @@
 import type { Resource, ResourceType } from '../../api/resource-type';
 import type { PlannedRun } from '../../api/steps';
 import { projectOfTask, rootPath } from '../../model/task-names';
+import type { RuntimeContext } from '../processes/launch';
 import { actionType, checkType, runtimeTypes } from '../resource-types';
+
+export type RuntimeRun = PlannedRun & Pick<RuntimeContext, 'withholdsOutput'>;
 
 /** What a run changes, as far as actions, restarts and checks care. */
 export class Changes {

@@ -1,5 +1,5 @@
 import { sep } from 'node:path';
-import type { PlannedRun, Step } from '../../api/steps';
+import type { Step } from '../../api/steps';
 import type { TaskContext } from '../../api/tasks';
 import { compileSelection } from '../../formats/selection';
 import { projectOfTask, rootPath } from '../../model/task-names';
@@ -13,7 +13,7 @@ import { suggest } from '../../support/suggest';
 import type { Executable } from '../processes/executable';
 import { type Check, Runtime } from '../processes/runtime';
 import { checkType, executableType } from '../resource-types';
-import type { Changes } from './changes';
+import type { Changes, RuntimeRun } from './changes';
 
 const neverAborted = new AbortController().signal;
 
@@ -41,7 +41,7 @@ export class ProcessSteps {
   private indexWhenStopped: string | undefined;
 
   constructor(
-    private readonly run: PlannedRun,
+    private readonly run: RuntimeRun,
     private readonly changes: Changes,
   ) {
     this.after = this.runtime('after');
@@ -147,7 +147,7 @@ export class ProcessSteps {
     const { run, changes } = this;
     const { path, spec } = executable;
     if (run.owed.has(`start ${path}`) || changes.has(executableType, executable)) return true;
-    if (run.command === 'deploy' && executable.hasStaleSecrets) return true;
+    if (run.command === 'deploy' && (executable.hasStaleSecrets || executable.hasDied)) return true;
     if (!spec.restartOn) return changes.touchesContentOf(projectOfTask(path));
     const { dir, include, exclude } = spec.restartOn;
     if (include?.length === 0) return false;

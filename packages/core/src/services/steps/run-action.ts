@@ -11,6 +11,7 @@ import { type CommandOutcome, outputFailure, runCommand } from '../processes/run
 import { actionType } from '../resource-types';
 import type { ActionSpec } from '../specs';
 import { type Unstored, unstoredOf } from '../unstored';
+import type { RuntimeRun } from './changes';
 
 export type Action = Resource<ActionSpec>;
 
@@ -45,10 +46,18 @@ async function runFunction(
   return { failure: deadline.signal.aborted ? `did not end within ${launch.timeout} s` : failure, output: [] };
 }
 
-export async function runAction(action: Action, root: Project | undefined, context: TaskContext): Promise<void> {
+export async function runAction(
+  action: Action,
+  { root, withholdsOutput }: RuntimeRun,
+  context: TaskContext,
+): Promise<void> {
   const { path, spec } = action;
   const { signal, reporter } = context;
-  const launch = readyLaunch(`action ${path}`, spec, unstoredOf(root, actionType, action), context);
+  const launch = readyLaunch(`action ${path}`, spec, unstoredOf(root, actionType, action), {
+    ...context,
+    root,
+    withholdsOutput,
+  });
   const run = functionOf(action, root);
   const { failure, output } = await (run
     ? runFunction(run, launch, context)

@@ -1,11 +1,15 @@
 import type { PlannedRun, Step } from '../../api/steps';
+import { readIndex } from '../../state/index-file';
+import { hasSecretFiles } from '../indexed';
 import { actionSteps } from './action-steps';
 import { Changes } from './changes';
 import { postinstallSteps } from './postinstall-steps';
 import { ProcessSteps } from './process-steps';
 
 /** All that is run around a change of files, in order. */
-export function runtimeSteps(run: PlannedRun): Step[] {
+export function runtimeSteps(planned: PlannedRun): Step[] {
+  const isDeploying = planned.command === 'deploy' || planned.reverting;
+  const run = { ...planned, withholdsOutput: !isDeploying && hasSecretFiles(readIndex(planned)) };
   const changes = new Changes(run);
   const actions = actionSteps(run, changes);
   const processes = new ProcessSteps(run, changes);
