@@ -36,7 +36,15 @@ export const assemblyCommands: readonly CommandSpec[] = [
   {
     usage: 'assemble [folder]',
     summary: 'Compose the assembly in assembly.config.ts, and write it to a repository',
-    options: writeOptions,
+    options: [
+      ...writeOptions,
+      { flags: '--revision <revision>', description: "in place of the one in the assembly's id" },
+      {
+        flags: '--artifact <type=file>',
+        description: 'replaces the artifacts of that type; may be repeated',
+        repeats: true,
+      },
+    ],
     examples: ['deploy assemble --to ./repo', 'deploy assemble ./shop --to ./repo --layout intershop'],
     load: () => import('./assemble'),
   },

@@ -1,6 +1,6 @@
 import { dirname, join, resolve } from 'node:path';
 import { type Dependency, publicConf } from '../../repository/descriptor';
-import { artifactKey, formatId } from '../../repository/module-id';
+import { artifactKey, formatId, parseNotation } from '../../repository/module-id';
 import { dependencyOn, ModuleLoader } from '../../resolve/module-loader';
 import { settle } from '../../resolve/settle';
 import { scriptError } from '../../scripts/script-location';
@@ -10,6 +10,7 @@ import type { Reporter } from '../../support/reporter';
 import { type BuildContext, withScratch } from '../build-context';
 import { parseReleaseId } from '../checks';
 import type { AssemblyConfig } from '../definitions/assembly';
+import type { ArtifactDefinition } from '../definitions/publication';
 import { loadDefinition } from '../load-definition';
 import { packFiles, releaseOf } from '../publish/pack-release';
 import { packScript, scriptKinds } from '../publish/pack-script';
@@ -27,6 +28,13 @@ import type { Subsets } from './subsets';
 
 const configName = 'assembly.config.ts';
 const orderFile = 'cartridge-order.txt';
+
+export interface AssembleOptions extends WriteOptions {
+  /** In place of the one in the definition's id. */
+  readonly revision?: string;
+  /** These take the place of all other artifacts of their types. */
+  readonly artifacts: readonly ArtifactDefinition[];
+}
 
 export interface AssembleResult extends WriteResult {
   /** In the descriptor's order. */
@@ -61,6 +69,19 @@ function warnOfIdleParts(members: readonly Dependency[], { hostTypes }: Subsets,
     if (Object.values(flags).includes(true)) continue;
     reporter.warn(`The host type '${name}' takes no local, shared or cartridge files. Is includeLocal: true missing?`);
   }
+}
+
+function withOptions(config: AssemblyConfig, { revision, artifacts }: AssembleOptions): AssemblyConfig {
+  const type = artifacts.map((artifact) => artifact.type);
+  return {
+    ...config,
+    id: revision === undefined ? config.id : formatId({ ...parseNotation(config.id), revision }),
+    artifacts: [...(config.artifacts ?? []).filter((artifact) => !type.includes(artifact?.type)), ...artifacts],
+    inheritFrom: config.inheritFrom?.map((base) => ({
+      ...base,
+      excludeArtifacts: [...(base.excludeArtifacts ?? []), { type }],
+    })),
+  };
 }
 
 async function compose(
@@ -102,7 +123,7 @@ async function compose(
 }
 
 /** Builds the assembly that a folder or file defines, and publishes it. */
-export async function assemble(path: string, options: WriteOptions, context: BuildContext): Promise<AssembleResult> {
+export async function assemble(path: string, options: AssembleOptions, context: BuildContext): Promise<AssembleResult> {
   const given = resolve(context.baseDirectory, path);
   const file = statIfPresent(given)?.isFile() ? given : join(given, configName);
   const blame = (error: unknown): never => {
@@ -111,7 +132,7 @@ export async function assemble(path: string, options: WriteOptions, context: Bui
   const config = await loadDefinition<AssemblyConfig>(file, 'defineAssembly', context)
     .then((loaded) => {
       checkAssembly(loaded);
-      return loaded;
+      return withOptions(loaded, options);
     })
     .catch(blame);
   const { repositories } = config;

@@ -75,6 +75,10 @@ export async function runSettings(
     const script = (await loader.defaultExportOf(file)) as SettingsScript;
     const settings = typeof script === 'function' ? await script({ ...config.context, assembly }) : script;
     checkSettings(settings);
+    for (const conf of settings.configurations ?? []) {
+      if (assembly.membersOf(conf).length > 0) continue;
+      config.site.reporter.warn(`The assembly's settings ask for the conf '${conf}', which has no members.`);
+    }
     return { config: await amend(config, settings), confs: settings.configurations ?? [] };
   } catch (error) {
     throw scriptError(error, file);
