@@ -1,3 +1,4 @@
+import { AssemblySetup } from '@stowline/core/assembly/deployment/assembly-setup';
 import type { ResolvedModule } from '@stowline/core/resolve/resolution';
 import { resolveDeployment } from '@stowline/core/resolve/resolve-deployment';
 import { resolveRequestOf } from '@stowline/core/run/evaluate';
@@ -12,7 +13,11 @@ function summarize({ module: { org, name, revision }, repository, edges }: Resol
 
 export async function run({ flags, options, terminal }: Invocation<{ format?: GraphFormat | 'tree' }>): Promise<void> {
   const resolution = await withConfig(options, (session) =>
-    resolveDeployment({ ...resolveRequestOf(session), descriptorsOnly: true }),
+    resolveDeployment({
+      ...resolveRequestOf(session),
+      descriptorsOnly: true,
+      onAssembly: new AssemblySetup(session.config, session).run,
+    }),
   );
   await resolution.close();
   const { assembly, hostType, environment, components, edges } = resolution;

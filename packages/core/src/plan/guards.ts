@@ -50,7 +50,9 @@ export class Guards {
   private readonly storedForms = new Map<Guard, StoredGuard>();
 
   constructor(private readonly sources: GuardSources) {
-    const { config, graph, stored } = sources;
+    const { graph, stored } = sources;
+    // The graph's has the assembly's settings too.
+    const config = graph?.config ?? sources.config;
     const priorities = config ? (config.values.modificationPriorities ?? []) : (stored?.priorities ?? []);
     this.priorities = priorities.includes('default') ? priorities : ['default', ...priorities];
     const named = Object.assign({}, ...(config?.plugins ?? []).map((plugin) => plugin.modificationHandlers));
@@ -67,7 +69,8 @@ export class Guards {
       });
       return handler;
     };
-    const fallback = config ? config.values.defaultModificationHandler : stored?.defaultHandler;
+    const isKnown = config && sources.isComplete;
+    const fallback = config?.values.defaultModificationHandler ?? (isKnown ? undefined : stored?.defaultHandler);
     this.fallback = {
       label: 'the default handler',
       handler: lookUp(fallback ?? 'overwrite', () => config?.file),

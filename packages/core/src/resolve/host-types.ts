@@ -11,6 +11,8 @@ export interface HostChoice {
   readonly environment?: string;
   /** The config's `target`, whose flags overrule the host type's. */
   readonly flags?: Partial<TargetFlags>;
+  /** Deployed beside those of the host type. */
+  readonly confs?: readonly string[];
 }
 
 export interface Declarations {
@@ -100,5 +102,6 @@ export function chooseHost(assembly: Descriptor, choice: HostChoice): { hostType
     const environment = environments.filter((name) => name === choice.environment);
     confs.push(...[...environment, 'init', ...initTypes].map((name) => `${name}-cartridges`));
   }
+  confs.push(...(choice.confs ?? []));
   return { hostType, confs: [...new Set(confs)].filter((conf) => findConf(assembly, conf)) };
 }

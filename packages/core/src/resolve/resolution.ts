@@ -19,6 +19,8 @@ export interface ResolveRequest extends RepositoryRequest {
   readonly modules: readonly string[];
   /** No script will run, so artifacts need not be checked against the lock in advance. */
   readonly descriptorsOnly?: boolean;
+  /** Sees the assembly before its members are selected, and returns confs to deploy beside the host type's. */
+  onAssembly?(assembly: Assembly, fetch: (artifact: Artifact) => Promise<string>): Promise<readonly string[]>;
 }
 
 /** A line of the dependency tree: what was asked for, and what that came to. */

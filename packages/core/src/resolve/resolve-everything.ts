@@ -1,4 +1,5 @@
 import type { Artifact } from '../api/modules';
+import { expandConfs } from '../repository/confs';
 import { artifactKey, formatId } from '../repository/module-id';
 import type { PublishedModule } from '../repository/module-source';
 import { allChoices, type HostChoice } from './host-types';
@@ -82,10 +83,14 @@ export async function resolveEverything(
     const assembly =
       request.assembly === undefined ? undefined : await (await loaderFor(request)).require(request.assembly);
     const labels = { hostType: [request.hostType, ...hostTypes], environment: [request.environment, ...environments] };
-    const hosts: [ResolveRequest, ModuleLoader][] = [];
+    const hosts: [ResolveRequest & HostChoice, ModuleLoader][] = [];
     for (const choice of allChoices(assembly?.descriptor, labels)) {
       const chosen = { ...((await requestFor?.(choice)) ?? request), ...choice };
       hosts.push([chosen, await loaderFor(chosen)]);
+    }
+    // A settings script may pick any conf, and is not run to find out which.
+    if (hosts[0] && assembly?.descriptor.artifacts.some(({ artifact }) => artifact.type === 'deploy-settings-ts')) {
+      hosts.push([{ ...hosts[0][0], confs: expandConfs(assembly.descriptor, '*') }, hosts[0][1]]);
     }
     const resolutions = await settle(hosts.map((host) => resolveHost(...host)));
     return await settle(collect(loaders.values(), resolutions).map(fetchModule));

@@ -1,5 +1,6 @@
 import type { Artifact, HostType } from '../api/modules';
 import { formatId } from '../repository/module-id';
+import { describeAssembly } from './describe-module';
 import { readLock } from './lock-file';
 import { ModuleLoader } from './module-loader';
 import type { Resolution, ResolvedModule, ResolveRequest } from './resolution';
@@ -28,7 +29,11 @@ export async function resolveModules(request: ResolveRequest): Promise<Resolutio
   const lock = request.pins ? undefined : await readLock(request.baseDirectory);
   const loader = await ModuleLoader.open(request, lock);
   try {
-    const resolution = await resolveHost(request, loader);
+    const assembly = request.assembly === undefined ? undefined : await loader.require(request.assembly);
+    const confs =
+      assembly &&
+      (await request.onAssembly?.(describeAssembly(assembly.descriptor, []), (file) => loader.fetch(assembly, file)));
+    const resolution = await resolveHost({ ...request, confs }, loader);
     if (lock && !request.descriptorsOnly) await verifyArtifacts(resolution);
     for (const { asked, selected, reason } of resolution.edges) {
       if (reason !== 'evicted') continue;

@@ -1,10 +1,10 @@
 import type { ModuleId } from '../api/modules';
-import type { LoadedConfig } from '../config/load-config';
+import { AssemblySetup } from '../assembly/deployment/assembly-setup';
 import { type ConfigureRequest, configure, isModuleNotation } from '../model/configure';
 import { type LocatedScript, locateModuleScripts, moduleKey } from '../model/locate-scripts';
 import type { ProjectGraph } from '../model/project-node';
 import { hostIncludingEverything } from '../resolve/host-including-everything';
-import type { Resolution, ResolvedModule, ResolveRequest } from '../resolve/resolution';
+import type { ResolvedModule, ResolveRequest } from '../resolve/resolution';
 import { resolveDeployment } from '../resolve/resolve-deployment';
 import type { IndexHeader } from '../state/records';
 import { StowlineError } from '../support/error';
@@ -53,7 +53,7 @@ function hashesOf(scripts: ReadonlyMap<ResolvedModule, LocatedScript>): Record<s
 
 async function evaluate(
   session: Session,
-  config: LoadedConfig,
+  { config, hashes: settingsHashes }: Pick<AssemblySetup, 'config' | 'hashes'>,
   resolution: ConfigureRequest['resolution'],
   installed?: IndexHeader,
 ): Promise<Evaluated> {
@@ -63,7 +63,7 @@ async function evaluate(
     config,
     session.cacheDirectory,
   );
-  const hashes = hashesOf(scripts);
+  const hashes = { ...settingsHashes, ...hashesOf(scripts) };
   const changed = installed && Object.keys(hashes).find((key) => hashes[key] !== installed.scripts[key]);
   if (changed) {
     const message = `The script of ${changed} is not the one that was deployed.`;
@@ -82,25 +82,19 @@ async function evaluate(
   };
 }
 
-export async function withResolution<Result>(
-  session: ConfiguredSession,
-  use: (resolution: Resolution) => Promise<Result>,
-): Promise<Result> {
-  const resolution = await resolveDeployment(resolveRequestOf(session));
-  session.options.stopwatch.lap('resolve');
-  try {
-    return await use(resolution);
-  } finally {
-    await resolution.close();
-  }
-}
-
 /** Resolves the config and runs its scripts. Artifacts can be fetched until `use` is done. */
-export function withEvaluated<Result>(
+export async function withEvaluated<Result>(
   session: ConfiguredSession,
   use: (evaluated: Evaluated) => Promise<Result>,
 ): Promise<Result> {
-  return withResolution(session, async (resolution) => use(await evaluate(session, session.config, resolution)));
+  const setup = new AssemblySetup(session.config, session);
+  const resolution = await resolveDeployment({ ...resolveRequestOf(session), onAssembly: setup.run });
+  session.options.stopwatch.lap('resolve');
+  try {
+    return await use(await evaluate(session, setup, resolution));
+  } finally {
+    await resolution.close();
+  }
 }
 
 export interface InstalledGraph {
@@ -119,13 +113,15 @@ export async function evaluateInstalled(session: Session, header: IndexHeader | 
   const config = { ...session.config, context: { ...session.config.context, hostType, environment } };
   const pins = header.assembly ? [header.assembly, ...header.components] : header.components;
   try {
+    const setup = new AssemblySetup(config, session, header.scripts);
     const resolution = await resolveDeployment({
       ...resolveRequestOf({ ...session, config }),
       offline: true,
       refresh: false,
       pins,
+      onAssembly: setup.run,
     });
-    const { graph } = await evaluate(session, config, resolution, header).finally(() => resolution.close());
+    const { graph } = await evaluate(session, setup, resolution, header).finally(() => resolution.close());
     return { graph, isComplete: true };
   } catch (error) {
     const cause = problemsOf(error)[0]?.message.split('\n')[0];
@@ -140,6 +136,6 @@ export async function evaluateInstalled(session: Session, header: IndexHeader | 
     requested: new Map(),
   };
   const rootOnly = { ...config, values: { ...config.values, components: {} } };
-  const evaluated = await evaluate(session, rootOnly, withoutModules).catch(() => undefined);
+  const evaluated = await evaluate(session, { config: rootOnly, hashes: {} }, withoutModules).catch(() => undefined);
   return { graph: evaluated?.graph, isComplete: false };
 }

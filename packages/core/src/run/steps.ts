@@ -65,7 +65,7 @@ export async function stepsOf(
     },
   };
   const ofPlugins: RunStep[] = [];
-  for (const plugin of session.plugins) {
+  for (const plugin of run.graph?.config.plugins ?? session.plugins) {
     try {
       ofPlugins.push(...((await plugin.steps?.(planned)) ?? []));
     } catch (error) {

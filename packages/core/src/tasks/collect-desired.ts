@@ -137,7 +137,10 @@ export function resourceTypesOf(
   graph: ProjectGraph | undefined,
 ): Map<string, ResourceType<unknown>> {
   const declared = [...(graph?.projects.values() ?? [])].flatMap((project) => project.declarations.resources.all);
-  const types = [...plugins.flatMap((plugin) => plugin.resourceTypes ?? []), ...declared.map(({ type }) => type)];
+  const types = [
+    ...(graph?.config.plugins ?? plugins).flatMap((plugin) => plugin.resourceTypes ?? []),
+    ...declared.map(({ type }) => type),
+  ];
   return new Map(types.map((type) => [type.name, type]));
 }
 
