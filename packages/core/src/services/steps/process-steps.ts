@@ -110,7 +110,9 @@ export class ProcessSteps {
 
   recovery(): Step[] {
     if (this.stopping.length === 0) return [];
-    return [{ phase: 'error', description: 'start again what was stopped', run: (context) => this.recover(context) }];
+    return [
+      { phase: 'error', description: 'recovery of stopped executables', run: (context) => this.recover(context) },
+    ];
   }
 
   /** Where the files have changed, a failed `deploy` has been rolled back, or was interrupted and owes its steps. */
