@@ -67,6 +67,7 @@ test('code inside a string or comment is only text', async () => {
 
 test.each([
   ['a byte-order mark and CRLF', (text) => `\uFEFF${text.replaceAll('\n', '\r\n')}`],
+  ['Latin-1', (text) => Buffer.from(text, 'latin1')],
   ['UTF-16', (text) => Buffer.from(`\uFEFF${text}`, 'utf16le')],
 ])('a config and a script with %s give the same result', async (_, save) => {
   const files = app("d.files.add('main', { content: { a: `é\n` } });");
@@ -123,6 +124,11 @@ test.each([
     problem('SCRIPT_FAILED', '', 'app/x.ts:4'),
   ],
   ['a thrown string', app(`throw 'bare';`), problem('SCRIPT_FAILED', 'bare', 'app/deploy.config.ts:2')],
+  [
+    'faulty JSON',
+    { 'app/deploy.config.ts': `import './x.json';`, 'app/x.json': '{\n"a": 1,\n}' },
+    problem('SCRIPT_SYNTAX', 'JSON', 'app/x.json:3'),
+  ],
   ['a promise that never settles', app('await new Promise(() => {});'), problem('SCRIPT_STALLED')],
   ['a script with no default export', { 'app/deploy.config.ts': '' }, problem('NOT_A_COMPONENT')],
   ["a component's script as the config", { 'deploy.config.ts': component('') }, problem('NOT_A_DEPLOYMENT')],

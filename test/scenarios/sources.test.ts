@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { component, config } from '../support/scenario';
 import { zipBytes } from '../support/zip';
@@ -43,6 +44,16 @@ test('filtered, secret and fallback', async () => {
   expect(target(box, { modes: true })).toEqual({ raw: '0644 raw', key: '0600 hunter2!', other: '0644 default!' });
 });
 
+test('deployed() copies what the other sets deploy, before their filters', async () => {
+  const box = installation({
+    ...app(`d.files.add('copy', { from: (await import('stowline')).deployed('conf'), into: 'pristine' });
+      d.files.add('conf', { content: { 'conf/a': '1', other: '' } });
+      d.filters.fullContent('f', { dir: 'conf', action: () => 'filtered' });`),
+    'out/conf/theirs': '',
+  });
+  expect((await converge(box)).tree).toEqual({ 'conf/a': 'filtered', 'conf/theirs': '', other: '', 'pristine/a': '1' });
+});
+
 test('content with a refreshKey is written again only with a new key or another change', async () => {
   const files = (key, other) =>
     app(`d.files.add('stamp', { content: { stamp: String(process.pid) }, refreshKey: '${key}' });
@@ -70,11 +81,17 @@ test('all faulty sources are reported together', async () => {
       d.files.add('b', { from: archive('./missing.zip') });
       d.files.add('c', { from: archive('./a.zip', { strip: 2 }) });
       d.files.add('d', { from: './loop', followLinks: true });
-      d.files.add('e', { from: './files' });`),
+      d.files.add('e', { from: './files' });
+      d.files.add('f', { from: d.target.localDirectory });
+      d.files.add('g', { from: './pipes' });
+      d.files.add('fine', { from: './pipes', exclude: 'pipe' });
+      d.files.add('h', { content: { x: '', y: '' }, rename: { y: 'x' } });`),
     ...release({}),
+    'app/pipes/': {},
     'app/a.zip': zipBytes({ 'top/f': '' }),
     'app/loop/again': { link: '.' },
   });
+  execFileSync('mkfifo', [box.path('app/pipes/pipe')]);
   writeFileSync(Buffer.concat([Buffer.from(box.path('app/files/caf')), Buffer.from([0xe9])]), '');
   expect(await refused(box)).toEqual([
     problem('SOURCE_NOT_FOUND', 'app/missing does not exist', 'app/deploy.config.ts:2'),
@@ -82,6 +99,9 @@ test('all faulty sources are reported together', async () => {
     problem('SOURCE_NOT_FOUND', 'leaves nothing'),
     problem('UNSUPPORTED_SOURCE', 'leads back'),
     problem('UNSUPPORTED_SOURCE', 'not UTF-8'),
+    problem('UNSUPPORTED_SOURCE', 'onto itself'),
+    problem('UNSUPPORTED_SOURCE', 'pipe is neither', 'app/deploy.config.ts:8'),
+    problem('DUPLICATE_PATH', 'twice'),
   ]);
 });
 

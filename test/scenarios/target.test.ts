@@ -51,6 +51,18 @@ test("the operator's links to another disk stay and are written through", async 
   expect(box.tree('disk')).toEqual({ 'logs/theirs': 'theirs', 'moved/': '' });
 });
 
+test("two paths that the operator's links make one are a duplicate", async () => {
+  const box = installation({
+    ...app(allFiles, `target: { localDirectory: './alias' }`),
+    ...release({ 'lib/f': '1', 'lib64/f': '2', 'lib64/g': '2' }),
+    ...under('out', { 'lib/': {}, lib64: { link: 'lib' } }),
+    alias: { link: 'out' },
+  });
+  expect(await refused(box)).toEqual([problem('DUPLICATE_PATH', 'through the link alias/lib64')]);
+  box.write({ 'app/files/lib64/f': null });
+  expect((await converge(box)).tree).toEqual({ 'lib/f': '1', 'lib/g': '2', lib64: '-> lib' });
+});
+
 test('obsolete links are unlinked, and a link in place of our file is never written through', async () => {
   const links = `d.links.add('l', { path: 'l', target: '../data' }); d.links.add('m', { path: 'm', target: 'gone' });`;
   const box = installation({ ...app(allFiles + links), ...release({ f: '1' }), 'data/f': 'theirs' });

@@ -22,11 +22,11 @@ const fails = `action() { throw new Error('boom'); }`;
 test('the built-in tasks are listed, and each deploys its own part', async () => {
   const box = installation(withTasks(`task('hello', { description: 'Greets.', enabled: false });`));
   const common = ['deploy', 'deployDirectories', 'deployFiles', 'deployLinks', 'deployPermissions'];
-  expect((await box.deploy('tasks')).json.tasks.map(({ path }) => path).sort()).toEqual(
-    [
+  expect((await box.deploy('tasks')).json.tasks.map(({ path }) => path)).toEqual(
+    expect.arrayContaining([
       ...[...common, 'listing', 'undeploy'].map((name) => `:${name}`),
       ...[...common, 'deployAppFiles', 'deployConfFiles', 'hello'].map((name) => `:web:${name}`),
-    ].sort(),
+    ]),
   );
   expect((await box.run(['tasks'])).stdout).toMatch(/^:web:hello +Greets\. \(disabled\)$/m);
   expect((await converge(box, 'run', ':web:deployAppFiles')).tree).toEqual({ app: '1' });

@@ -38,7 +38,7 @@ export class TaskRegistry {
         code: 'DUPLICATE_NAME',
         message: `There are two tasks named ${path}.`,
         hint: 'Choose another name, or use tasks.get() to change the one that exists.',
-        location: definition.declared?.() ?? node.definition.declared?.(),
+        location: node.definition.declared?.() ?? definition.declared?.(),
       });
     }
     node.definition = definition;

@@ -22,7 +22,7 @@ export interface Disk {
   namesIn(directory: string): readonly string[];
   leadsToDirectory(link: string): boolean;
   isMountPoint(directory: string): boolean;
-  /** The same for all paths that lead to one directory. */
+  /** The path without links: the same for all that lead to one directory. */
   identityOf(directory: string): string;
 }
 

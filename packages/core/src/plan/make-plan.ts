@@ -3,6 +3,7 @@ import { throwProblems } from '../support/error';
 import { childOf } from '../support/paths';
 import type { Desired } from '../tasks/desired-tree';
 import { Draft } from './draft';
+import { findAliases } from './find-aliases';
 import type { Plan, PlanInput } from './plan';
 import { type DirectoryFate, planDirectory } from './plan-directory';
 import { planLeaf } from './plan-leaf';
@@ -58,6 +59,8 @@ export async function makePlan(input: PlanInput): Promise<Plan> {
     if (above === 'withheld' && draft.changes.length > position) createWithheld(draft, fates, parent, position);
   }
 
+  const links = adopted.directories.filter((path) => disk.at(path)?.type === 'link');
+  draft.problems.push(...findAliases(links, input));
   await planRemovals(draft, adopted);
 
   // Only now is it known whether a directory that is in the way will be empty.

@@ -46,6 +46,21 @@ function importNotFound(specifier: string, location: string): StowlineError {
   return new StowlineError({ code: 'IMPORT_NOT_FOUND', message: `Cannot find '${specifier}'.`, hint, location });
 }
 
+function readJson(file: string): unknown {
+  const text = readUserText(readFileSync(file), file);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const position = /position (\d+)/.exec(errorMessage(error))?.[1];
+    throw new StowlineError({
+      code: 'SCRIPT_SYNTAX',
+      message: `The file is not valid JSON: ${errorMessage(error)}`,
+      hint: 'JSON allows neither comments nor a comma after the last item.',
+      location: position ? `${file}:${text.slice(0, Number(position)).split('\n').length}` : file,
+    });
+  }
+}
+
 /** Runs TypeScript files with no build step, each once. */
 export class ScriptLoader {
   private readonly modules = new Map<string, LoadedModule>();
@@ -69,7 +84,7 @@ export class ScriptLoader {
     this.modules.set(file, module);
     rememberScript(file);
     try {
-      if (file.endsWith('.json')) module.exports = JSON.parse(readUserText(readFileSync(file), file));
+      if (file.endsWith('.json')) module.exports = readJson(file);
       else await this.run(file, module);
     } catch (error) {
       this.modules.delete(file);

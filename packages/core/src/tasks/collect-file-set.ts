@@ -28,6 +28,17 @@ function safeName(name: string): string {
   });
 }
 
+/** A file that is its own source would be filtered again on each run, and removed by `undeploy`. */
+function unusableSource(name: string, ownDestination: string | undefined): StowlineError {
+  return new StowlineError({
+    code: 'UNSUPPORTED_SOURCE',
+    message: ownDestination
+      ? `The source ${ownDestination} would be deployed onto itself.`
+      : `The source ${name} is neither a file, a folder nor a link.`,
+    hint: ownDestination ? 'Keep the sources outside the target.' : 'Exclude it from the file set.',
+  });
+}
+
 function renamed(name: string, rename: NonNullable<FileSetOptions['rename']>): string {
   if (typeof rename === 'function') return safeName(rename(name) ?? name);
   return Object.hasOwn(rename, name) ? safeName(rename[name] as string) : name;
@@ -77,11 +88,12 @@ export async function collectFileSet(
       desired.content = content;
       return;
     }
+    if (!content || ('file' in content && content.file === path)) throw unusableSource(name, content && path);
     desired.source = content;
     desired.origin = origin;
     desired.hasChosenMode = mode !== undefined;
     if (isSecret) desired.flags = Flag.secret;
-    if (content && 'bytes' in content) {
+    if ('bytes' in content) {
       desired.content = sha256(content.bytes);
       noteSecrets(desired, content.bytes);
     }

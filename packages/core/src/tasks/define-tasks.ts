@@ -2,6 +2,7 @@ import type { TaskOptions } from '../api/tasks';
 import type { ProjectGraph, ProjectNode } from '../model/project-node';
 import { fileSetTaskName, rootPath, taskPath } from '../model/task-names';
 import type { TaskRegistry } from '../model/task-registry';
+import type { Declared } from '../scripts/script-location';
 import { throwProblems } from '../support/error';
 import { suggest } from '../support/suggest';
 
@@ -10,16 +11,16 @@ export const undeployTask = ':undeploy';
 export const listingTask = ':listing';
 
 function defineProjectTasks({ path, declarations }: ProjectNode, tasks: TaskRegistry): void {
-  const resourceTask = (name: string, description: string): string =>
-    tasks.define(taskPath(path, name), { kind: 'resource', description }).path;
+  const resourceTask = (name: string, description: string, declared?: Declared): string =>
+    tasks.define(taskPath(path, name), { kind: 'resource', description, declared }).path;
   const group = (name: string, description: string, members: string[]): string => {
     const node = tasks.define(taskPath(path, name), { kind: 'group', description });
     node.dependsOn.push(...members);
     node.members = members;
     return node.path;
   };
-  const fileSets = declarations.files.all.map(({ name }) =>
-    resourceTask(fileSetTaskName(name), `Deploys the file set '${name}'.`),
+  const fileSets = declarations.files.all.map(({ name, declared }) =>
+    resourceTask(fileSetTaskName(name), `Deploys the file set '${name}'.`, declared),
   );
   const resourceTasks = new Set(declarations.resources.all.map(({ task }) => task));
   group('deploy', path === rootPath ? 'Deploys everything.' : 'Deploys this component.', [

@@ -119,7 +119,7 @@ export class DesiredTree {
       );
       const rivals = (contenders.length > 1 ? contenders : claims)
         .map(({ claimant, type }) => `${describe(claimant)}${type === 'directory' ? ' as a directory' : ''}`)
-        .join(' and by ');
+        .reduce((text, rival) => (text === rival ? `${text} twice` : `${text} and by ${rival}`));
       const paths = pathsByRivals.get(rivals) ?? [];
       paths.push(path);
       pathsByRivals.set(rivals, paths);

@@ -11,7 +11,7 @@ import { lstatIfPresent, statIfPresent } from '../support/files';
 import { foldNumbers, noStamp, settledStampOf } from '../support/stamp';
 import type { ContentSource } from '../workers/content-source';
 
-/** Gets each entry of a source. `content` is a file's source or a link's target. */
+/** Gets each entry of a source. `content` is a file's source or a link's target; a socket or pipe has none. */
 export type SourceVisitor = (
   name: string,
   type: EntryType,
@@ -83,9 +83,7 @@ function modeOf(stats: Stats): number | undefined {
 }
 
 function visitFile(path: string, name: string, stats: Stats, mode: number | undefined, visit: SourceVisitor): void {
-  if (stats.isFile()) return void visit(name, 'file', mode, { file: path, size: stats.size }, settledStampOf(stats));
-  const message = `The source ${path} is neither a file, a folder nor a link.`;
-  throw new StowlineError({ code: 'UNSUPPORTED_SOURCE', message, hint: 'Remove it from the folder.' });
+  visit(name, 'file', mode, stats.isFile() ? { file: path, size: stats.size } : undefined, settledStampOf(stats));
 }
 
 function lstatChild(path: string): Stats {
