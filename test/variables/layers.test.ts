@@ -115,6 +115,16 @@ test('deploy variables shows values, their layers, and what differs between envi
   expect(await errorsOf(box, ['variables', 'haep'])).toMatchObject([{ code: 'VARIABLE_MISSING' }]);
 });
 
+test('deploy render keeps the local directory, the share and other places apart', async () => {
+  const box = sandbox({
+    'deploy.config.ts': config("components: { web: './web' }, target: { localDirectory: 'l', shareDirectory: 's' }"),
+    'web/deploy.config.ts': component(`for (const into of ['.', d.target.share(), '../etc'])
+      d.files.add('f' + d.files.names.length, { content: { a: '' }, into });`),
+  });
+  await box.deploy('render', '--out', 'r');
+  expect(Object.keys(box.tree('r')).sort()).toEqual([`_elsewhere${box.path('etc/a')}`, 'local/a', 'share/a']);
+});
+
 test('deploy render writes the filtered files privately, and touches neither target nor state', async () => {
   const box = example();
   box.write({

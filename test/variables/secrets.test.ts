@@ -1,5 +1,5 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are our placeholders
-import { statSync } from 'node:fs';
+import { chmodSync, rmSync, statSync } from 'node:fs';
 import { component, config, sandbox } from '../support/scenario';
 import { diffLines, errorsOf, templateBox, withLayers } from './support';
 
@@ -74,6 +74,23 @@ test('diffs hide the lines that hold or held a secret, and no others', async () 
   // Once the file is edited, nothing tells where its secrets are.
   box.write({ 'out/app.conf': `typed=by-hand\n${box.read('out/app.conf')}` });
   expect(new Set((await diffLines(box)).map((line) => line.slice(1)))).toEqual(new Set([hidden]));
+});
+
+test('a diff hides the old lines of a private file that we did not write, and a merge shows no secret', async () => {
+  const box = templateBox('[]', 'pw=none\n', { 'out/app.conf': 'pw=earlier\n' });
+  chmodSync(box.path('out/app.conf'), 0o600);
+  expect(await diffLines(box)).toEqual(['-********', '+pw=none']);
+
+  const merging = (pw) => withLayers(`[{ values: { pw: secret('${pw}') } }]`, "defaultModificationHandler: 'merge'");
+  rmSync(box.path('out/app.conf'));
+  box.write({ 'deploy.config.ts': merging('Zq7-first'), 'web/conf/app.conf': 'pw=${pw}\n\n\nz=1\n' });
+  await box.deploy();
+  box.write({ 'deploy.config.ts': merging('Zq7-second'), 'out/app.conf': 'pw=Zq7-typed\n\n\nz=1\n' });
+  for (const args of [['plan', '--diff'], ['deploy']]) {
+    const { stdout, stderr } = await box.deploy(...args);
+    expect(stdout + stderr).not.toContain('Zq7');
+  }
+  expect(privateFiles(box)).toHaveLength(2);
 });
 
 test('no secret shows in output, errors, traces or the index', async () => {

@@ -1,7 +1,6 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are our placeholders
 import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { encodeState } from '@stowline/core/state/state-file';
 import { freePort, startNginx } from '../support/nginx';
 import { needs } from '../support/requirements';
 import { errorsOf, templateBox } from './support';
@@ -32,13 +31,13 @@ needs('nginx', 'openssl').test('a central layer falls back on its last good copy
   expect(box.read('out/app.conf')).toBe('2');
 
   const current = box.read(copy);
-  const newer = Buffer.concat([...encodeState({ name: 'variables', version: 2 }, [])]).toString();
-  box.write({ [copy]: newer });
+  const newer = current.replace('"version":1', '"version":2');
+  writeFileSync(copy, newer);
   serve('v=3');
   await box.deploy('plan');
   expect(box.read(copy)).toBe(newer);
 
-  box.write({ [copy]: current });
+  writeFileSync(copy, current);
   await server.stop();
   const { json, stderr } = await box.deploy();
   expect(json).toMatchObject({ changes: [], warnings: [expect.stringContaining('last good copy')] });

@@ -26,7 +26,7 @@ async function sideOf(source: ContentSource | undefined, path: string): Promise<
 
 /** The old secret may be gone from the config, so only the index can say where it stood. */
 function secretLinesOfBoth(
-  { path, after }: PathChange,
+  { path, before, after }: PathChange,
   old: Side,
   next: Side,
   index: Index,
@@ -40,7 +40,9 @@ function secretLinesOfBoth(
   // A merge brings lines of the edited file into the new one.
   const nextLines = known ?? (isSecret || (wasSecret && !isAsWritten) ? 'unknown' : []);
   if (wasSecret) return [index.header?.secretLines?.[oldHash] ?? 'unknown', nextLines];
-  if (isSecret && !isAsWritten) return ['unknown', nextLines];
+  // Private, and not by our choice: a backup of a secret file, say, or one that a handler kept.
+  const isPrivate = before !== undefined && (before.mode & 0o077) === 0 && before.mode !== record?.mode;
+  if ((isSecret || isPrivate) && !isAsWritten) return ['unknown', nextLines];
   // Someone may have typed a secret into a file that we never gave one.
   return [secretLinesOf(old.bytes, next.bytes, []) ?? [], nextLines];
 }

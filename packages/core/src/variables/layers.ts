@@ -74,8 +74,11 @@ export class Layers {
   /** For each name, the winning definition last. */
   definitions(scope: Scope): Map<string, Definition[]> {
     const byName = new Map<string, Definition[]>();
-    const add = (definition: Definition): void =>
-      void byName.set(definition.name, [...(byName.get(definition.name) ?? []), definition]);
+    const add = (definition: Definition): void => {
+      const earlier = byName.get(definition.name);
+      if (earlier) earlier.push(definition);
+      else byName.set(definition.name, [definition]);
+    };
     const problems: Problem[] = [];
     for (const layer of this.all.filter(({ when = {} }) => matches(when, scope))) {
       try {

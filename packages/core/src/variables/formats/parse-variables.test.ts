@@ -52,6 +52,11 @@ test.each([
   expect(valuesOf(text, format)).toEqual(expected);
 });
 
+test('a stray byte of a code page does not garble the other lines', () => {
+  const bytes = Buffer.concat([Buffer.from('\ufeffa=Köln\n'), Buffer.from('b=café\n', 'latin1')]);
+  expect(valuesOf(bytes, 'env')).toEqual({ a: 'Köln', b: 'café' });
+});
+
 test('agrees with Node on a usual .env file', () => {
   const text = 'export A=1\n# c\nB="two words" # c\nC=\'$literal\'\nD=http://h/?a=b\nE="x\\ny"\n';
   expect(valuesOf(text, 'env')).toEqual({ ...parseEnv(text) });

@@ -4,7 +4,7 @@ import type { Site } from '../../api/resource-type';
 import type { KeyRing, VariablesConfig } from '../../api/variables';
 import { checkOptions } from '../../support/check-options';
 import { StowlineError } from '../../support/error';
-import { forgetSecret, registerSecret } from '../../support/secrets';
+import { forgetSecret, isDistinctive, registerSecret } from '../../support/secrets';
 import { ciphertextPattern, decryptWith, encryptWith, type Key } from './ciphertext';
 import { ciphertextPrefix } from './ciphertext-prefix';
 import { readKeyRing, type StoredKeyRing, unlockKeyRing, writeKeyRing } from './key-ring-file';
@@ -138,6 +138,8 @@ export class FileKeyRing implements KeyRing {
     }
     const request = { variable: passwordVariable, file: this.passwordFile, ring: this.file, isNew: false };
     const { text: password, source } = findPassword(this.asker, request);
+    // An action may print its environment. No file receives this password, so a plain word is not worth the confusion.
+    if (isDistinctive(password)) registerSecret(password);
     const keys = unlockKeyRing(stored, password);
     if (keys) return { stored, password, keys };
     throw new StowlineError({
