@@ -146,6 +146,16 @@ test('a cartridge that leaves the assembly takes its unknown files along under p
   expect([`${cartridges}/bc_basket`, 'share/log.txt'].map(box.exists)).toEqual([false, true]);
 });
 
+test('a fix follows its cartridge out of the share', async () => {
+  const fixed = 'core/release/templates/page.isml';
+  const box = await deployedShop({
+    files: ivyModule('fix1', { artifacts: [{ type: 'cartridge', files: { [fixed]: 'fixed' } }] }),
+    fields: `components: { fix1: 'com.example:fix1:1.0' },
+      plugins: [ish.intershop({ cartridgeDeployment: { cartridgesPath: '\${IS_HOME}/code' } }), customFixes('com.example:fix1')]`,
+  });
+  expect(box.read(`local/code/${fixed}`)).toBe('fixed');
+});
+
 test('a plugin works alone', async () => {
   const box = await deployedShop({
     hostType: 'share',

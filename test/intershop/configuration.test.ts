@@ -38,6 +38,12 @@ describe('database', () => {
     expect(box.read('share/system/config/oracle/tnsnames.ora').replace(/\n +/g, '')).toBe(
       `${shipped['system/config/oracle/tnsnames.ora']}ISSERVER.world =(DESCRIPTION =(ADDRESS = (PROTOCOL = TCP)(HOST = db)(PORT = 1521))(CONNECT_DATA = (SERVICE_NAME = ORCL)))\n`,
     );
+    box.configure({ options: { database: { ...oracle, host: 'db2', password: 'tea' } } });
+    const { stdout } = await box.run(['plan', '--diff']);
+    expect(stdout).toContain('+intershop.jdbc.url=jdbc:oracle:thin:@//db2');
+    expect(stdout).not.toMatch(/ss w|=tea/);
+    box.configure({ options: { database: { ...oracle, jdbcUrl: 'jdbc:oracle:thin:shop/In-the-URL-1@//db/ORCL' } } });
+    expect((await box.deploy('plan', '--diff')).stdout).not.toContain('In-the-URL');
   });
 
   test.each([

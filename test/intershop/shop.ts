@@ -174,7 +174,7 @@ const repository = {
 
 /** `options` is the argument of `intershop()`, as data or as code; `fields` and `target` are code. */
 export function shopConfig({ hostType = 'all', environment = 'production', options = {}, fields = '', target = '' }) {
-  return `import { defineDeployment, maven, textFilter } from 'stowline';
+  return `import { customFixes, defineDeployment, maven, textFilter } from 'stowline';
 import * as ish from 'stowline/intershop';
 export default defineDeployment({
   repositories: [ish.intershopRepository('./repo'), maven('./maven')],

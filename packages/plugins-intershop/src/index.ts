@@ -1,4 +1,6 @@
 /** `stowline/intershop`. What is exported here keeps working in every later release. */
+export { defineAssemblyBuild } from './developer-loop/define-assembly-build';
+export type { AssemblyBuildOptions, BaseDump, ServerTools } from './developer-loop/options';
 export { type AppserverInstance, type AppserverSettings, appserver } from './extensions/appserver';
 export {
   type CartridgeDeploymentSettings,
@@ -47,6 +49,7 @@ export { configureCartridgesPlugin } from './plugins/configure-cartridges';
 export { databaseDeploymentPlugin } from './plugins/database-deployment';
 export { deployDatabaseDumpPlugin } from './plugins/deploy-database-dump';
 export { developerDeploymentPlugin } from './plugins/developer-deployment';
+export { encryptionAdminPlugin } from './plugins/encryption-admin';
 export { encryptionDeploymentPlugin } from './plugins/encryption-deployment';
 export { environmentConfigurationPlugin } from './plugins/environment-configuration';
 export { eurekaDeploymentPlugin } from './plugins/eureka-deployment';

@@ -24,6 +24,7 @@ import { configureCartridgesPlugin } from './plugins/configure-cartridges';
 import { databaseDeploymentPlugin } from './plugins/database-deployment';
 import { deployDatabaseDumpPlugin } from './plugins/deploy-database-dump';
 import { developerDeploymentPlugin } from './plugins/developer-deployment';
+import { encryptionAdminPlugin } from './plugins/encryption-admin';
 import { encryptionDeploymentPlugin } from './plugins/encryption-deployment';
 import { environmentConfigurationPlugin } from './plugins/environment-configuration';
 import { eurekaDeploymentPlugin } from './plugins/eureka-deployment';
@@ -100,6 +101,7 @@ export function intershop(options: IntershopOptions = {}): Plugin {
     assemblyShareDeploymentPlugin(),
     checkCartridgesPlugin(),
     deployDatabaseDumpPlugin(),
+    encryptionAdminPlugin(),
     environmentConfigurationPlugin(),
     ivyDeploymentDatePlugin(),
     javadocIndexPlugin(),

@@ -1,6 +1,10 @@
-import type { ComponentScript, Plugin, Project } from 'stowline';
+import { type ComponentScript, fixSettings, type Plugin, type Project } from 'stowline';
 import { cartridgesOf } from '../cartridges/membership';
-import { type CartridgeDeploymentSettings, cartridgeDeployment } from '../extensions/cartridge-deployment';
+import {
+  type CartridgeDeploymentSettings,
+  cartridgeDeployment,
+  cartridgesDirectory,
+} from '../extensions/cartridge-deployment';
 import { given, rootPlugin } from '../support/root-plugin';
 import { cartridgeDeploymentPlugin } from './cartridge-deployment';
 import { addArchives, infrastructureDeploymentPlugin } from './infrastructure-deployment';
@@ -17,7 +21,11 @@ function deployByMembership(project: Project): void {
 /** Deploys each module that has no script: as a cartridge if the assembly lists it as one, else as infrastructure. */
 export function configureCartridgesPlugin(settings?: Partial<CartridgeDeploymentSettings>): Plugin {
   return {
-    ...rootPlugin('configure-cartridges', () => {}, given(cartridgeDeployment, settings)),
+    ...rootPlugin(
+      'configure-cartridges',
+      (root) => root.set(fixSettings, { cartridgesDirectory }),
+      given(cartridgeDeployment, settings),
+    ),
     componentDefault: (): ComponentScript => deployByMembership,
   };
 }

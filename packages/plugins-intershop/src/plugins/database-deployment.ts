@@ -1,8 +1,8 @@
-import type { Deployment, Plugin, Project } from 'stowline';
+import { type Deployment, type Plugin, type Project, secret } from 'stowline';
 import { type DatabaseSettings, database } from '../extensions/database';
 import { runs } from '../extensions/layout';
 import { operatorPath } from '../support/define-settings';
-import { authority, clusterFile, ensureFile, markSecret, only, setProperties } from '../support/edit-files';
+import { authority, clusterFile, ensureFile, markSecrets, only, setProperties } from '../support/edit-files';
 import { given, rootPlugin } from '../support/root-plugin';
 import { withTnsEntry } from '../support/tns-names';
 import { homeProperties } from './assembly-deployment';
@@ -12,6 +12,12 @@ function jdbcUrlOf({ jdbcUrl, databaseType, host = '', port = '', ...names }: Da
   const server = authority(host, port);
   if (databaseType === 'mssql') return `jdbc:sqlserver://${server};databaseName=${names.databaseName}`;
   return `jdbc:oracle:thin:@${names.serviceName ? `//${server}/${names.serviceName}` : `${server}:${names.sid}`}`;
+}
+
+/** Both drivers also take a password in the URL. */
+function passwordsOf({ password, jdbcUrl = '' }: DatabaseSettings): string[] {
+  const inUrl = /[;?&]password=([^;&]+)|^jdbc:oracle:\w+:[^/@]+\/([^@]+)@/i.exec(jdbcUrl);
+  return [password ?? [], inUrl?.[1] ?? inUrl?.[2] ?? []].flat();
 }
 
 function configureOrm(d: Deployment, settings: DatabaseSettings): void {
@@ -27,7 +33,7 @@ function configureOrm(d: Deployment, settings: DatabaseSettings): void {
     'intershop.jdbc.databaseName': isOracle ? (settings.serviceName ?? settings.sid) : settings.databaseName,
     'intershop.jdbc.serverName': isOracle ? settings.tnsAlias : undefined,
   });
-  markSecret(d, 'database', file);
+  markSecrets(d, 'database', file, passwordsOf(settings));
 }
 
 function configureTnsNames(d: Deployment, { tnsAlias, host, port, serviceName, sid }: DatabaseSettings): void {
@@ -47,6 +53,7 @@ function configureDatabase(root: Project): void {
   root.deployment((d) => {
     if (!root.has(database)) return;
     const settings = root.get(database);
+    for (const password of passwordsOf(settings)) secret(password);
     if (d.target.includeShare) configureOrm(d, settings);
     if (settings.databaseType !== 'oracle') return;
     if (d.target.includeShare) configureTnsNames(d, settings);

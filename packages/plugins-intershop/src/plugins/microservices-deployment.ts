@@ -1,7 +1,7 @@
-import type { Plugin, Project } from 'stowline';
+import { type Plugin, type Project, secret } from 'stowline';
 import { layoutPath } from '../extensions/layout';
 import { type MicroservicesSettings, microservices, runsMicroservices } from '../extensions/microservices';
-import { markSecret, setProperties } from '../support/edit-files';
+import { markSecrets, setProperties } from '../support/edit-files';
 import { given, rootPlugin } from '../support/root-plugin';
 import { checkHostPlugin } from './check-host';
 
@@ -9,6 +9,9 @@ function configureMicroservices(root: Project): void {
   root.apply(checkHostPlugin());
   root.deployment((d) => {
     const { port, name, instanceId, configProperties } = root.get(microservices);
+    const passwords = Object.entries(configProperties).flatMap(([key, value]) =>
+      /password$/i.test(key) ? secret(String(value)) : [],
+    );
     if (d.target.includeShare) {
       const names = Object.entries(configProperties).filter(([key]) => key.startsWith('intershop.naming.service.'));
       setProperties(d, 'serviceNames', layoutPath(root, 'serviceNamesFile'), Object.fromEntries(names));
@@ -17,7 +20,7 @@ function configureMicroservices(root: Project): void {
     const file = d.target.local('microservices/config/environment.properties');
     const identity = { 'eureka.name': name, 'eureka.port': port, 'eureka.instanceId': instanceId };
     setProperties(d, 'microservices', file, { ...identity, ...configProperties });
-    if (Object.keys(configProperties).some((key) => /password/i.test(key))) markSecret(d, 'microservices', file);
+    markSecrets(d, 'microservices', file, passwords);
   });
 }
 

@@ -30,9 +30,14 @@ export function setProperties(d: Deployment, name: string, file: string, values:
   d.filters.overrideProperties(name, { ...only(file), properties: Object.fromEntries(entries) });
 }
 
-/** The file is private to its owner, and diffs hide its changed lines. */
-export function markSecret(d: Deployment, name: string, file: string): void {
-  d.filters.add(`${name}Secret`, { ...only(file), filter: (filtered) => void filtered.markSecret() });
+/** The file is private to its owner, and diffs hide the lines with these texts, however short they are. */
+export function markSecrets(d: Deployment, name: string, file: string, texts: readonly string[]): void {
+  d.filters.add(`${name}Secrets`, {
+    ...only(file),
+    filter(filtered): undefined {
+      for (const text of texts) filtered.markSecret(text);
+    },
+  });
 }
 
 /** Adds lines at the end of a text, with the line ending that it has. */

@@ -1,0 +1,182 @@
+import { delimiter, join, resolve } from 'node:path';
+import type { DeploymentConfig, FilterValue, Repository } from 'stowline';
+import { anything, group, listOf, mapOf, matching, mustBe, scalar, text, word } from '../support/checks';
+import { throwProblems } from '../support/throw-problems';
+
+/** A dump to start from: a file, or the `dump` artifact of an assembly given as `org:name:revision`. */
+export interface BaseDump {
+  readonly importFile?: string;
+  readonly importFrom?: string;
+}
+
+/** How the deployed server's tools are called. Commands run in `<local>/tools/misc`. */
+export interface ServerTools {
+  /** Read by bash before each command. Relative to the local directory. */
+  readonly environmentScript: string;
+  readonly cleanDatabase: readonly string[];
+  /** These two get `${DUMP_FILE}`. */
+  readonly importDump: readonly string[];
+  readonly exportDump: readonly string[];
+  readonly dbinit: readonly string[];
+  /** Follows `dbinit` when there are `initCartridges`, which it gets with commas as `${CARTRIDGES}`. */
+  readonly partialDbinit: readonly string[];
+  readonly dbmigrate: readonly string[];
+  /** These two are relative to the share. */
+  readonly logDirectory: string;
+  readonly brandingDirectory: string;
+  /** The whole `encryption.properties` of a server whose dump others are to read. */
+  readonly plainEncryption: Readonly<Record<string, FilterValue>>;
+}
+
+export interface AssemblyBuildOptions {
+  /** Its `org:name`. */
+  readonly assembly: string;
+  /** The folder of its `assembly.config.ts`. Default: `assembly`. */
+  readonly assemblyDirectory?: string;
+  /** Where its members and its earlier releases are. */
+  readonly repositories: readonly Repository[];
+  /** Default: `build`. */
+  readonly buildDirectory?: string;
+  /** Default: `<buildDirectory>/server`. */
+  readonly serverDirectory?: string;
+  /** Default: `environment.properties`. */
+  readonly environmentProperties?: string;
+  /** Default: `<buildDirectory>/javadoc`. */
+  readonly javadocDirectory?: string;
+  /** The revision under which the assembly is built for the server. Default: `build`. */
+  readonly publicationRevision?: string;
+  readonly sourceCartridges?: readonly string[];
+  readonly sourceDirectories?: readonly string[];
+  /** What fills the database for the dump of a release. `true` is `'dbinit'`. */
+  readonly releaseWithDump?: boolean | 'dbinit' | 'dbmigrate';
+  /** The arguments with which `release` calls `deploy assemble`, such as `['--to', '../releases']`. */
+  readonly release?: readonly string[];
+  readonly dbinit?: BaseDump & { readonly initCartridges?: readonly string[] };
+  readonly dbmigrate?: BaseDump;
+  readonly tools?: Partial<ServerTools>;
+  /** More of the server's config. Its `configure` runs after the environment's properties are applied. */
+  readonly server?: Omit<
+    DeploymentConfig,
+    'repositories' | 'assembly' | 'hostType' | 'environment' | 'target' | 'stateDirectory'
+  >;
+}
+
+const defaultTools: ServerTools = {
+  environmentScript: 'bin/environment.sh',
+  cleanDatabase: ['ant', 'dbschema-clean'],
+  importDump: ['ant', 'import', '-Ddump.file=${DUMP_FILE}'],
+  exportDump: ['ant', 'export', '-Ddump.file=${DUMP_FILE}'],
+  dbinit: ['${IS_HOME}/bin/dbinit.sh'],
+  partialDbinit: ['--exec-id=${CARTRIDGES}'],
+  dbmigrate: ['${IS_HOME}/bin/dbmigrate.sh'],
+  logDirectory: 'system/log',
+  brandingDirectory: 'system/branding/installations',
+  plainEncryption: {
+    'intershop.encryption.0.id': 'plain',
+    'intershop.encryption.0.algorithm': 'PLAIN',
+    'intershop.encryption.0.default': true,
+  },
+};
+
+const command = mustBe('a program and its arguments, as a list', (value) => {
+  return Array.isArray(value) && value.length > 0 && value.every((part) => typeof part === 'string');
+});
+const baseDump = { importFile: text, importFrom: matching('of the form org:name:revision', /^[^:]+:[^:]+:[^:]+$/) };
+
+const checkOptions = group<AssemblyBuildOptions>({
+  assembly: matching('of the form org:name', /^[^:]+:[^:]+$/),
+  assemblyDirectory: text,
+  repositories: listOf(anything),
+  buildDirectory: text,
+  serverDirectory: text,
+  environmentProperties: text,
+  javadocDirectory: text,
+  publicationRevision: word,
+  sourceCartridges: listOf(word),
+  sourceDirectories: listOf(text),
+  releaseWithDump: mustBe('true, false, dbinit or dbmigrate', (value) =>
+    /^(true|false|dbinit|dbmigrate)$/.test(`${value}`),
+  ),
+  release: listOf(text),
+  dbinit: group({ ...baseDump, initCartridges: listOf(word) }),
+  dbmigrate: group(baseDump),
+  tools: group<ServerTools>({
+    environmentScript: text,
+    cleanDatabase: command,
+    importDump: command,
+    exportDump: command,
+    dbinit: command,
+    partialDbinit: listOf(text),
+    dbmigrate: command,
+    logDirectory: text,
+    brandingDirectory: text,
+    plainEncryption: mapOf(scalar),
+  }),
+  server: mapOf(anything),
+});
+
+/** The options with `-P` laid over them, their defaults filled in and their paths made absolute. */
+export interface Build extends Required<Omit<AssemblyBuildOptions, 'releaseWithDump' | 'tools'>> {
+  readonly directory: string;
+  readonly releaseWithDump: 'dbinit' | 'dbmigrate' | undefined;
+  readonly tools: ServerTools;
+  readonly localDirectory: string;
+  readonly shareDirectory: string;
+  readonly repository: string;
+  readonly exportFile: string;
+  readonly brandingFile: string;
+}
+
+type Properties = Readonly<Record<string, string | undefined>>;
+
+function withProperties(options: AssemblyBuildOptions, properties: Properties): AssemblyBuildOptions {
+  const sourceLists = Object.entries(properties).filter(([name]) => /^sourceCartridges(\.|$)/.test(name));
+  const given = {
+    serverDirectory: properties.serverDirectory,
+    environmentProperties: properties.buildEnvironmentProperties,
+    javadocDirectory: properties.javadocDirectory,
+    releaseWithDump: properties.releaseWithDump,
+    sourceDirectories: properties.sourceDirectories?.split(delimiter).filter(Boolean),
+    sourceCartridges: sourceLists[0] && sourceLists.flatMap(([, names]) => names?.match(/[^\s,]+/g) ?? []),
+  };
+  return { ...options, ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)) };
+}
+
+export function buildOf(given: AssemblyBuildOptions, properties: Properties, directory: string): Build {
+  const options = withProperties(given, properties);
+  const missing = (['assembly', 'repositories'] as const).filter((key) => options[key] === undefined);
+  throwProblems(
+    [...missing.map((key) => `it needs '${key}'.`), ...checkOptions(options, '')].map((fault) => ({
+      code: 'INVALID_OPTION',
+      message: `defineAssemblyBuild(): ${fault}`,
+      hint: 'Correct the option, or the -P that sets it.',
+    })),
+  );
+  const buildDirectory = resolve(directory, options.buildDirectory ?? 'build');
+  const serverDirectory = resolve(directory, options.serverDirectory ?? join(buildDirectory, 'server'));
+  const dumpBy = { true: 'dbinit', dbinit: 'dbinit', dbmigrate: 'dbmigrate', false: undefined } as const;
+  return {
+    assembly: options.assembly,
+    assemblyDirectory: resolve(directory, options.assemblyDirectory ?? 'assembly'),
+    repositories: options.repositories,
+    directory,
+    buildDirectory,
+    serverDirectory,
+    environmentProperties: resolve(directory, options.environmentProperties ?? 'environment.properties'),
+    javadocDirectory: resolve(directory, options.javadocDirectory ?? join(buildDirectory, 'javadoc')),
+    publicationRevision: options.publicationRevision ?? 'build',
+    sourceCartridges: options.sourceCartridges ?? [],
+    sourceDirectories: options.sourceDirectories ?? [],
+    releaseWithDump: dumpBy[`${options.releaseWithDump ?? false}`],
+    release: options.release ?? [],
+    dbinit: options.dbinit ?? {},
+    dbmigrate: options.dbmigrate ?? {},
+    tools: { ...defaultTools, ...options.tools },
+    server: options.server ?? {},
+    localDirectory: join(serverDirectory, 'local'),
+    shareDirectory: join(serverDirectory, 'share'),
+    repository: join(buildDirectory, 'build-repo'),
+    exportFile: join(buildDirectory, 'dump/database-dump.dmp'),
+    brandingFile: join(buildDirectory, 'dump/branding.zip'),
+  };
+}

@@ -1,0 +1,53 @@
+import { dirname, join } from 'node:path';
+import { type Deployment, type DeploymentConfig, ivy, type Project, StowlineError } from 'stowline';
+import { developer } from '../extensions/developer';
+import { encryption } from '../extensions/encryption';
+import { isPresent } from '../support/define-settings';
+import { clusterFile, only } from '../support/edit-files';
+import { applyEnvironment, type EnvironmentValues } from './environment-properties';
+import type { Build } from './options';
+
+/** Such as `development.properties`, from beside `environment.properties`. */
+function addEnvironmentFile(root: Project, d: Deployment, build: Build): void {
+  const from = join(dirname(build.environmentProperties), `${root.environment}.properties`);
+  if (from === build.environmentProperties || !isPresent('file', from)) return;
+  d.files.add('environmentProperties', { from, into: clusterFile(d, '.'), replaces: true });
+}
+
+function addPlainEncryption(root: Project, d: Deployment, build: Build): void {
+  const path = root.get(encryption).propertiesTargetPath;
+  if (d.files.has('encryptionConfig')) d.files.get('encryptionConfig').exclude(path);
+  d.files.add('plainEncryption', { content: { [path]: '' }, into: d.target.shareDirectory, replaces: true });
+  const properties = build.tools.plainEncryption;
+  d.filters.overrideProperties('plainEncryption', { ...only(d.target.share(path)), properties });
+}
+
+/** The deployment of the developer's server: one host, from the assembly as it was last built. */
+export function serverConfig(build: Build, values: EnvironmentValues): DeploymentConfig {
+  const { environmentProperties: file, localDirectory, shareDirectory } = build;
+  const { instanceId = '1', platform, javaHome, environment = 'production' } = values;
+  return {
+    ...build.server,
+    repositories: [ivy(build.repository), ...build.repositories],
+    assembly: `${build.assembly}:${build.publicationRevision}`,
+    hostType: 'all',
+    environment,
+    target: { localDirectory, shareDirectory, instanceId, platform, javaHome },
+    stateDirectory: join(build.serverDirectory, '.deploy'),
+    configure(root): unknown {
+      // Checked this late so that `undeploy` works without the file.
+      if (!isPresent('file', file)) {
+        const hint = 'Write it, or name another with -P buildEnvironmentProperties=<file>.';
+        throw new StowlineError({ code: 'SOURCE_NOT_FOUND', message: `There is no ${file}.`, hint });
+      }
+      applyEnvironment(root, values, file);
+      const { sourceCartridges, sourceDirectories, javadocDirectory } = build;
+      root.set(developer, { sourceCartridges, sourceDirectories, javadocDirectory });
+      root.deployment((d) => {
+        addEnvironmentFile(root, d, build);
+        if (root.properties.plainEncryption === 'true') addPlainEncryption(root, d, build);
+      });
+      return build.server.configure?.(root);
+    },
+  };
+}
