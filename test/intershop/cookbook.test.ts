@@ -84,6 +84,11 @@ describe('configure encryption', () => {
     const deployed = box.tree(cluster, { modes: true });
     for (const name of Object.keys(files)) expect(deployed[name].replace(/^0/, '')).toBe(`600 ${box.read(name)}`);
     expect(Object.values(box.tree('share'))).not.toContain('ring');
+    box.write({ random: 'newer' });
+    expect((await box.deploy('plan', '--diff')).stdout).not.toContain('newer');
+    await box.deploy();
+    await box.deploy('rollback');
+    expect(box.tree(cluster, { modes: true })).toEqual(deployed);
     box.write({ random: null });
     expect(await box.refusal()).toEqual(containing('Only some of the three encryption files'));
   });

@@ -127,6 +127,12 @@ test('deployServer builds and deploys as environment.properties says, and undepl
   expect([box.tree(share), box.tree('build/server/local')]).toEqual([{}, {}]);
 });
 
+test('a file that mixes encodings is pointed out', async () => {
+  const mixed = Buffer.concat([Buffer.from(environment), Buffer.from('# für mich\n', 'latin1')]);
+  const { json } = await workplace('', { 'environment.properties': mixed }).run('run deployServer');
+  expect(json.warnings).toEqual(containing("'databaseUser' in"));
+});
+
 test('wrong options are named', async () => {
   const { errors } = await workplace('dbinit: { importFom: "a:b:1" }').run('run dbinit -P releaseWithDump=yes', {
     exitCode: 1,

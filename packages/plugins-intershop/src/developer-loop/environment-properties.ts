@@ -67,6 +67,10 @@ export function applyEnvironment(root: Project, values: EnvironmentValues, file:
     const name = /^[\w.]{1,40}$/.test(key) ? `The key '${key}'` : 'A key';
     root.site.reporter.warn(`${name} in ${file} is not used. ${suggest(key, keys)}`);
   }
+  // One byte that is no UTF-8 makes the whole file Latin-1, as it does in Java.
+  for (const key of keys.filter((known) => /[\u00c2-\u00f4][\u0080-\u00bf]/.test(values[known] ?? ''))) {
+    root.site.reporter.warn(`'${key}' in ${file} looks garbled. Does the file mix encodings? Save it as UTF-8.`);
+  }
   const path = (name?: string): string | undefined => name && resolve(dirname(file), name);
   const { hostname } = values;
   const appserver0 = {
