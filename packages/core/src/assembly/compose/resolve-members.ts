@@ -1,6 +1,12 @@
 import type { ModuleId } from '../../api/modules';
 import { expandConfs } from '../../repository/confs';
-import { type Dependency, defaultDescriptor, publicConf, type Rule } from '../../repository/descriptor';
+import {
+  type ConfArtifact,
+  type Dependency,
+  defaultDescriptor,
+  publicConf,
+  type Rule,
+} from '../../repository/descriptor';
 import { artifactKey, formatId, moduleKey } from '../../repository/module-id';
 import { acceptsRevision, compareRevisions, isDynamic } from '../../repository/revisions';
 import type { Caller, GraphNode } from '../../resolve/graph';
@@ -39,14 +45,22 @@ function nodesBeneath({ descriptor, edges }: Caller, seen = new Set<GraphNode>()
   });
 }
 
-/** A flat list cannot say why a module is there, so it names artifacts where `default` would give others. */
-function memberOf({ descriptor, artifacts, label }: GraphNode, conf: string): Dependency {
-  const plain = { ...dependencyOn(label), mapping: new Map([[conf, ['default']]]) };
-  const usual = selectArtifacts(plain, new Set([conf]), descriptor, expandConfs(descriptor, 'default') ?? [], []);
+/**
+ * A flat list cannot say why a module is there, so it names artifacts where `default` would give others.
+ * `keepsUsual` is for a module that is also inherited as it is.
+ */
+function namedArtifacts({ descriptor, artifacts, label }: GraphNode, keepsUsual: boolean): ConfArtifact[] {
+  const usual = selectArtifacts(
+    dependencyOn(label),
+    new Set(),
+    descriptor,
+    expandConfs(descriptor, 'default') ?? [],
+    [],
+  );
   const isUsual = [...artifacts.keys()].every((key) => usual.some((artifact) => artifactKey(artifact) === key));
   return isUsual
-    ? plain
-    : { ...plain, artifacts: [...artifacts.values()].map((artifact) => ({ artifact, confs: [conf] })) };
+    ? []
+    : [...(keepsUsual ? usual : []), ...artifacts.values()].map((artifact) => ({ artifact, confs: ['*'] }));
 }
 
 function merge(entries: readonly Dependency[]): Dependency[] {
@@ -94,10 +108,19 @@ class Members {
     for (const node of await this.settleRevisions())
       this.pins.set(moduleKey(node.descriptor.id), dependencyOn(node.label));
     for (const [key, dependency] of this.inheritedRevisions) if (!this.pins.has(key)) this.pins.set(key, dependency);
-    const found: Dependency[] = [];
-    const everywhere = (await this.walk(this.request.confs)).map(({ label }) => label);
-    for (const conf of this.request.confs) found.push(...(await this.walk([conf])).map((node) => memberOf(node, conf)));
-    found.sort((a, b) => everywhere.indexOf(formatId(a)) - everywhere.indexOf(formatId(b)));
+    const labelsByConf = new Map<string, Set<string>>();
+    for (const conf of this.request.confs)
+      labelsByConf.set(conf, new Set((await this.walk([conf])).map(({ label }) => label)));
+    const found = (await this.walk(this.request.confs)).map((node) => ({
+      ...dependencyOn(node.label),
+      mapping: new Map(
+        [...labelsByConf].filter(([, labels]) => labels.has(node.label)).map(([conf]) => [conf, ['default']]),
+      ),
+      artifacts: namedArtifacts(
+        node,
+        this.inheritedRevisions.get(moduleKey(node.descriptor.id))?.artifacts.length === 0,
+      ),
+    }));
     this.warnOfEvictions();
     const members = merge([...this.inherited.map((dependency) => this.pinned(dependency)), ...found]);
     return members.filter(({ mapping }) => mapping.size > 0);

@@ -48,6 +48,7 @@ export function scanScript(code: string): ScriptScan {
   const imports: { specifier: string; line: number }[] = [];
   const paths: NamedPath[] = [];
   const computed: number[] = [];
+  const upward: number[] = [];
   const settled = new Set<Token>();
   const lineOf = (at: number): number => lineAt(code, tokens[at]?.offset ?? code.length);
   const addPath = (at: number, isSource: boolean, fromOwnFolder = false): void => {
@@ -94,9 +95,13 @@ export function scanScript(code: string): ScriptScan {
     } else if (isKey && targetKeys.test(text)) {
       for (const value of tokens.slice(at + 2, endOf(tokens, at + 2))) settled.add(value);
     } else if (isText(token) && !settled.has(token) && /^\.\.?\/[^\n]/.test(text)) {
-      addPath(at, false, second?.text === '__importMeta');
+      const isUrl = second?.text === '__importMeta';
+      if (isUrl || text.startsWith('./')) addPath(at, false, isUrl);
+      else upward.push(at);
     }
   }
+  // Such a text is often a value for a file of the target. Only a computed source can make it anything else.
+  if (computed.length > 0) for (const at of upward) addPath(at, false);
   const isOperatorConfig = tokens.some(({ kind, text }) => kind === 'word' && text === 'defineDeployment');
   return { imports, paths, computed, isOperatorConfig };
 }

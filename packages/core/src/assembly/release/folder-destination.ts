@@ -37,13 +37,8 @@ export class FolderDestination implements Destination {
         throwIfInterrupted(this.signal);
         await stage(join(staged, path), content);
       }
-      if (options.directory !== undefined) this.makeRoom(options.directory, options.replace, join(staging, 'old'));
-      for (const path of options.directory === undefined ? uploads.map(({ path }) => path) : [options.directory]) {
-        const final = join(this.location, path);
-        fsExtra.ensureDirSync(dirname(final));
-        renameSync(join(staged, path), final);
-        flushPath(dirname(final));
-      }
+      if (options.directory === undefined) for (const { path } of uploads) this.moveIn(staged, path);
+      else this.moveDirectoryIn(staged, options.directory, options.replace);
     } catch (cause) {
       if (isStowlineError(cause)) throw cause;
       const message = `Cannot write to ${this.location}: ${errorMessage(cause)}`;
@@ -57,14 +52,29 @@ export class FolderDestination implements Destination {
 
   async close(): Promise<void> {}
 
-  private makeRoom(directory: string, replace: boolean, aside: string): void {
+  private moveIn(staged: string, path: string): void {
+    const final = join(this.location, path);
+    fsExtra.ensureDirSync(dirname(final));
+    renameSync(join(staged, path), final);
+    flushPath(dirname(final));
+  }
+
+  private moveDirectoryIn(staged: string, directory: string, replace: boolean): void {
     const final = join(this.location, directory);
-    if (namesIn(final).length === 0) return;
-    if (replace) return void renameSync(final, aside);
-    throw new StowlineError({
-      code: 'ALREADY_PUBLISHED',
-      message: `${final} already holds files, perhaps a release in another layout.`,
-      hint: 'Publish a new revision, or replace that folder with --overwrite.',
-    });
+    const aside = namesIn(final).length > 0 ? `${staged}.replaced` : undefined;
+    if (aside && !replace) {
+      throw new StowlineError({
+        code: 'ALREADY_PUBLISHED',
+        message: `${final} already holds files, perhaps a release in another layout.`,
+        hint: 'Publish a new revision, or replace that folder with --overwrite.',
+      });
+    }
+    if (aside) renameSync(final, aside);
+    try {
+      this.moveIn(staged, directory);
+    } catch (error) {
+      if (aside) renameSync(aside, final);
+      throw error;
+    }
   }
 }

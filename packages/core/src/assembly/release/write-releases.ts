@@ -62,9 +62,15 @@ function checkPatterns({ ivyPattern, artifactPattern }: IvyRepository): void {
   }
 }
 
-/** The descriptor comes last, after the one jar that readers would take for a module even without it. */
-function layOut({ id, extra, descriptor, files }: Release, to: IvyRepository): Upload[] {
-  const bareJar = expandPattern(to.artifactPattern, tokensOf(id, jarOf(id.name), extra));
+/** The one jar that readers take for a module even without a descriptor. */
+function bareJarOf({ id, extra }: Release, to: IvyRepository): string {
+  return expandPattern(to.artifactPattern, tokensOf(id, jarOf(id.name), extra));
+}
+
+/** The descriptor comes last, and just before it the bare jar. */
+function layOut(release: Release, to: IvyRepository): Upload[] {
+  const { id, extra, descriptor, files } = release;
+  const bareJar = bareJarOf(release, to);
   const owners = new Map<string, string>();
   const place = (pattern: string, artifact = descriptorArtifact): string => {
     const path = expandPattern(pattern, tokensOf(id, artifact, extra));
@@ -100,17 +106,18 @@ function directoryOf({ id }: Release, { ivyPattern, artifactPattern }: IvyReposi
 }
 
 async function outcomeOf(
-  { id }: Release,
+  release: Release,
   uploads: readonly Upload[],
   destination: Destination,
-  overwrite: boolean,
+  { to, overwrite }: WriteOptions,
 ): Promise<WrittenRelease['outcome']> {
-  let isPublished = false;
-  for (const upload of uploads.toReversed()) {
+  const { id } = release;
+  const isPublished = (await destination.digestOf(uploads.at(-1)?.path ?? '')) !== undefined;
+  // Without a descriptor, other files are what a run that broke off has left.
+  const binding = isPublished ? uploads.toReversed() : uploads.filter(({ path }) => path === bareJarOf(release, to));
+  for (const upload of binding) {
     const present = await destination.digestOf(upload.path);
-    if (present === undefined && !isPublished) return 'published';
-    isPublished = true;
-    if (present === digest(upload, 'sha256')) continue;
+    if (present === undefined ? !isPublished : present === digest(upload, 'sha256')) continue;
     if (overwrite || isSnapshot(id.revision)) return 'replaced';
     throw new StowlineError({
       code: 'ALREADY_PUBLISHED',
@@ -118,7 +125,7 @@ async function outcomeOf(
       hint: 'Publish a new revision. --overwrite replaces this one, but hosts that have cached it keep the old bytes.',
     });
   }
-  return 'unchanged';
+  return isPublished ? 'unchanged' : 'published';
 }
 
 /** Checks all releases, then writes them in order. After a failure the same call completes the work. */
@@ -136,7 +143,7 @@ export async function writeReleases(
       releases.map((release) => {
         const plan = previous.then(async () => {
           const uploads = layOut(release, to);
-          return { release, uploads, outcome: await outcomeOf(release, uploads, destination, overwrite) };
+          return { release, uploads, outcome: await outcomeOf(release, uploads, destination, { to, overwrite }) };
         });
         previous = plan.catch(() => {});
         return plan;

@@ -1,0 +1,5 @@
+import { definePublication } from 'stowline';
+
+export default definePublication({
+  artifacts: [{ type: 'local', from: './app' }],
+});
