@@ -34,9 +34,10 @@ function addFiles(project: Project, d: Deployment, supersedes: readonly string[]
   }
   // A share archive holds cartridge files at their usual place, and they have to follow cartridges that are elsewhere.
   const cartridges = cartridgesDirectory?.(project);
-  const moved = cartridges === undefined ? [] : [`${cartridgesInShare}/**`];
+  const moved = `${cartridgesInShare}/**`;
+  const exclude = cartridges === undefined ? [] : ['system', moved];
   if (d.target.includeShare) {
-    d.files.add('share', { ...wins, from: archives('share'), into: d.target.shareDirectory, exclude: moved });
+    d.files.add('share', { ...wins, from: archives('share'), into: d.target.shareDirectory, exclude });
   }
   if (!d.target.includeCartridges) return;
   d.files.add('cartridge', {

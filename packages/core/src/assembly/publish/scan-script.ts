@@ -63,7 +63,7 @@ export function scanScript(code: string): ScriptScan {
       const last = endOf(tokens, at);
       const callee = tokens.slice(at, last).map(({ text }) => text);
       const next = tokens[at + 1];
-      if (isSign(tokens[at], '[')) addSources(at + 1, endOf(tokens, at + 1, true));
+      if (isSign(tokens[at], '[') && endOf(tokens, at + 1, true) === last - 1) addSources(at + 1, last - 1);
       else if (isText(tokens[at]) && (at + 1 === last || isSign(next, '(+'))) addPath(at, true);
       else if (!/^[\w$.]*\.(?:artifacts\(|(?:archive|deployed)\.call\()/.test(callee.join('')))
         computed.push(lineOf(at));
