@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { PathChange } from '../plan/plan';
+import type { IndexRecord } from '../state/records';
 import { errorCode, StowlineError } from '../support/error';
 import { lstatIfPresent } from '../support/files';
 import { noStamp, settledStampOf, stampOf } from '../support/stamp';
@@ -70,9 +71,15 @@ export function pathsToFlush(steps: readonly CommitStep[], areas: readonly strin
  * since `stagedUntil` gets none, and the next run reads it.
  */
 export function restamp(changes: readonly PathChange[], stagedUntil: number): void {
+  const byInode = new Map<number, IndexRecord>();
   for (const { path, record } of changes) {
     if (!record || record.stamp === noStamp) continue;
     const stats = lstatIfPresent(path);
     record.stamp = stats && stats.mtimeMs < stagedUntil ? settledStampOf(stats) : noStamp;
+    if (!stats) continue;
+    // Two paths that are one file, through a link above it: the later rename has replaced the earlier one's bytes.
+    const twin = byInode.get(stats.ino);
+    if (twin) twin.stamp = noStamp;
+    byInode.set(stats.ino, record);
   }
 }
