@@ -11,6 +11,8 @@ const dist = join(root, 'dist');
 const entryPoints = {
   deploy: 'packages/cli/src/main.ts',
   worker: 'packages/core/src/workers/worker.ts',
+  'start-release': 'packages/core/src/fleet/release/start-release.ts',
+  receiver: 'packages/core/src/fleet/host/receiver.ts',
   index: 'packages/core/src/index.ts',
   intershop: 'packages/plugins-intershop/src/index.ts',
   testing: 'packages/core/src/testing/index.ts',

@@ -6,11 +6,14 @@ import { type ChainLookup, RepositoryChain } from '../repository/repository-chai
 import { isDynamic } from '../repository/revisions';
 import { isStowlineError, StowlineError } from '../support/error';
 import { type Lock, lockMismatch, notLocked } from './lock-file';
+import { frozenChain, type ModuleChain } from './module-chain';
 import type { RepositoryRequest } from './resolution';
 
 /** A module that cannot be had is no error until it turns out to be needed. */
 export type Loaded =
   { readonly module: PublishedModule } | { readonly module?: undefined; readonly error: StowlineError };
+
+type OnFetched = (module: PublishedModule, artifact: Artifact, file: string) => void;
 
 /** The dependency that a notation in the config stands for. */
 export function dependencyOn(notation: string): Dependency {
@@ -36,20 +39,27 @@ export function digestsOf(module: PublishedModule): string[] {
 export class ModuleLoader {
   /** Every module that had a say in a resolution, evicted or not, by what was asked for. */
   readonly consulted = new Map<string, PublishedModule>();
-  private readonly modules = new Map<string, Promise<Loaded>>();
-  private readonly files = new Map<string, Promise<string>>();
   private readonly pins: ReadonlyMap<string, string>;
 
   private constructor(
-    private readonly chain: RepositoryChain,
+    private readonly chain: ModuleChain,
     private readonly request: RepositoryRequest,
     private readonly lock: Lock | undefined,
+    private readonly modules = new Map<string, Promise<Loaded>>(),
+    private readonly files = new Map<string, Promise<string>>(),
+    private readonly onFetched?: OnFetched,
   ) {
     this.pins = new Map(request.pins?.map((pin) => [moduleKey(pin), pin.revision]));
   }
 
   static async open(request: RepositoryRequest, lock?: Lock): Promise<ModuleLoader> {
-    return new ModuleLoader(await RepositoryChain.open(request.repositories, request), request, lock);
+    const chain = frozenChain() ?? (await RepositoryChain.open(request.repositories, request));
+    return new ModuleLoader(chain, request, lock);
+  }
+
+  /** A loader that shares what this one has loaded, and keeps its own account of what was consulted and fetched. */
+  branch(onFetched: OnFetched): ModuleLoader {
+    return new ModuleLoader(this.chain, this.request, this.lock, this.modules, this.files, onFetched);
   }
 
   get isRemote(): boolean {
@@ -73,12 +83,14 @@ export class ModuleLoader {
     throw loaded.error;
   }
 
-  fetch(module: PublishedModule, artifact: Artifact): Promise<string> {
+  async fetch(module: PublishedModule, artifact: Artifact): Promise<string> {
     const key = `${formatId(module.descriptor.id)} ${artifactKey(artifact)}`;
     const fetching =
       this.files.get(key) ?? (this.lock ? this.fetchLocked(this.lock, module, artifact) : module.fetch(artifact));
     this.files.set(key, fetching);
-    return fetching;
+    const file = await fetching;
+    this.onFetched?.(module, artifact, file);
+    return file;
   }
 
   sha256Of(file: string): string {

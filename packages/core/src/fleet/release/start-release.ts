@@ -1,1 +1,65 @@
-export {};
+// The entry point of a release: checks it, stands in for the repositories, and hands over to the command.
+import { realpathSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { homedir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { defaultLimits } from '../../api/limits';
+import { FileDigests } from '../../repository/file-digests';
+import { freezeRepositories } from '../../resolve/module-chain';
+import { problemsOf } from '../../support/problems-of';
+import { silentReporter } from '../../support/reporter';
+import { provideSecrets } from '../../variables/keys/provided-secrets';
+import { frozenModules } from './frozen-modules';
+import { installationPath } from './installation-path';
+import { readManifest } from './manifest';
+import { enterRelease, type ReleaseInput } from './running-release';
+import { verifyRelease } from './verify-release';
+
+async function readInput(): Promise<ReleaseInput> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of process.stdin) chunks.push(chunk);
+  return JSON.parse(Buffer.concat(chunks).toString());
+}
+
+/** Returns the arguments for the command. */
+async function prepare(directory: string, given: readonly string[]): Promise<string[]> {
+  const hasInput = given[0] === '--input';
+  const { host, secrets = {}, properties = {} } = hasInput ? await readInput() : {};
+  const manifest = readManifest(directory);
+  // On a fleet's host all releases link to one folder, so an artifact keeps its path from one to the next.
+  const objects = realpathSync(join(directory, 'objects'));
+  const digests = new FileDigests({
+    baseDirectory: objects,
+    cacheDirectory: join(resolve(process.env.STOWLINE_HOME || join(homedir(), '.stowline')), 'cache'),
+    offline: true,
+    refresh: false,
+    limits: defaultLimits,
+    reporter: silentReporter,
+  });
+  verifyRelease(manifest, directory, digests);
+  process.on('exit', () => digests.save());
+  freezeRepositories(frozenModules(manifest, objects, digests));
+  provideSecrets(secrets);
+  enterRelease({ host });
+  return [
+    `--config=${join(directory, manifest.config)}`,
+    `--installation=${process.env.STOWLINE_INSTALLATION || installationPath(manifest.installation)}`,
+    ...manifest.defaultArguments,
+    ...Object.entries(properties).map(([name, value]) => `--property=${name}=${value}`),
+    ...given.slice(hasInput ? 1 : 0),
+  ];
+}
+
+prepare(dirname(__dirname), process.argv.slice(2)).then(
+  (args) => {
+    process.argv.splice(2, process.argv.length, ...args);
+    createRequire(__filename)('./deploy.js');
+  },
+  (error: unknown) => {
+    // The command prints everything else, but a release that is damaged must not be started.
+    const errors = problemsOf(error);
+    for (const { code, message, hint } of errors) process.stderr.write(`error: ${message} [${code}]\n  ${hint}\n`);
+    if (process.argv.includes('--json')) process.stdout.write(`${JSON.stringify({ errors })}\n`);
+    process.exitCode = 1;
+  },
+);

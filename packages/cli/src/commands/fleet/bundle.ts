@@ -1,0 +1,26 @@
+import { writeBundle } from '@stowline/core/fleet/bundle/write-bundle';
+import { withConfig } from '@stowline/core/run/session';
+import type { Invocation } from '../../command';
+import { counted } from '../../output/words';
+import { formatBytes } from './format-bytes';
+
+interface Flags {
+  readonly out: string;
+  readonly alsoHostType?: readonly string[];
+  readonly alsoEnvironment?: readonly string[];
+}
+
+export async function run({ flags, options, terminal }: Invocation<Flags>): Promise<void> {
+  const request = { out: flags.out, hostTypes: flags.alsoHostType, environments: flags.alsoEnvironment };
+  const result = await withConfig(options, (session) => writeBundle(session, request));
+  const { file, bytes, modules, files, installation } = result;
+  const lines = [
+    ...(terminal.options.verbose ? [...modules, ...files] : []),
+    `Wrote ${file}: ${counted(modules.length, 'module')}, ${counted(files.length, 'local file')}, ${formatBytes(bytes)}.`,
+    `Unpack it into an empty folder and run ./deploy deploy there. The state goes to ${installation}.`,
+  ];
+  terminal.result(
+    () => result,
+    () => (terminal.options.quiet ? '' : lines.join('\n')),
+  );
+}

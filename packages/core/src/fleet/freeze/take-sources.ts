@@ -1,0 +1,60 @@
+import { dirname } from 'node:path';
+import { compileSelection } from '../../formats/selection';
+import type { FileSetSpec } from '../../model/declarations';
+import type { ProjectGraph } from '../../model/project-node';
+import { settle } from '../../resolve/settle';
+import { StowlineError } from '../../support/error';
+import { statIfPresent } from '../../support/files';
+import { isWithin } from '../../support/paths';
+import { fetchSource } from '../../tasks/list-sources';
+import type { SiteFiles } from './site-files';
+import { literalsIn, type ScriptTaker } from './take-scripts';
+
+/** By now every path is absolute, so the scripts' texts must tell which were written that way. */
+function belongsToHost(path: string, configDirectory: string, scripts: ScriptTaker): boolean {
+  if (isWithin(configDirectory, path)) return false;
+  if ([...scripts.texts.keys()].some((script) => isWithin(dirname(script), path))) return false;
+  let common = configDirectory;
+  while (!isWithin(common, path) && dirname(common) !== common) common = dirname(common);
+  const spelledOut = [...scripts.texts.values()]
+    .flatMap(literalsIn)
+    .some((text) => text.startsWith('/') && isWithin(text, path) && !isWithin(text, configDirectory));
+  return spelledOut || !statIfPresent(path) || (dirname(common) === common && dirname(configDirectory) !== common);
+}
+
+/** Takes the local sources of all file sets, and fetches the artifacts that they deploy. */
+export async function takeSources(
+  { projects, config }: ProjectGraph,
+  { files, scripts, cacheDirectory }: { files: SiteFiles; scripts: ScriptTaker; cacheDirectory: string },
+): Promise<void> {
+  const context = { projects, cacheDirectory, limits: config.limits, ownDirectories: [] };
+  const madeOnHost = [cacheDirectory, config.site.stateDirectory, config.localDirectory, config.shareDirectory];
+  const takePath = (path: string, options: FileSetSpec['options'], location: string | undefined): void => {
+    if (madeOnHost.some((folder) => isWithin(folder, path))) return;
+    if (belongsToHost(path, config.site.configDirectory, scripts)) return void scripts.absolute.add(path);
+    if (!statIfPresent(path)) {
+      const hint = 'Check the path: it is relative to the script that names it.';
+      const message = `The source ${path} does not exist.`;
+      throw new StowlineError({ code: 'SOURCE_NOT_FOUND', message, hint, location });
+    }
+    const isSelected = compileSelection({ include: options.include, exclude: options.exclude });
+    const sealed = !isWithin(path, config.site.configDirectory);
+    files.add(path, { followLinks: options.followLinks, isSelected, sealed });
+  };
+  const fileSets = [...projects.values()].flatMap((project) => project.declarations.files.all);
+  await settle(
+    fileSets.map(async ({ sources, options, declared }) => {
+      for (const source of sources) {
+        if (typeof source === 'string') takePath(source, options, declared());
+        else if (source.kind === 'archive') takePath(source.path, {}, declared());
+        else await fetchSource(source, context);
+      }
+      // Generated content may fetch artifacts too. If it fails, it is for the host to say so.
+      for (const content of Object.values(options.content ?? {}))
+        if (typeof content === 'function')
+          await Promise.resolve()
+            .then(content)
+            .catch(() => {});
+    }),
+  );
+}

@@ -1,0 +1,54 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { starterPath } from '../release/manifest';
+import type { CommandOutput, RunReply, RunRequest } from './protocol';
+
+const mostLinesKept = 20;
+
+function outputOf(stdout: string, ending: string, lastLines: readonly string[]): CommandOutput {
+  try {
+    // A script may have written to standard output itself.
+    return JSON.parse(stdout.trimEnd().split('\n').at(-1) ?? '');
+  } catch {
+    const message = [`The run ended with ${ending} and gave no result.`, ...lastLines].join('\n  ');
+    return { errors: [{ code: 'HOST_RUN_DIED', message, hint: 'Run the command again: it recovers first.' }] };
+  }
+}
+
+/**
+ * Runs a command from a release. It has a session of its own and goes on if the connection is lost, as a run that
+ * finishes also restarts its services and checks them. Not execa: the receiver is sent as one file.
+ */
+export async function runRelease(
+  { release, installation, home }: { release: string; installation: string; home: string },
+  { args, input, brief }: RunRequest,
+  log: (line: string) => void,
+): Promise<RunReply> {
+  const child = spawn(
+    process.execPath,
+    [join(release, starterPath), '--input', `--installation=${installation}`, '--json', ...args],
+    {
+      cwd: installation,
+      env: { ...process.env, STOWLINE_HOME: home, NO_COLOR: '1' },
+      detached: true,
+    },
+  );
+  child.stdin.on('error', () => {}).end(JSON.stringify(input));
+  const chunks: Buffer[] = [];
+  child.stdout.on('data', (chunk: Buffer) => chunks.push(chunk));
+  const lastLines: string[] = [];
+  createInterface({ input: child.stderr }).on('line', (line) => {
+    if (lastLines.push(line) > mostLinesKept) lastLines.shift();
+    log(line);
+  });
+  // A process that a script left behind may hold the pipes open for ever.
+  child.on('exit', () => setTimeout(() => [child.stdout, child.stderr].map((pipe) => pipe.destroy()), 2000).unref());
+  const [exitCode, signal] = await once(child, 'close');
+  const output = outputOf(Buffer.concat(chunks).toString(), signal ?? `exit code ${exitCode}`, lastLines);
+  const counts = output.changes && { create: 0, update: 0, remove: 0 };
+  for (const { action } of output.changes ?? []) if (counts) counts[action]++;
+  const shortened = { changes: undefined, resources: output.resources?.filter(({ state }) => state !== 'ok') };
+  return { exitCode: exitCode ?? 1, counts, output: brief ? { ...output, ...shortened } : output };
+}

@@ -1,0 +1,94 @@
+import type { HostOptions } from '../../api/fleet';
+import { type Problem, StowlineError, throwProblems } from '../../support/error';
+import { problemsOf } from '../../support/problems-of';
+import { suggest } from '../../support/suggest';
+import { checkHost } from './check-fleet';
+import type { ExternalHost } from './list-hosts';
+import { splitWords } from './split-words';
+
+interface Group {
+  readonly hosts?: readonly unknown[];
+  readonly children?: readonly unknown[];
+  readonly hostvars?: Readonly<Record<string, Readonly<Record<string, unknown>>>>;
+}
+
+/** What `ansible-inventory --list` prints. The variables are under `_meta`. */
+export type AnsibleListing = Readonly<Record<string, Group | undefined>>;
+
+function invalid(message: string, hint: string): StowlineError {
+  return new StowlineError({ code: 'INVALID_INVENTORY', message, hint });
+}
+
+/** The listing wraps what came from a cloud's API, and leaves templates and vaulted values as they are. */
+function plain(value: unknown, name: string): unknown {
+  if (typeof value === 'string' && /\{[{%]/.test(value))
+    throw invalid(`'${name}' is a template, which ansible-inventory does not fill in.`, 'Write the value out.');
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => plain(item, name));
+  if ('__ansible_unsafe' in value) return value.__ansible_unsafe;
+  if ('__ansible_vault' in value)
+    throw invalid(`'${name}' is encrypted with Ansible Vault.`, "Encrypt it with 'deploy encrypt' instead.");
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, plain(item, name)]));
+}
+
+function optionsOf(variables: Readonly<Record<string, unknown>>): HostOptions {
+  const value = (name: string): unknown => plain(variables[name], name) ?? undefined;
+  const text = (...names: string[]): string | undefined =>
+    names
+      .map(value)
+      .find((found) => found !== undefined)
+      ?.toString();
+  const words = (name: string): string[] => {
+    const split = splitWords(text(name) ?? '');
+    if (split) return split;
+    throw invalid(`'${name}' has a quote that is not closed.`, 'Close it.');
+  };
+  const connection = text('ansible_connection') ?? 'ssh';
+  if (!/^(ansible\.builtin\.)?(ssh|smart|paramiko(_ssh)?)$/.test(connection))
+    throw invalid(`Its connection is '${connection}', not ssh.`, "Name a 'group' that it is not in.");
+  const port = text('ansible_ssh_port', 'ansible_port');
+  if (port !== undefined && !/^\s*\d+\s*$/.test(port)) throw invalid(`Its port is '${port}'.`, 'Give a number.');
+  return {
+    address: text('ansible_ssh_host', 'ansible_host'),
+    user: text('ansible_ssh_user', 'ansible_user'),
+    port: port === undefined ? undefined : Number(port),
+    identityFile: text('ansible_ssh_private_key_file', 'ansible_private_key_file'),
+    sshOptions: [...words('ansible_ssh_common_args'), ...words('ansible_ssh_extra_args')],
+    node: value('stowline_node') as HostOptions['node'],
+    installation: text('stowline_installation'),
+    hostType: text('stowline_host_type'),
+    platform: text('stowline_platform'),
+    variables: value('stowline_variables') as HostOptions['variables'],
+  };
+}
+
+function membersOf(listing: AnsibleListing, group: string, seen = new Set<string>()): string[] {
+  if (seen.has(group)) return [];
+  seen.add(group);
+  const names = (list: readonly unknown[] = []): string[] => list.map((name) => String(plain(name, group)));
+  const { hosts, children } = listing[group] ?? {};
+  return [...names(hosts), ...names(children).flatMap((child) => membersOf(listing, child, seen))];
+}
+
+/** The hosts of one group. Each group that a host is in, also through a child, is a pool of it. */
+export function ansibleHosts(listing: AnsibleListing, source: string, group = 'all'): ExternalHost[] {
+  const groups = Object.keys(listing).filter((name) => name !== '_meta');
+  if (!groups.includes(group)) throw invalid(`${source} has no hosts in a group '${group}'.`, suggest(group, groups));
+  const pools = groups
+    .filter((name) => name !== 'all' && name !== 'ungrouped')
+    .map((name) => ({ name, members: new Set(membersOf(listing, name)) }));
+  const problems: Problem[] = [];
+  const hosts = [...new Set(membersOf(listing, group))].flatMap((name) => {
+    try {
+      const options = optionsOf(listing._meta?.hostvars?.[name] ?? {});
+      checkHost(name, options);
+      return [{ name, options, pools: pools.filter(({ members }) => members.has(name)).map((pool) => pool.name) }];
+    } catch (error) {
+      const where = `${source}, host ${JSON.stringify(name)}`;
+      problems.push(...problemsOf(error).map((problem) => ({ ...problem, message: `${where}: ${problem.message}` })));
+      return [];
+    }
+  });
+  throwProblems(problems);
+  return hosts;
+}

@@ -1,0 +1,32 @@
+import type { FleetHost } from '../../api/fleet';
+
+/** What the inventory says about a host that its scripts must see. */
+export interface HostOverlay extends Pick<FleetHost, 'environment' | 'hostType' | 'platform' | 'variables'> {
+  /** What the host itself reports. */
+  readonly detectedPlatform?: string;
+}
+
+export interface RunningRelease {
+  readonly host?: HostOverlay;
+}
+
+/** What `start-release --input` reads from standard input, so that none of it shows in the process list. */
+export interface ReleaseInput extends RunningRelease {
+  /** Plain values by ciphertext. */
+  readonly secrets?: Readonly<Record<string, string>>;
+  readonly properties?: Readonly<Record<string, string>>;
+}
+
+const key = Symbol.for('stowline.runningRelease');
+
+/** On the global object, as a release's starter and the command are separate bundles. */
+const holder = globalThis as { [key]?: RunningRelease };
+
+/** Set when this process was started from a bundle, or from a release that a rollout sent. */
+export function runningRelease(): RunningRelease | undefined {
+  return holder[key];
+}
+
+export function enterRelease(release: RunningRelease): void {
+  holder[key] = release;
+}

@@ -1,0 +1,103 @@
+import type { FleetHost } from '../../api/fleet';
+import type { ConfiguredSession } from '../../run/session';
+import { errorCode, errorMessage, StowlineError } from '../../support/error';
+import { ciphertextsIn, HostSecrets } from '../../variables/host-secrets';
+import { providedSecrets, provideSecrets } from '../../variables/keys/provided-secrets';
+import { settingOf } from '../../variables/setting';
+import { Freezer } from '../freeze/freezer';
+import { installationOf } from '../freeze/installation-of';
+import { layerApplies } from '../freeze/layer-applies';
+import { ReleaseBuilder } from '../freeze/release-builder';
+import type { Manifest } from '../release/manifest';
+import type { ReleaseInput } from '../release/running-release';
+import type { Greeting } from '../ssh/connection';
+import type { FleetCommand } from './report';
+
+export interface HostRelease {
+  readonly installation: string;
+  readonly input: ReleaseInput;
+  /** Only for `plan` and `deploy`: the other commands run from what the host has. */
+  readonly manifest?: Manifest;
+}
+
+function platformOf({ os, arch }: Greeting): string {
+  return `${os}.${{ x64: 'x86_64', arm64: 'aarch64' }[arch] ?? arch}`;
+}
+
+/** Works out what each host of a rollout gets. */
+export class HostReleases {
+  readonly freezer: Freezer;
+  private readonly keys: HostSecrets;
+  /** Scripts share modules and plugins, so one host is evaluated at a time. */
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly session: ConfiguredSession,
+    private readonly command: FleetCommand,
+  ) {
+    this.freezer = new Freezer(session);
+    this.keys = new HostSecrets(settingOf(session.config));
+  }
+
+  prepare(host: FleetHost, greeting: Greeting): Promise<HostRelease> {
+    const release = this.queue.then(() => this.prepareNow(host, greeting));
+    this.queue = release.catch(() => {});
+    return release;
+  }
+
+  private async prepareNow(host: FleetHost, greeting: Greeting): Promise<HostRelease> {
+    const { name, environment, hostType, platform, variables } = host;
+    const { options, reporter, config } = this.session;
+    const overlay = { environment, hostType, platform, variables, detectedPlatform: platformOf(greeting) };
+    const audience = { host: name, environment, hostType, overlay };
+    const session = await this.freezer.sessionFor(audience);
+    const { user = greeting.user } = session.config.values;
+    if (user !== greeting.user) {
+      const message = `This installation belongs to the user '${user}', and the login is '${greeting.user}'.`;
+      throw new StowlineError({
+        code: 'WRONG_USER',
+        message,
+        hint: "Set the host's 'user', or start 'node' with sudo.",
+      });
+    }
+    const installation = host.installation ?? installationOf(session.config);
+    const builder = new ReleaseBuilder(this.freezer);
+    const gather = async (): Promise<ReleaseInput['secrets']> => {
+      await builder.takeConfig(session, (layer) => layerApplies(layer, audience));
+      return this.secretsFor(session, [...builder.scripts.texts.values()].join('\n'));
+    };
+    const input = { host: overlay, properties: options.properties };
+    if (this.command === 'listing') return { installation, input };
+    if (this.command !== 'plan' && this.command !== 'deploy') {
+      // The way back must stay open without the key ring, and with a broken script.
+      const warn = (error: unknown): undefined => void reporter.warn(`No secrets are sent: ${errorMessage(error)}`);
+      return { installation, input: { ...input, secrets: await gather().catch(warn) } };
+    }
+    const secrets = await gather();
+    const problem = await builder.takeDeployment(session, config.values.fleet?.sendAllArtifacts ?? false);
+    if (problem) reporter.debug(`${name} gets all artifacts, as its scripts cannot be run here: ${problem.message}`);
+    return {
+      installation,
+      input: { ...input, secrets },
+      manifest: builder.finish({ installation, defaultArguments: [] }),
+    };
+  }
+
+  /** Those of the host's variables, and those that local scripts spell out other than as someone's variable. */
+  private async secretsFor({ config }: ConfiguredSession, scripts: string): Promise<Record<string, string>> {
+    const own = await new HostSecrets(settingOf(config)).ciphertextsFor(config.context);
+    const layers = (config.values.variables ?? []).map(({ values }) => values);
+    const anyones = new Set(ciphertextsIn(JSON.stringify([layers, config.values.fleet])));
+    const secrets: Record<string, string> = {};
+    for (const text of [...own, ...ciphertextsIn(scripts).filter((found) => !anyones.has(found))]) {
+      try {
+        secrets[text] = providedSecrets().get(text) ?? (this.keys.decrypt([text])[text] as string);
+      } catch (error) {
+        // It may be another environment's, or an example in a comment. A host that needs it will say so.
+        if (own.includes(text) || !/^(KEY_UNKNOWN|SECRET_)/.test(errorCode(error) ?? '')) throw error;
+      }
+    }
+    provideSecrets(secrets);
+    return secrets;
+  }
+}
