@@ -15,6 +15,8 @@ export interface ReleaseInput extends RunningRelease {
   /** Plain values by ciphertext. */
   readonly secrets?: Readonly<Record<string, string>>;
   readonly properties?: Readonly<Record<string, string>>;
+  /** Values to treat as secrets, though they did not come from a ciphertext. */
+  readonly hidden?: readonly string[];
 }
 
 const key = Symbol.for('stowline.runningRelease');

@@ -8,6 +8,7 @@ import { FileDigests } from '../../repository/file-digests';
 import { freezeRepositories } from '../../resolve/module-chain';
 import { problemsOf } from '../../support/problems-of';
 import { silentReporter } from '../../support/reporter';
+import { registerSecret } from '../../support/secrets';
 import { provideSecrets } from '../../variables/keys/provided-secrets';
 import { frozenModules } from './frozen-modules';
 import { installationPath } from './installation-path';
@@ -24,7 +25,7 @@ async function readInput(): Promise<ReleaseInput> {
 /** Returns the arguments for the command. */
 async function prepare(directory: string, given: readonly string[]): Promise<string[]> {
   const hasInput = given[0] === '--input';
-  const { host, secrets = {}, properties = {} } = hasInput ? await readInput() : {};
+  const { host, secrets = {}, properties = {}, hidden = [] } = hasInput ? await readInput() : {};
   const manifest = readManifest(directory);
   // On a fleet's host all releases link to one folder, so an artifact keeps its path from one to the next.
   const objects = realpathSync(join(directory, 'objects'));
@@ -40,6 +41,7 @@ async function prepare(directory: string, given: readonly string[]): Promise<str
   process.on('exit', () => digests.save());
   freezeRepositories(frozenModules(manifest, objects, digests));
   provideSecrets(secrets);
+  for (const value of hidden) registerSecret(value);
   enterRelease({ host });
   return [
     `--config=${join(directory, manifest.config)}`,
