@@ -72,6 +72,6 @@ needs(descriptorFile).describe('a real assembly, with generated artifacts behind
     expect(box.read(`${node}/share/system/cartridges/snakeyaml/release/lib/snakeyaml.jar`)).toBe('snakeyaml classes');
     expect(namesAt('share/shared')).toEqual(expect.arrayContaining(['core', 'tcm']));
     expect(namesAt('share/javadoc').includes('core')).toBe(node === 'all-development');
-    if (environment === 'production') expect((await box.deploy(...args)).json.changes).toEqual([]);
+    if (node === 'all-production') expect((await box.deploy(...args)).json.changes).toEqual([]);
   });
 });

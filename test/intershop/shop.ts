@@ -209,8 +209,8 @@ export function shop({ files = {}, ...config } = {}) {
 /** Deploys the shop, and checks that a second run has nothing to do. */
 export async function deployedShop(config) {
   const box = shop(config);
-  await box.deploy();
-  expect((await box.deploy()).json.changes).toEqual([]);
+  await box.deploy('deploy', '--no-sync');
+  expect((await box.deploy('deploy', '--no-sync')).json.changes).toEqual([]);
   return box;
 }
 
