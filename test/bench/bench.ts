@@ -3,6 +3,7 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { findProgram } from '../support/requirements';
+import { fleetJobs } from './fleet-jobs';
 import { printHead } from './measure';
 import { hugeEntryJob, oneArchiveJob, slowPeerJobs, smallJob } from './other-jobs';
 import { prepareReference, referenceJobs } from './reference-jobs';
@@ -21,6 +22,7 @@ const jobs = {
   small: { needs: [], run: smallJob },
   'one-archive': { needs: ['bsdtar'], run: oneArchiveJob },
   'huge-entry': { needs: ['bsdtar'], run: hugeEntryJob },
+  fleet: { needs: ['sshd', 'ssh', 'ansible-playbook', 'unzip'], run: fleetJobs },
   'slow-peers': {
     needs: ['gradle', 'ansible-playbook', 'unzip'],
     run: (place) => slowPeerJobs(prepareReference(place)),

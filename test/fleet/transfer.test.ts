@@ -162,7 +162,10 @@ needs('sshd', 'ssh').describe('what reaches a host', () => {
   });
 
   test('its own secrets and variables, on standard input alone', async () => {
-    const box = sandbox({ 'deploy.config.ts': estate.config('') }, { env: { STOWLINE_KEY_PASSWORD: 'ring-password' } });
+    const box = sandbox(
+      { 'deploy.config.ts': estate.config('') },
+      { env: { STOWLINE_KEY_PASSWORD: 'ring-password', ZONE: 'secret-of-zone' } },
+    );
     await box.deploy('keys', 'init');
     const encrypted = async (input) => (await box.run(['encrypt'], { input })).stdout.trim();
     const [mine, theirs] = [await encrypted('secret-of-a'), await encrypted('secret-of-b')];
@@ -174,15 +177,18 @@ needs('sshd', 'ssh').describe('what reaches a host', () => {
         d.actions.afterDeploy('look', { command: 'cat /proc/$PPID/cmdline /proc/$PPID/environ > ../seen' });`,
       ),
       'deploy.config.ts': estate.config(
-        `variables: { zone: 'any' }, hosts: { a: { variables: { pw: '${mine}', zone: 'north' } }, b: { variables: { pw: '${theirs}' } } }`,
-        { fields: "components: { app: './app' }, variables: [{ when: { host: 'b' }, file: 'b.properties' }]," },
+        `variables: { zone: 'any' }, hosts: { a: { variables: { pw: '${mine}', zone: secret(process.env.ZONE) } }, b: { variables: { pw: '${theirs}' } } }`,
+        {
+          imports: "import { secret } from 'stowline';",
+          fields: "components: { app: './app' }, variables: [{ when: { host: 'b' }, file: 'b.properties' }],",
+        },
       ),
     });
     const plan = await box.run(['fleet', 'plan', '--diff', '-v', '-l', 'a', '-P', 'token=from-the-line']);
     expect(plan.stdout).toContain('/out/conf');
     expect(plan.stdout + plan.stderr).not.toContain('secret-of');
     await box.deploy('fleet', 'deploy', '-l', 'a', '-P', 'token=from-the-line');
-    expect(estate.read('a', 'out/conf')).toBe('pw=secret-of-a zone=north token=from-the-line');
+    expect(estate.read('a', 'out/conf')).toBe('pw=secret-of-a zone=secret-of-zone token=from-the-line');
     const stored = objects('a').map((name) => readFileSync(estate.path('a', '.fleet/objects', name), 'latin1'));
     expect(estate.read('a', 'seen')).toContain('start-release.js');
     expect(/secret-of|ring-password|from-the-line|only-for-b/.exec(stored.join() + estate.read('a', 'seen'))).toBe(

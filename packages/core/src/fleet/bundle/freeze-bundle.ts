@@ -32,7 +32,12 @@ async function audiencesOf(freezer: Freezer, request: BundleRequest): Promise<Au
   const { fleet } = config.values;
   const hosts = Object.keys(fleet?.environments ?? {}).flatMap((name) => (fleet ? listedHosts(fleet, name) : []));
   const labels = (key: 'hostType' | 'environment', more: readonly string[] = []): (string | undefined)[] => [
-    ...new Set([config.context[key], ...more, ...hosts.map((host) => host[key] ?? config.context[key])]),
+    // With an inventory, a label that the config leaves open is not meant to stay so.
+    ...new Set([
+      ...(config.context[key] === undefined && hosts.length > 0 ? [] : [config.context[key]]),
+      ...more,
+      ...hosts.map((host) => host[key] ?? config.context[key]),
+    ]),
   ];
   const all = allChoices(assembly ? assembly.descriptor : undefined, {
     hostType: labels('hostType', request.hostTypes),
@@ -44,7 +49,16 @@ async function audiencesOf(freezer: Freezer, request: BundleRequest): Promise<Au
     hostType: narrowed('hostType', hostType, request.hostTypes),
     environment: narrowed('environment', environment, request.environments),
   }));
-  return [...new Map(audiences.map((audience) => [JSON.stringify(audience), audience])).values()];
+  // Scripts may rely on a host's variables, so the inventory's hosts speak for their type where there are any.
+  return [...new Map(audiences.map((audience) => [JSON.stringify(audience), audience])).values()].flatMap(
+    (audience) => {
+      const members = hosts.filter(
+        ({ environment, hostType = config.context.hostType }) =>
+          environment === audience.environment && hostType === audience.hostType,
+      );
+      return members.length > 0 ? members.map(({ name }) => ({ ...audience, host: name })) : [audience];
+    },
+  );
 }
 
 function warnOfLayers({ config, reporter }: ConfiguredSession, audience: Audience): void {
@@ -82,9 +96,10 @@ export async function freezeBundle(
   const hosts: ConfiguredSession[] = [];
   for (const audience of audiences) {
     const host = await freezer.sessionFor(audience);
+    const anyHost = { ...audience, host: undefined };
     hosts.push(host);
-    await builder.takeConfig(host, (layer) => layerApplies(layer, audience));
-    warnOfLayers(host, audience);
+    await builder.takeConfig(host, (layer) => layerApplies(layer, anyHost));
+    warnOfLayers(host, anyHost);
   }
   for (const host of hosts) {
     const { context } = host.config;

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
+import { readIndexLines, type StateLocation } from '../../state/index-file';
 import { StowlineError } from '../../support/error';
 import { installationPath } from '../release/installation-path';
 import type { Manifest } from '../release/manifest';
@@ -13,10 +14,13 @@ const mostRunsRecorded = 100;
 /** What one connection does on a host. */
 export class HostSession {
   readonly store: ReleaseStore;
+  private readonly location: StateLocation;
   private offered: { id: string; manifest: Manifest; keep: number } | undefined;
 
-  constructor(installation: string) {
-    this.store = new ReleaseStore(join(installationPath(installation), '.fleet'));
+  constructor({ installation, stateDirectory }: Exchanges['open'][0]) {
+    const installationDirectory = installationPath(installation);
+    this.location = { installationDirectory, stateDirectory: resolve(installationDirectory, stateDirectory) };
+    this.store = new ReleaseStore(join(installationDirectory, '.fleet'));
   }
 
   /** Writes nothing on a host that no release was ever sent to. */
@@ -63,7 +67,7 @@ export class HostSession {
     if (reply.exitCode === 0 && command === 'deploy') this.record(id, reply.output.id);
     if (command === 'rollback' && reply.output.id !== undefined)
       this.record(this.releaseOfRun(reply.output.restores, id), reply.output.id);
-    return reply;
+    return command === 'deploy' && reply.exitCode === 0 ? { ...reply, hasNoChecks: this.hasNoChecks() } : reply;
   }
 
   close(): void {
@@ -73,6 +77,10 @@ export class HostSession {
       this.store.prune(new Set([this.offered.id, ...[...latest].slice(0, this.offered.keep)]));
     }
     this.store.leave();
+  }
+
+  private hasNoChecks(): boolean {
+    return readIndexLines(this.location).header?.resources.every(({ type }) => type !== 'health-check') ?? false;
   }
 
   /** The scripts that belong to what a rollback put back; unless their tool is another, which may not read the state. */

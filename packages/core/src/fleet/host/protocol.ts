@@ -38,11 +38,16 @@ export interface RunReply {
   readonly exitCode: number;
   readonly output: CommandOutput;
   readonly counts?: Counts;
+  /** What is installed has no health check, so asking for its status would only cost time. */
+  readonly hasNoChecks?: boolean;
 }
 
 /** For each request, what it carries and what answers it. */
 export interface Exchanges {
-  open: [{ installation: string }, { releases: readonly string[]; isDeployed: boolean; notes: Notes }];
+  open: [
+    { installation: string; stateDirectory: string },
+    { releases: readonly string[]; isDeployed: boolean; notes: Notes },
+  ];
   /** Commands then run from this release, and no longer from the deployed one. A known one needs no manifest. */
   offer: [{ id: string; manifest?: Manifest; keep: number }, { missing: readonly string[] }];
   /** Its bytes follow the frame, and it has no answer. */

@@ -22,7 +22,7 @@ async function serve(reader: ByteReader): Promise<void> {
   send({ type: 'reply', value: {} });
   const opening = await reader.request();
   if (opening?.type !== 'open') return;
-  const session = new HostSession(opening.installation);
+  const session = new HostSession(opening);
   send({ type: 'reply', value: session.open() });
   try {
     for (let request = await reader.request(); request; request = await reader.request()) {

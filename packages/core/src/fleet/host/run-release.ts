@@ -31,7 +31,7 @@ export async function runRelease(
     [join(release, starterPath), '--input', `--installation=${installation}`, '--json', ...args],
     {
       cwd: installation,
-      env: { ...process.env, STOWLINE_HOME: home, NO_COLOR: '1' },
+      env: { ...process.env, STOWLINE_HOME: home },
       detached: true,
     },
   );

@@ -1,7 +1,7 @@
 import type { RolloutOptions } from '../../api/fleet';
 import { scriptError } from '../../scripts/script-location';
 import { throwProblems } from '../../support/error';
-import type { CommandOutput } from '../host/protocol';
+import type { CommandOutput, RunReply } from '../host/protocol';
 import { changesSomething } from './preflight';
 import type { RemoteHost } from './remote-host';
 import type { FleetRequest } from './report';
@@ -40,8 +40,13 @@ async function statusOf(remote: RemoteHost): Promise<CommandOutput> {
 }
 
 /** The engine checks only what a run touched; the gate asks all checks. */
-async function passGate(remote: RemoteHost, change: HostChange, rollout: RolloutOptions): Promise<void> {
-  const { checks = [] } = await statusOf(remote);
+async function passGate(
+  remote: RemoteHost,
+  change: HostChange,
+  reply: RunReply,
+  rollout: RolloutOptions,
+): Promise<void> {
+  const { checks = [] } = reply.hasNoChecks ? {} : await statusOf(remote);
   throwProblems(
     checks
       .filter(({ state }) => state === 'failed')
@@ -79,7 +84,7 @@ export async function changeHost(remote: RemoteHost, change: HostChange, rollout
     hasRun = true;
     Object.assign(remote.report, { counts: reply.counts, result: reply.output });
     remote.isChanged = reply.output.id !== undefined;
-    if (!takesDown) await passGate(remote, change, rollout);
+    if (!takesDown) await passGate(remote, change, reply, rollout);
     remote.show(changesSomething(reply) ? 'changed' : 'unchanged');
   });
   if (hasRun || takesDown || remote.report.errors.length === errors) return;

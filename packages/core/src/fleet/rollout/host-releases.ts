@@ -1,6 +1,8 @@
 import type { FleetHost } from '../../api/fleet';
+import { defaultStateDirectory } from '../../config/load-config';
 import type { ConfiguredSession } from '../../run/session';
 import { errorCode, errorMessage, StowlineError } from '../../support/error';
+import { knownSecrets } from '../../support/secrets';
 import { ciphertextsIn, HostSecrets } from '../../variables/host-secrets';
 import { providedSecrets, provideSecrets } from '../../variables/keys/provided-secrets';
 import { settingOf } from '../../variables/setting';
@@ -8,13 +10,15 @@ import { Freezer } from '../freeze/freezer';
 import { installationOf } from '../freeze/installation-of';
 import { layerApplies } from '../freeze/layer-applies';
 import { ReleaseBuilder } from '../freeze/release-builder';
+import { repositorySecrets } from '../freeze/repository-credentials';
+import type { Exchanges } from '../host/protocol';
 import type { Manifest } from '../release/manifest';
 import type { ReleaseInput } from '../release/running-release';
 import type { Greeting } from '../ssh/connection';
 import type { FleetCommand } from './report';
 
 export interface HostRelease {
-  readonly installation: string;
+  readonly place: Exchanges['open'][0];
   readonly input: ReleaseInput;
   /** Only for `plan` and `deploy`: the other commands run from what the host has. */
   readonly manifest?: Manifest;
@@ -61,23 +65,31 @@ export class HostReleases {
       });
     }
     const installation = host.installation ?? installationOf(session.config);
+    const place = { installation, stateDirectory: session.config.values.stateDirectory ?? defaultStateDirectory };
     const builder = new ReleaseBuilder(this.freezer);
     const gather = async (): Promise<ReleaseInput['secrets']> => {
       await builder.takeConfig(session, (layer) => layerApplies(layer, audience));
       return this.secretsFor(session, [...builder.scripts.texts.values()].join('\n'));
     };
-    const input = { host: overlay, properties: options.properties };
-    if (this.command === 'listing') return { installation, input };
+    const credentials = repositorySecrets(session.config.values);
+    const properties = Object.fromEntries(
+      Object.entries(options.properties).filter(([, value]) => !credentials.includes(value)),
+    );
+    // What `secret()` marked here, as from this machine's environment, is unknown to the config on the host.
+    const sent = JSON.stringify([variables, properties]);
+    const hidden = knownSecrets().filter((secret) => sent.includes(JSON.stringify(secret).slice(1, -1)));
+    const input = { host: overlay, properties, hidden };
+    if (this.command === 'listing') return { place, input };
     if (this.command !== 'plan' && this.command !== 'deploy') {
       // The way back must stay open without the key ring, and with a broken script.
       const warn = (error: unknown): undefined => void reporter.warn(`No secrets are sent: ${errorMessage(error)}`);
-      return { installation, input: { ...input, secrets: await gather().catch(warn) } };
+      return { place, input: { ...input, secrets: await gather().catch(warn) } };
     }
     const secrets = await gather();
     const problem = await builder.takeDeployment(session, config.values.fleet?.sendAllArtifacts ?? false);
     if (problem) reporter.debug(`${name} gets all artifacts, as its scripts cannot be run here: ${problem.message}`);
     return {
-      installation,
+      place,
       input: { ...input, secrets },
       manifest: builder.finish({ installation, defaultArguments: [] }),
     };

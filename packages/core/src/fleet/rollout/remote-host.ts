@@ -89,8 +89,8 @@ export class RemoteHost {
     });
     this.connection = connection;
     const greeting = await connection.greet(fleet.connectTimeout ?? defaultConnectTimeout);
-    const { installation, input, manifest } = await releases.prepare(this.host, greeting);
-    const opened = await connection.request('open', { installation });
+    const { place, input, manifest } = await releases.prepare(this.host, greeting);
+    const opened = await connection.request('open', place);
     this.input = input;
     this.isDeployed = opened.isDeployed;
     this.setNotes(opened.notes);

@@ -1,6 +1,6 @@
 import type { RolloutOptions } from '../../api/fleet';
 import type { Session } from '../../run/session';
-import type { Problem } from '../../support/error';
+import { errorCode, type Problem } from '../../support/error';
 import { interruptedCode } from '../../support/interruption';
 import { batchesOf, inParallel } from './batches';
 import { changeHost } from './change-host';
@@ -100,8 +100,9 @@ export class Rollout {
   }
 
   private async rollBackHost(remote: RemoteHost): Promise<void> {
+    const refusal = await remote.run(['rollback', '--dry-run'], true).then(() => undefined, errorCode);
     // Undeploying would also remove the files that a first deployment adopted.
-    if (remote.report.result?.id === 1) return remote.warn('This was its first deployment, so it is not rolled back.');
+    if (refusal === 'NO_SUCH_DEPLOYMENT') return remote.warn('It has no earlier deployment, so it is not rolled back.');
     const errors = remote.report.errors.length;
     remote.hasWork = true;
     await changeHost(remote, { ...this.request, command: 'rollback', args: [] }, this.options);
