@@ -29,6 +29,32 @@ function addCommand(parent: Command, spec: CommandSpec, choose: (line: CommandLi
   if (spec.load) command.action(() => choose({ command: spec, args: command.args, flags: command.optsWithGlobals() }));
 }
 
+/** What other tools call our commands. Commander's own suggestions go by spelling alone. */
+const synonyms = new Map([
+  ['install', 'deploy'],
+  ['apply', 'deploy'],
+  ['upgrade', 'deploy'],
+  ['update', 'deploy'],
+  ['uninstall', 'undeploy'],
+  ['remove', 'undeploy'],
+  ['diff', 'plan --diff'],
+  ['list', 'listing'],
+  ['ls', 'listing'],
+  ['verify', 'listing --verify'],
+  ['log', 'history'],
+  ['undo', 'rollback'],
+  ['revert', 'rollback'],
+  ['explain', 'why'],
+  ['new', 'init'],
+  ['version', '--version'],
+]);
+
+function guessCommand(word = ''): string | undefined {
+  const looksLikeTask = /:|^[a-z]+[A-Z]/.test(word);
+  const command = looksLikeTask ? `run ${word}` : synonyms.get(word);
+  return command && `Did you mean 'deploy ${command}'?`;
+}
+
 /** `undefined` when help or the version was asked for, and has been printed. */
 export function parseCommandLine(argv: readonly string[]): CommandLine | undefined {
   const program = new Command('deploy')
@@ -50,7 +76,9 @@ export function parseCommandLine(argv: readonly string[]): CommandLine | undefin
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === 0) return undefined;
     const [message = '', suggestion] = error.message.replace(/^error: /, '').split('\n');
-    const hint = `${suggestion ? `${suggestion.slice(1, -1)} ` : ''}'deploy --help' and 'deploy <command> --help' show the usage.`;
+    const guess =
+      (error.code === 'commander.unknownCommand' && guessCommand(program.args[0])) || suggestion?.slice(1, -1);
+    const hint = `${guess ? `${guess} ` : ''}'deploy --help' and 'deploy <command> --help' show the usage.`;
     throw usageError(
       error.code === 'commander.help'
         ? 'A command is needed.'

@@ -9,7 +9,7 @@ import type { Desired } from './desired-tree';
 type Permission = Declaration & PermissionSpec;
 
 /** Finds the permission with the longest path that covers a path. Among equals the last declared wins. */
-function permissionFinder(permissions: readonly Permission[]): (path: string) => Permission | undefined {
+export function permissionFinder(permissions: readonly Permission[]): (path: string) => Permission | undefined {
   if (permissions.length === 0) return () => undefined;
   const own = new Map(
     permissions.toSorted((a, b) => a.order - b.order).map((permission) => [permission.path, permission]),

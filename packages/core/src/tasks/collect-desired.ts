@@ -153,6 +153,7 @@ export async function collectDesired(
   schedule: Schedule,
   index: Index,
   cacheDirectory: string,
+  runFilters = applyFilters,
 ): Promise<DesiredState> {
   const { limits, site, localDirectory, shareDirectory } = graph.config;
   const projects = [...graph.projects.values()];
@@ -175,7 +176,7 @@ export async function collectDesired(
   problems.push(...tree.settle());
   problems.push(...threatsToOwnFiles(graph, tree));
   const filters = projects.flatMap((project) => project.declarations.filters.all);
-  problems.push(...(await applyFilters(tree.entries.values(), filters, limits, site.reporter)));
+  problems.push(...(await runFilters(tree.entries.values(), filters, limits, site.reporter)));
   throwProblems(problems);
 
   const permissions = projects.flatMap((project) => project.declarations.permissions.all);

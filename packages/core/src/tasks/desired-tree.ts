@@ -103,6 +103,11 @@ export class DesiredTree {
     return this.claim(newDesired(path, this.lastParent, type, mode, claimant), this.entries.get(path));
   }
 
+  /** The claims that lost to the one in `entries`. */
+  losersAt(path: string): Desired[] {
+    return (this.contested.get(path) ?? []).filter((claim) => claim !== this.entries.get(path));
+  }
+
   /** Picks the winner of each contested path, and reports those that have none. */
   settle(): Problem[] {
     const pathsByRivals = new Map<string, string[]>();

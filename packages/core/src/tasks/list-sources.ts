@@ -34,7 +34,7 @@ export type LocalSource =
   | { readonly kind: 'archive'; readonly path: string; readonly strip?: number }
   | { readonly kind: 'artifact'; readonly path: string; readonly name: string };
 
-function selectArtifacts(project: ProjectNode, { type, classifier, matching }: ArtifactSource): Artifact[] {
+export function selectArtifacts(project: ProjectNode, { type, classifier, matching }: ArtifactSource): Artifact[] {
   return (project.module?.artifacts ?? []).filter(
     (artifact) =>
       (type === undefined || artifact.type === type) &&
@@ -43,7 +43,7 @@ function selectArtifacts(project: ProjectNode, { type, classifier, matching }: A
   );
 }
 
-function fileNameOf({ name, classifier, ext }: Artifact): string {
+export function fileNameOf({ name, classifier, ext }: Artifact): string {
   const fileName = `${name}${classifier ? `-${classifier}` : ''}${ext ? `.${ext}` : ''}`;
   if (!/[/\\]|^\.\.?$/.test(fileName)) return fileName;
   const message = `The artifact '${fileName}' cannot be a file name.`;

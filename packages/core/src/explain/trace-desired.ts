@@ -1,0 +1,83 @@
+import type { ProjectGraph } from '../model/project-node';
+import { taskPath } from '../model/task-names';
+import { Flag, type Index } from '../state/records';
+import { defaultDirectoryMode, formatMode } from '../support/modes';
+import { applyFilters, type Filter, indexFilters } from '../tasks/apply-filters';
+import { permissionFinder } from '../tasks/apply-modes';
+import { collectDesired, type DesiredState } from '../tasks/collect-desired';
+import type { Desired } from '../tasks/desired-tree';
+import type { Schedule } from '../tasks/schedule';
+import type { Explanation, FilterOutcome, ModeOrigin } from './explanation';
+import { named, type TracedClaim, traceClaim } from './trace-claim';
+
+export interface TraceRequest {
+  readonly graph: ProjectGraph;
+  readonly schedule: Schedule;
+  readonly index: Index;
+  readonly cacheDirectory: string;
+  /** Picks the path to trace, once it is known which are desired. */
+  choose(isDesired: (path: string) => boolean): string;
+}
+
+export interface Trace extends DesiredState {
+  readonly path: string;
+  readonly facts: Partial<Explanation>;
+}
+
+function modeOrigin(desired: Desired, traced: TracedClaim, { graph, schedule }: TraceRequest): ModeOrigin {
+  const value = formatMode(desired.mode);
+  const permissions = [...graph.projects.values()]
+    .filter(({ path }) => !schedule.disabled.has(taskPath(path, 'deployPermissions')))
+    .flatMap(({ declarations }) => declarations.permissions.all);
+  const permission = permissionFinder(permissions)(desired.path);
+  if (permission) return { value, from: 'permission', declaration: named(permission) };
+  const isDirectory = desired.type === 'directory';
+  if (traced.declaredMode !== undefined) return { value, from: isDirectory ? 'directory' : 'file set' };
+  if (desired.flags & Flag.secret) return { value, from: 'secret' };
+  // A directory takes its mode from the first source that has one, which need not be its owner's.
+  const isFromSource = traced.sourceHasMode || (isDirectory && desired.mode !== defaultDirectoryMode);
+  return { value, from: isFromSource ? 'source' : 'default' };
+}
+
+function watched(filter: Filter, outcomes: FilterOutcome[]): Filter {
+  return {
+    ...filter,
+    async filter(file): Promise<Uint8Array | undefined> {
+      const result = await filter.filter(file);
+      const isChanged = ArrayBuffer.isView(result) && Buffer.compare(result, file.bytes) !== 0;
+      outcomes.push({ ...named(filter), outcome: isChanged ? 'changed' : 'unchanged' });
+      return result;
+    },
+  };
+}
+
+/** Collects the desired state as a run does, but filters only the one path, and watches that. */
+export async function traceDesired(request: TraceRequest): Promise<Trace> {
+  const { graph, schedule, index, cacheDirectory } = request;
+  const filters: FilterOutcome[] = [];
+  let path = '';
+  let twin: string | undefined;
+  const state = await collectDesired(graph, schedule, index, cacheDirectory, async (files, all, limits, reporter) => {
+    const entries = [...files];
+    path = request.choose((candidate) => entries.some((entry) => entry.path === candidate));
+    const file = entries.find((entry) => entry.path === path);
+    if (!file?.source) return [];
+    twin = entries.find((other) => other !== file && other.source === file.source)?.path;
+    const matching = indexFilters(all).match(path);
+    if (file.claimant.unfiltered) for (const filter of matching) filters.push({ ...named(filter), outcome: 'exempt' });
+    const watchedFilters = matching.map((filter) => watched(filter, filters));
+    return applyFilters([file], watchedFilters, limits, reporter);
+  });
+  const desired = state.tree.entries.get(path);
+  if (!desired) return { ...state, path, facts: {} };
+
+  const traced = await traceClaim(desired, twin, graph, cacheDirectory);
+  const losers = state.tree.losersAt(path).map((loser) => traceClaim(loser, undefined, graph, cacheDirectory));
+  const facts: Partial<Explanation> = {
+    ...traced.claim,
+    filters: desired.type === 'file' ? filters : undefined,
+    mode: desired.type === 'link' ? undefined : modeOrigin(desired, traced, request),
+    replaces: (await Promise.all(losers)).map(({ claim }) => claim),
+  };
+  return { ...state, path, facts };
+}

@@ -1,0 +1,106 @@
+import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { type Problem, throwProblems } from '../support/error';
+import { lstatIfPresent, statIfPresent } from '../support/files';
+import { assemblyTemplate } from './assembly-template';
+import { componentTemplate } from './component-template';
+import { deploymentTemplate } from './deployment-template';
+import { isInstalledAbove, toolDirectory, tsconfigText, typePaths } from './editor-types';
+import { pluginTemplate } from './plugin-template';
+
+const templates = {
+  deployment: deploymentTemplate,
+  component: componentTemplate,
+  plugin: pluginTemplate,
+  assembly: assemblyTemplate,
+};
+
+export type TemplateKind = keyof typeof templates;
+export const templateKinds = Object.keys(templates) as TemplateKind[];
+
+export interface Scaffolded {
+  readonly directory: string;
+  readonly written: readonly string[];
+  /** Files that the template can do without, and that were there. */
+  readonly kept: readonly { readonly path: string; readonly advice: string }[];
+  /** To run in the directory. */
+  readonly commands: readonly string[];
+}
+
+interface NewFile {
+  readonly path: string;
+  readonly content: string | { readonly link: string };
+  /** What to say if it is there. Without this, that is an error. */
+  readonly advice?: string;
+}
+
+/** Fit for a module, a package and a string in a script, whatever the folder is called. */
+function nameFor(directory: string, kind: TemplateKind): string {
+  const unaccented = basename(directory).normalize('NFKD').replace(/\p{M}/gu, '');
+  const words = unaccented.toLowerCase().match(/[a-z0-9][a-z0-9_]*/g);
+  return words?.join('-') ?? kind;
+}
+
+function supportingFiles(kind: TemplateKind, directory: string, typesOnly: boolean): NewFile[] {
+  const isInstalled = isInstalledAbove(directory);
+  // A plugin's tests run under plain Node, which has to find 'stowline/testing'.
+  const needsLink = kind === 'plugin' && !isInstalled && !typesOnly;
+  const needsPaths = !isInstalled && !needsLink;
+  const tsconfig = { path: join(directory, 'tsconfig.json'), content: tsconfigText(needsPaths) };
+  if (typesOnly) return [tsconfig];
+  const advice = needsPaths
+    ? `For types, add to its compilerOptions: "paths": ${JSON.stringify(typePaths())}`
+    : 'Check that it includes the new scripts.';
+  const ignored = ['.deploy/', 'listing.txt', 'out/', kind === 'plugin' ? 'node_modules/' : 'repo/'];
+  return [
+    { ...tsconfig, advice },
+    { path: join(directory, '.gitignore'), content: `${ignored.join('\n')}\n`, advice: `Add ${ignored.join(', ')}` },
+    ...(needsLink ? [{ path: join(directory, 'node_modules/stowline'), content: { link: toolDirectory() } }] : []),
+  ];
+}
+
+/** The path itself if it is taken, or what is above it and no folder. */
+function obstacleTo(path: string): string | undefined {
+  let existing = path;
+  while (!lstatIfPresent(existing)) existing = dirname(existing);
+  return existing === path || !statIfPresent(existing)?.isDirectory() ? existing : undefined;
+}
+
+/** All or none, so that a failed `init` can be run again. */
+function writeAll(files: readonly NewFile[]): void {
+  const written: string[] = [];
+  try {
+    for (const { path, content } of files) {
+      mkdirSync(dirname(path), { recursive: true });
+      if (typeof content === 'string') writeFileSync(path, content, { flag: 'wx' });
+      else symlinkSync(content.link, path, 'junction');
+      written.push(path);
+    }
+  } catch (error) {
+    for (const path of written) rmSync(path);
+    throw error;
+  }
+}
+
+/** Writes a template into a directory. Nothing that is there is ever replaced. */
+export function scaffold(kind: TemplateKind, directory: string, typesOnly: boolean): Scaffolded {
+  const template = typesOnly ? { files: {}, commands: [] } : templates[kind](nameFor(directory, kind));
+  const files: NewFile[] = [
+    ...Object.entries<string>(template.files).map(([name, content]) => ({ path: join(directory, name), content })),
+    ...supportingFiles(kind, directory, typesOnly),
+  ];
+  const obstacles = new Set(files.flatMap(({ path, advice }) => (advice ? [] : (obstacleTo(path) ?? []))));
+  throwProblems(
+    [...obstacles].map(
+      (path): Problem => ({
+        code: 'FILE_EXISTS',
+        message: `${path} is there already, so nothing was written.`,
+        hint: typesOnly ? 'Move it away first.' : `Move it away, or name a new folder: 'deploy init ${kind} <folder>'.`,
+      }),
+    ),
+  );
+  const fresh = files.filter(({ path }) => !lstatIfPresent(path));
+  const kept = files.flatMap((file) => (fresh.includes(file) ? [] : [{ path: file.path, advice: file.advice ?? '' }]));
+  writeAll(fresh);
+  return { directory, written: fresh.map(({ path }) => path), kept, commands: template.commands };
+}
