@@ -98,9 +98,10 @@ export function createSandbox(files: Files = {}, defaults: SandboxOptions = {}):
         env: { STOWLINE_HOME: path('.stowline'), ...defaults.env, ...options?.env },
       }),
     async deploy(...args) {
-      const result = await sandbox.run([...(args.length > 0 ? args : ['deploy']), '--json']);
+      const command = args.length > 0 ? args : ['deploy'];
+      const result = await sandbox.run([...command, '--json']);
       if (result.exitCode === 0) return result;
-      throw new Error(`deploy ${args.join(' ')} exited with ${result.exitCode}:\n${result.stderr}`);
+      throw new Error(`deploy ${command.join(' ')} exited with ${result.exitCode}:\n${result.stderr}`);
     },
     remove: () => removeTree(directory),
   };
