@@ -71,6 +71,16 @@ const vendor = await build({
   minifyWhitespace: true,
   metafile: true,
 });
+// The report's script and styles, which the command copies into each page.
+await build({
+  ...common,
+  entryPoints: ['packages/cli/src/report/page/report.ts', 'packages/cli/src/report/page/report.css'],
+  outdir: dist,
+  platform: 'browser',
+  target: 'es2022',
+  format: 'iife',
+  minifyWhitespace: true,
+});
 writeNotices(vendor.metafile);
 chmodSync(join(dist, 'deploy.js'), 0o755);
 

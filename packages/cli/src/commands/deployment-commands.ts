@@ -1,6 +1,7 @@
 import type { CommandSpec, OptionSpec } from '../command';
 
 const dryRun: OptionSpec = { flags: '--dry-run', description: 'show what would be done, and do nothing' };
+const html: OptionSpec = { flags: '--html <file>', description: 'also write a page for review, to open in a browser' };
 
 export const deploymentCommands: readonly CommandSpec[] = [
   {
@@ -16,8 +17,9 @@ export const deploymentCommands: readonly CommandSpec[] = [
     options: [
       { flags: '--diff', description: 'show filtered content and modes' },
       { flags: '--check', description: 'exit with 3 if anything would change' },
+      html,
     ],
-    examples: ['deploy plan --diff'],
+    examples: ['deploy plan --diff', 'deploy plan --html review.html'],
     load: () => import('./plan'),
   },
   {
@@ -34,8 +36,9 @@ export const deploymentCommands: readonly CommandSpec[] = [
       { flags: '--all', description: 'print what is clean too' },
       { flags: '--check', description: 'exit with 3 if anything deployed is not clean' },
       { flags: '--verify', description: 'read every file, whatever its size and times say' },
+      html,
     ],
-    examples: ['deploy listing --verify --check'],
+    examples: ['deploy listing --verify --check', 'deploy listing --html drift.html'],
     load: () => import('./listing'),
   },
   {

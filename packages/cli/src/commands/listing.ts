@@ -7,10 +7,16 @@ export async function run({
   flags,
   options,
   terminal,
-}: Invocation<{ all?: boolean; check?: boolean; verify?: boolean }>): Promise<number> {
-  const { resources, file, interrupted } = await withState(options, (session) =>
-    writeListing(session, flags.verify ?? false),
-  );
+}: Invocation<{ all?: boolean; check?: boolean; verify?: boolean; html?: string }>): Promise<number> {
+  const { resources, file, interrupted } = await withState(options, async (session) => {
+    const listing = await writeListing(session, flags.verify ?? false);
+    if (flags.html !== undefined) {
+      const { listingReport } = await import('../report/listing-report');
+      const { writeReport } = await import('../report/write-report');
+      writeReport(flags.html, listingReport(listing, session, [...terminal.warnings]), options);
+    }
+    return listing;
+  });
   const counts = { ok: 0, modified: 0, missing: 0, 'type-changed': 0, unknown: 0 };
   for (const { state } of resources) counts[state]++;
   terminal.result(

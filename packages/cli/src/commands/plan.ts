@@ -16,8 +16,13 @@ export async function run({
   flags,
   options,
   terminal,
-}: Invocation<{ diff?: boolean; check?: boolean }>): Promise<number> {
+}: Invocation<{ diff?: boolean; check?: boolean; html?: string }>): Promise<number> {
   const result = await withConfig(options, (session) => deploy(session, true));
+  if (flags.html !== undefined) {
+    const { planReport } = await import('../report/plan-report');
+    const { writeReport } = await import('../report/write-report');
+    writeReport(flags.html, await planReport(result, [...terminal.warnings]), options);
+  }
   showRunResult(result, terminal, flags.diff ? await diffsOf(result) : undefined);
   return flags.check && (result.changes.length > 0 || result.interrupted) ? exitCodes.differences : exitCodes.done;
 }

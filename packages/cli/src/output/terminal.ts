@@ -26,7 +26,7 @@ export class Terminal implements Reporter {
   readonly colors: Colors = colorsFor(process.stdout);
   private readonly errorColors = colorsFor(process.stderr);
   private readonly bar = new Progress();
-  private readonly warnings = new Set<string>();
+  readonly warnings = new Set<string>();
   private readonly printed: string[] = [];
 
   constructor(readonly options: TerminalOptions) {}

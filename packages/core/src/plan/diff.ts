@@ -10,8 +10,8 @@ import { hiddenText, redact } from '../support/secrets';
 import { type ContentSource, readSource, sizeOf } from '../workers/content-source';
 import type { PathChange } from './plan';
 
-const largestDiffedFile = 2 ** 20;
-const mostEdits = 5000;
+export const largestDiffedFile = 2 ** 20;
+const defaultMostEdits = 5000;
 
 interface Side {
   readonly bytes: Uint8Array;
@@ -72,7 +72,7 @@ function hideSecretLines(hunk: StructuredPatchHunk, old: SecretLines, next: Secr
   return rows.map(({ line, sign, isHidden }) => (isHidden ? sign + hiddenText : line));
 }
 
-async function contentDiff(change: PathChange, index: Index): Promise<string[]> {
+async function contentDiff(change: PathChange, index: Index, mostEdits: number): Promise<string[]> {
   const { path, before, after } = change;
   const old = await sideOf(before?.type === 'file' ? { file: path, size: statSync(path).size } : undefined, path);
   const next = await sideOf(after?.type === 'file' ? after.source : undefined, path);
@@ -88,7 +88,7 @@ async function contentDiff(change: PathChange, index: Index): Promise<string[]> 
 }
 
 /** What a change does to the type, mode, link target and filtered content of its path, as a unified diff with no secret in it. */
-export async function diffOf(change: PathChange, index: Index): Promise<string> {
+export async function diffOf(change: PathChange, index: Index, mostEdits = defaultMostEdits): Promise<string> {
   const { path, before, after, modeOnly } = change;
   const lines = [
     `--- ${before ? printablePath(path) : '/dev/null'}`,
@@ -105,5 +105,5 @@ export async function diffOf(change: PathChange, index: Index): Promise<string> 
   if (before?.type === 'link') lines.push(`-link to ${printablePath(before.content)}`);
   if (after?.type === 'link') lines.push(`+link to ${printablePath(after.content)}`);
   const hasContent = !modeOnly && !change.isBackup && (before?.type === 'file' || after?.type === 'file');
-  return redact([...lines, ...(hasContent ? await contentDiff(change, index) : [])].join('\n'));
+  return redact([...lines, ...(hasContent ? await contentDiff(change, index, mostEdits) : [])].join('\n'));
 }

@@ -2,6 +2,7 @@ import type { ModuleId } from '../api/modules';
 import type { Step } from '../api/steps';
 import type { Change } from '../api/tasks';
 import type { InterruptedRun } from '../apply/recover';
+import type { ProjectGraph } from '../model/project-node';
 import { startSurvey } from '../plan/observe';
 import type { Notice, PathChange, Plan } from '../plan/plan';
 import { isSameResource } from '../plan/plan-resources';
@@ -25,6 +26,8 @@ export interface RunResult {
   readonly steps: readonly Pick<Step, 'phase' | 'description'>[];
   readonly modules: RunSummary['modules'];
   readonly assembly?: ModuleId;
+  /** The projects that were planned, where scripts have run. */
+  readonly graph?: ProjectGraph;
   /** The index that the run was planned against. */
   readonly index: Index;
   /** Its entry in the history. */
@@ -113,6 +116,7 @@ export async function carryOut(session: Session, run: PreparedRun, dryRun: boole
     steps: steps.filter(({ resource }) => !resource).map(({ phase, description }) => ({ phase, description })),
     modules: moduleChanges(state.index.header, run.header),
     assembly: run.header?.assembly,
+    graph: run.graph,
     index: state.index,
     interrupted: state.interrupted,
   });

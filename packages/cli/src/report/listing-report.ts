@@ -1,0 +1,63 @@
+import { basename } from 'node:path';
+import type { ListedResource, Listing } from '@stowline/core/run/listing';
+import type { Session } from '@stowline/core/run/session';
+import { count, counted } from '../output/words';
+import { ComponentTable } from './component-table';
+import { headingOf } from './heading';
+import type { Category, ReportData, Row } from './report-data';
+
+/** The most pressing first. */
+const categories: Readonly<Record<ListedResource['state'], Category>> = {
+  missing: { name: 'Missing', kind: 'danger', isCounted: true, concern: 'Was deployed, and is gone.' },
+  'type-changed': { name: 'Other type', kind: 'danger', isCounted: true, concern: 'Something else is in its place.' },
+  modified: { name: 'Modified', kind: 'caution', isCounted: true, concern: 'Its content or mode is not as deployed.' },
+  unknown: { name: 'Unknown', kind: 'neutral', isCounted: true },
+  ok: { name: 'Clean', kind: 'good', isCounted: true },
+};
+
+function headlineOf(resources: readonly ListedResource[]): string {
+  const deployed = resources.filter(({ state }) => state !== 'unknown');
+  const drifted = deployed.filter(({ state }) => state !== 'ok').length;
+  if (deployed.length === 0) return 'Nothing is deployed';
+  return `${drifted > 0 ? `Drift in ${count(drifted)} of` : 'No drift in'} ${counted(deployed.length, 'deployed path')}`;
+}
+
+export function listingReport(
+  { resources, index: { header } }: Listing,
+  { config, site }: Session,
+  warnings: readonly string[],
+): ReportData {
+  const table = new ComponentTable();
+  table.addInstalled(header, config);
+  const order = Object.keys(categories);
+  const rows = resources.map(
+    ({ path, type, task, state }): Row => ({
+      path,
+      type,
+      task: task ?? undefined,
+      component: task === null ? undefined : table.positionOfTask(task),
+      categories: [order.indexOf(state)],
+      diff: '',
+    }),
+  );
+  const members = [...table.components.keys()].slice(1);
+  return {
+    command: 'listing',
+    name: header?.assembly?.name ?? basename(site.installationDirectory),
+    headline: headlineOf(resources),
+    ...headingOf({ ...header, host: config?.context.host }),
+    warnings,
+    steps: [],
+    categories: Object.values(categories),
+    components: table.components.map((component, position) => ({
+      ...component,
+      to: component.from,
+      dependencies: position === 0 ? members : [],
+    })),
+    rows: rows.sort((a, b) => (a.categories[0] ?? 0) - (b.categories[0] ?? 0)),
+    remarks: {
+      diffs: "A listing compares hashes, so it has no diffs. 'deploy plan --html' has them.",
+      graph: 'What is installed, from the index. It does not record which component depends on which.',
+    },
+  };
+}
