@@ -98,7 +98,7 @@ async function commitAll(transaction: Transaction, files: RunFiles, layout: Layo
   if (renamed.length > 0) await untilNextTick(lastStep);
   restamp(renamed, commit.stagedUntil);
   stopwatch.lap('commit');
-  writePrivate(files.index, encodeIndex(transaction.headerAfter(), index.records, plan.records), flush);
+  writePrivate(files.index, encodeIndex(transaction.headerAfter(), index, plan.records), flush);
   renameSync(files.index, indexFile(location));
 }
 

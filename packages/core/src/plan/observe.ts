@@ -1,30 +1,9 @@
-import { indexFile, type StateLocation } from '../state/index-file';
 import type { Entry, Index } from '../state/records';
-import { statIfPresent } from '../support/files';
 import { noStamp } from '../support/stamp';
 import type { Desired, DesiredTree } from '../tasks/desired-tree';
 import type { ContentSource } from '../workers/content-source';
-import { runSurvey } from '../workers/survey-job';
-import { type BulkContext, transferAll } from '../workers/transfer-all';
-import type { WorkerPool } from '../workers/worker-pool';
+import { type BulkContext, mostFilesWithoutWorkers, transferAll } from '../workers/transfer-all';
 import { type Disk, RealDisk } from './disk';
-
-/** About 4,000 paths: below that, a worker takes longer to start than the survey to run. */
-const largestIndexSurveyedInline = 600_000;
-
-/** Starts to `lstat` every indexed path, beside the main thread if there are many. Call the result for the suspects. */
-export function startSurvey(
-  { installationDirectory, stateDirectory }: StateLocation,
-  pool: WorkerPool,
-): () => Promise<string[]> {
-  const location = { installationDirectory, stateDirectory };
-  const size = statIfPresent(indexFile(location))?.size ?? 0;
-  if (size <= largestIndexSurveyedInline || pool.size === 1) return async () => runSurvey(location);
-  const survey = pool.run('survey', location);
-  // The run may fail for another reason before it asks.
-  survey.catch(() => {});
-  return () => survey;
-}
 
 interface Unhashed {
   readonly path: string;
@@ -58,12 +37,15 @@ export async function observe(
   };
   for (const path of suspects) hashFile(path);
   const missing = new Set<Desired | undefined>();
+  let absent = 0;
   for (const desired of tree?.entries.values() ?? []) {
     if (!desired.claimant.running) continue;
     const { path, source } = desired;
     hashFromOrigin(desired, index);
     const actual = missing.has(desired.parent) ? undefined : disk.at(path);
     if (!actual && desired.type === 'directory') missing.add(desired);
+    // So many files to write that the workers should boot while the plan is made.
+    if (!actual && ++absent === mostFilesWithoutWorkers * 2) context.pool.warmUp();
     if (actual?.type !== 'file') continue;
     if (actual.content === '' && !index.records.has(path)) hashFile(path);
     if (source && desired.content === '') unhashed.push({ path, source, entry: desired });

@@ -3,7 +3,6 @@ import type { Step } from '../api/steps';
 import type { Change } from '../api/tasks';
 import type { InterruptedRun } from '../apply/recover';
 import type { ProjectGraph } from '../model/project-node';
-import { startSurvey } from '../plan/observe';
 import type { Notice, PathChange, Plan } from '../plan/plan';
 import { isSameResource } from '../plan/plan-resources';
 import { type RunSummary, readHistory, unconfirmedRun } from '../state/history';
@@ -12,6 +11,7 @@ import type { Index } from '../state/records';
 import { type Problem, throwProblems } from '../support/error';
 import { stopIfInterrupted } from '../support/interruption';
 import { problemsOf } from '../support/problems-of';
+import { startSurvey } from '../workers/survey';
 import { loadState } from './open-state';
 import { type PreparedRun, visibleChanges } from './prepared-run';
 import { moduleChanges, settleHistory, writeChanges } from './record-run';
@@ -132,7 +132,7 @@ export async function carryOut(session: Session, run: PreparedRun, dryRun: boole
   try {
     await runner.runPhases(['before'], changes);
     if (steps.some(({ phase }) => phase === 'before')) {
-      plan = await run.plan(await startSurvey(site, session.pool)());
+      plan = await run.plan(await startSurvey(state.index.stored, session)());
       changes = changesOf(plan, run);
     }
     runner.begin(run.schedule?.running ?? []);

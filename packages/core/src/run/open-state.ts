@@ -1,9 +1,9 @@
 import { findInterruptedRun, type InterruptedRun, recover } from '../apply/recover';
-import { startSurvey } from '../plan/observe';
-import { readIndex } from '../state/index-file';
+import { parseIndex, readIndexLines } from '../state/index-file';
 import { acquireLock, liveLockHolder } from '../state/lock';
 import type { Index } from '../state/records';
 import { problemsOf } from '../support/problems-of';
+import { startSurvey } from '../workers/survey';
 import { refuseOtherInstallation, refuseVanishedTarget, refuseWrongUser } from './safety-checks';
 import type { Session } from './session';
 
@@ -15,12 +15,13 @@ export interface OpenState {
   readonly interrupted?: InterruptedRun;
 }
 
-export function loadState(session: Session, interrupted?: InterruptedRun): OpenState {
-  const suspects = startSurvey(session.site, session.pool);
-  const index = readIndex(session.site);
+export function loadState(session: Session, verify = false): OpenState {
+  const opened = readIndexLines(session.site);
+  const suspects = startSurvey(opened.stored, session, verify);
+  const index = parseIndex(opened);
   refuseOtherInstallation(session, index);
   session.options.stopwatch.lap('read index');
-  return { index, suspects, interrupted };
+  return { index, suspects };
 }
 
 /** Warns of a run that is under way or was cut short, and returns the latter. */
@@ -47,7 +48,7 @@ export async function withOpenState<Result>(
 ): Promise<Result> {
   const { site, reporter, options, config } = session;
   const open = (interrupted: InterruptedRun | undefined): Promise<Result> => {
-    const state = loadState(session, interrupted);
+    const state = { ...loadState(session), interrupted };
     if (!dryRun && !config) refuseWrongUser(state.index.header?.user);
     if (!(dryRun && interrupted)) refuseVanishedTarget(session, state.index);
     return use(state);

@@ -81,8 +81,7 @@ export async function writeChanges(
   run.keepBases?.();
   if (changes.length === 0 && !adoptsOrForgets(plan, index) && run.command !== 'revert') {
     const isCurrent = plan.records.size === 0 && JSON.stringify(headerAfter()) === JSON.stringify(index.header);
-    if (!isCurrent)
-      replacePrivate(indexFile(site), encodeIndex(headerAfter(), index.records, plan.records), options.sync);
+    if (!isCurrent) replacePrivate(indexFile(site), encodeIndex(headerAfter(), index, plan.records), options.sync);
     return undefined;
   }
   const summary = summaryOf(session, run, plan, changes);

@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { addColumns, type RecordColumns, toColumns } from './record-columns';
 import type { Index, IndexHeader, IndexRecord } from './records';
-import { type Relocate, relocateAll, relocationOf } from './relocate';
-import { encodeState, readState, type StateFormat } from './state-file';
+import { anchorOf, relocateAll, relocationOf } from './relocate';
+import { encodeState, readStateLines, type StateFormat } from './state-file';
+import { lineBytes, lineCount, parseLine } from './state-lines';
 
 /** Where an installation keeps its state. */
 export interface StateLocation {
@@ -21,50 +22,64 @@ export function indexFile({ stateDirectory }: StateLocation): string {
   return join(stateDirectory, 'index.jsonl');
 }
 
-export interface IndexLines {
-  readonly header: IndexHeader | undefined;
-  readonly relocate: Relocate | undefined;
-  readonly columns: Iterable<RecordColumns>;
+/** The index with its header parsed, and its records not yet. */
+export function readIndexLines(location: StateLocation): Pick<Index, 'header' | 'stored'> {
+  const all = readStateLines(indexFile(location), indexFormat);
+  if (!all) return { header: undefined };
+  const { installationDirectory } = location;
+  const header = parseLine<IndexHeader>(all, 0);
+  const lines = { memory: all.memory, bounds: all.bounds.slice(1) };
+  return {
+    header: relocateAll(header, relocationOf(header, installationDirectory)),
+    stored: { lines, anchor: anchorOf(header), installationDirectory },
+  };
 }
 
-/** The index a line at a time, for readers that need no map of it. */
-export function readIndexLines(location: StateLocation): IndexLines {
-  const lines = (readState(indexFile(location), indexFormat) ?? [])[Symbol.iterator]();
-  const header = lines.next().value as IndexHeader | undefined;
-  const relocate = header && relocationOf(header, location.installationDirectory);
-  const columns = { [Symbol.iterator]: () => lines as Iterator<RecordColumns> };
-  return { header: relocateAll(header, relocate), relocate, columns };
+export function parseIndex({ header, stored }: Pick<Index, 'header' | 'stored'>): Index {
+  const records = new Map<string, IndexRecord>();
+  if (!stored) return { header, records };
+  const relocate = relocationOf(stored.anchor, stored.installationDirectory);
+  const taskOfLine: string[] = [];
+  for (let line = 0; line < lineCount(stored.lines); line++) {
+    const columns = parseLine<RecordColumns>(stored.lines, line);
+    addColumns(records, columns, relocate);
+    taskOfLine.push(columns.task);
+  }
+  return { header, records, stored, taskOfLine: relocate ? undefined : taskOfLine };
 }
 
 export function readIndex(location: StateLocation): Index {
-  const { header, relocate, columns } = readIndexLines(location);
-  const records = new Map<string, IndexRecord>();
-  for (const line of columns) addColumns(records, line, relocate);
-  return { header, records };
+  return parseIndex(readIndexLines(location));
 }
 
 /** Changes to the index: `undefined` drops a path. */
 export type RecordUpdates = Map<string, IndexRecord | undefined>;
 
-function* updatedRecords(records: Index['records'], updates: RecordUpdates): Generator<readonly [string, IndexRecord]> {
-  for (const entry of records) {
-    if (!updates.has(entry[0])) yield entry;
-    else {
-      const record = updates.get(entry[0]);
-      if (record) yield [entry[0], record];
-    }
-  }
-  for (const [path, record] of updates) if (record && !records.has(path)) yield [path, record];
+/** The tasks whose lines cannot be copied from the stored index. */
+function tasksToRewrite({ records }: Index, updates: RecordUpdates): Set<string | undefined> {
+  const tasks = new Set<string | undefined>();
+  if (records.size > 0) for (const path of updates.keys()) tasks.add(records.get(path)?.task);
+  tasks.delete(undefined);
+  return tasks;
 }
 
-export function encodeIndex(
-  header: IndexHeader,
-  records: Index['records'],
-  updates: RecordUpdates,
-): Iterable<Uint8Array> {
+/** An upgrade of two components in two hundred encodes the records of those two. */
+export function encodeIndex(header: IndexHeader, index: Index, updates: RecordUpdates): Iterable<Uint8Array> {
+  const { records, stored, taskOfLine } = index;
+  const rewritten = taskOfLine && tasksToRewrite(index, updates);
+  function* updatedRecords(): Generator<readonly [string, IndexRecord]> {
+    for (const [path, old] of rewritten?.size === 0 ? [] : records) {
+      if (rewritten && !rewritten.has(old.task)) continue;
+      const record = updates.has(path) ? updates.get(path) : old;
+      if (record) yield [path, record];
+    }
+    for (const [path, record] of updates) if (record && !records.has(path)) yield [path, record];
+  }
   function* lines(): Generator<unknown> {
     yield header;
-    yield* toColumns(updatedRecords(records, updates));
+    for (const [line, task] of taskOfLine?.entries() ?? [])
+      if (stored && !rewritten?.has(task)) yield lineBytes(stored.lines, line);
+    yield* toColumns(updatedRecords());
   }
   return encodeState(indexFormat, lines());
 }

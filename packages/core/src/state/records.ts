@@ -1,6 +1,7 @@
 import type { ModuleId } from '../api/modules';
 import type { Resource } from '../api/resource-type';
 import { setGroupId } from '../support/modes';
+import type { StateLines } from './state-lines';
 
 export type EntryType = 'file' | 'directory' | 'link';
 
@@ -99,9 +100,21 @@ export interface IndexHeader extends Anchor {
   readonly resources: readonly StoredResource[];
 }
 
+/** The records of an index as they are in its file. */
+export interface StoredIndex {
+  readonly lines: StateLines;
+  /** Where the installation was when they were written. */
+  readonly anchor: Anchor;
+  /** Where it is now. */
+  readonly installationDirectory: string;
+}
+
 export interface Index {
   /** Missing before the first deployment. */
   readonly header: IndexHeader | undefined;
   /** By absolute path. */
   readonly records: Map<string, IndexRecord>;
+  readonly stored?: StoredIndex;
+  /** The task of each stored line; missing when the lines hold paths of another place, and cannot be written again. */
+  readonly taskOfLine?: readonly string[];
 }

@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { StowlineError } from '../support/error';
-import { readIfPresent } from '../support/files';
+import { statIfPresent, unlessMissing } from '../support/files';
 import { sha256 } from '../support/hash';
+import { lineCount, parseLine, type StateLines } from './state-lines';
 
 export interface StateFormat {
   readonly name: string;
@@ -10,11 +12,11 @@ export interface StateFormat {
   readonly whenDamaged: string;
 }
 
-/** A state file is JSON lines: its format and version, its records, and the SHA-256 of all that. */
+/** A state file is JSON lines: its format and version, its records, and the SHA-256 of all that. A Buffer is a finished line. */
 export function* encodeState({ name, version }: StateFormat, lines: Iterable<unknown>): Generator<Uint8Array> {
   const hash = createHash('sha256');
   const encode = (value: unknown): Buffer => {
-    const bytes = Buffer.from(`${JSON.stringify(value)}\n`);
+    const bytes = Buffer.isBuffer(value) ? value : Buffer.from(`${JSON.stringify(value)}\n`);
     hash.update(bytes);
     return bytes;
   };
@@ -39,17 +41,28 @@ export function newerFormat(file: string, found: number, known: number): Stowlin
   });
 }
 
-function* linesOf(bytes: Buffer, start: number, end: number): Generator<unknown> {
-  for (let from = start; from < end; ) {
-    const to = bytes.indexOf(10, from);
-    yield JSON.parse(bytes.toString('utf8', from, to));
-    from = to + 1;
+function readShared(file: string): Buffer<SharedArrayBuffer> {
+  const descriptor = openSync(file, 'r');
+  try {
+    const bytes = Buffer.from(new SharedArrayBuffer(fstatSync(descriptor).size));
+    for (let done = 0, count = 1; done < bytes.length && count > 0; done += count) {
+      count = readSync(descriptor, bytes, done, bytes.length - done, done);
+    }
+    return bytes;
+  } finally {
+    closeSync(descriptor);
   }
 }
 
-/** The records of a state file, checked whole before the first is given out; `undefined` if there is no file. */
-export function readState(file: string, format: StateFormat): Iterable<unknown> | undefined {
-  const bytes = readIfPresent(file);
+function linesOf(bytes: Buffer<SharedArrayBuffer>, start: number, end: number): StateLines {
+  const bounds = [start];
+  for (let from = start; from < end; bounds.push(from)) from = bytes.indexOf(10, from) + 1;
+  return { memory: bytes.buffer, bounds };
+}
+
+/** The records of a state file, checked whole; `undefined` if there is no file. */
+export function readStateLines(file: string, format: StateFormat): StateLines | undefined {
+  const bytes = statIfPresent(file) && unlessMissing(() => readShared(file));
   if (!bytes) return undefined;
   const bodyStart = bytes.indexOf(10) + 1;
   const head = parseOrNothing(bytes.subarray(0, bodyStart || bytes.length));
@@ -63,6 +76,11 @@ export function readState(file: string, format: StateFormat): Iterable<unknown> 
     message: `${file} is damaged: its content does not match its checksum.`,
     hint: format.whenDamaged,
   });
+}
+
+export function readState(file: string, format: StateFormat): unknown[] | undefined {
+  const lines = readStateLines(file, format);
+  return lines && Array.from({ length: lineCount(lines) }, (_, line) => parseLine(lines, line));
 }
 
 /** For a state file of one record. */

@@ -1,24 +1,20 @@
 import { type Problem, StowlineError, throwProblems } from './error';
 import { suggest } from './suggest';
 
-type Kind = 'string' | 'number' | 'boolean' | 'function' | 'array' | 'object';
-
 /** For each key the kinds of value that it takes, as `string|array`. A final `!` makes it required. */
 export type OptionKinds<Options> = { readonly [Key in keyof Options]-?: string };
 
-function kindOf(value: unknown): Kind | string {
+function kindOf(value: unknown): string {
   if (value === null) return 'null';
   return Array.isArray(value) ? 'array' : typeof value;
 }
 
 function problemWith(what: string, key: string, kinds: string, value: unknown): Problem | undefined {
-  const allowed = kinds.replace('!', '').split('|');
-  const hint = `Set '${key}' to a value of type ${allowed.join(' or ')}.`;
-  if (value === undefined) {
-    return kinds.endsWith('!') ? { code: 'MISSING_OPTION', message: `${what} needs '${key}'.`, hint } : undefined;
-  }
-  if (allowed.includes(kindOf(value))) return undefined;
-  return { code: 'INVALID_OPTION', message: `'${key}' of ${what} is of type ${kindOf(value)}.`, hint };
+  if (value === undefined ? !kinds.endsWith('!') : kinds.includes(kindOf(value))) return undefined;
+  const hint = `Set '${key}' to a value of type ${kinds.replace('!', '').replaceAll('|', ' or ')}.`;
+  return value === undefined
+    ? { code: 'MISSING_OPTION', message: `${what} needs '${key}'.`, hint }
+    : { code: 'INVALID_OPTION', message: `'${key}' of ${what} is of type ${kindOf(value)}.`, hint };
 }
 
 /** Scripts run without a type check, so a typo that the compiler would catch must be caught here too. */
@@ -39,8 +35,8 @@ export function checkOptions<Options>(what: string, options: Options, kinds: Opt
     problems.push({ code: 'UNKNOWN_OPTION', message: `${what} has no option '${key}'.`, hint });
   }
   throwProblems(problems);
-  for (const [key, allowed] of Object.entries(known)) {
-    const problem = problemWith(what, key, allowed, values[key]);
+  for (const key in known) {
+    const problem = problemWith(what, key, known[key] as string, values[key]);
     if (problem) problems.push(problem);
   }
   throwProblems(problems);

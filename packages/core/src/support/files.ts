@@ -5,7 +5,7 @@ import { errorCode } from './error';
 /** Bytes where it was read from the disk, as what an application wrote need not be UTF-8. */
 export type RawPath = string | Buffer;
 
-function unlessMissing<Result>(read: () => Result): Result | undefined {
+export function unlessMissing<Result>(read: () => Result): Result | undefined {
   try {
     return read();
   } catch (error) {

@@ -1,35 +1,71 @@
-import { lstatSync } from 'node:fs';
-import { readIndexLines, type StateLocation } from '../state/index-file';
+import * as fs from 'node:fs';
+import type { RecordColumns } from '../state/record-columns';
+import type { StoredIndex } from '../state/records';
+import { relocationOf } from '../state/relocate';
+import { lineCount, parseLine } from '../state/state-lines';
+import { sha256 } from '../support/hash';
 import { stampOf } from '../support/stamp';
 
-const mayBeMissing = { throwIfNoEntry: false } as const;
+export interface Survey extends StoredIndex {
+  /** The next line that no thread has taken. */
+  readonly cursor: Int32Array;
+  /** Also reads the files, instead of taking their stamps' word. */
+  readonly verify: boolean;
+}
 
-/** Whether one `lstat` shows that a path is as its record says. `type` is its first letter. */
-export function isVouchedFor(
+const mayBeMissing = { throwIfNoEntry: false } as const;
+/** Opening a pipe must not wait for a writer. */
+const readOnly = fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW | fs.constants.O_NONBLOCK;
+/** Larger files are left to the closer look, which spreads them over the cores one by one. */
+const largestVerified = 2 ** 20;
+let buffer: Buffer | undefined;
+
+function hasContent(path: string, stamp: number | undefined, content: string | undefined): boolean {
+  const descriptor = fs.openSync(path, readOnly);
+  try {
+    const stats = fs.fstatSync(descriptor);
+    if (stampOf(stats) !== stamp || stats.size > largestVerified) return false;
+    buffer ??= Buffer.allocUnsafeSlow(largestVerified);
+    return sha256(buffer.subarray(0, fs.readSync(descriptor, buffer, 0, stats.size, 0))) === content;
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+function isAsRecorded(
   path: string,
-  type: string | undefined,
-  stamp: number | undefined,
-  mode: number | undefined,
+  { types, stamps, modes, contents }: RecordColumns,
+  row: number,
+  verify: boolean,
 ): boolean {
   try {
-    const stats = lstatSync(path, mayBeMissing);
+    if (verify && types[row] !== 'd') return types[row] === 'f' && hasContent(path, stamps[row], contents[row]);
+    const stats = fs.lstatSync(path, mayBeMissing);
     if (!stats) return false;
-    return type === 'd' ? stats.isDirectory() && (stats.mode & 0o7777) === mode : stampOf(stats) === stamp;
+    return types[row] === 'd'
+      ? stats.isDirectory() && (stats.mode & 0o7777) === modes[row]
+      : stampOf(stats) === stamps[row];
   } catch {
     // Whoever looks closer reports the cause.
     return false;
   }
 }
 
-/** The indexed paths that need a closer look. It reads the index itself, as that is quicker than being sent it. */
-export function runSurvey(location: StateLocation): string[] {
-  const { relocate, columns } = readIndexLines(location);
+/** Takes lines of the index until none is left, or until `deadline`, and returns their paths that need a closer look. */
+export function runSurvey(
+  { lines, anchor, installationDirectory, cursor, verify }: Survey,
+  deadline = Infinity,
+): string[] {
+  const relocate = relocationOf(anchor, installationDirectory);
   const suspects: string[] = [];
-  for (const { paths, types, stamps, modes } of columns) {
-    for (let row = 0; row < paths.length; row++) {
-      const path = relocate ? relocate(paths[row] as string) : (paths[row] as string);
-      if (!isVouchedFor(path, types[row], stamps[row], modes[row])) suspects.push(path);
-    }
+  while (Date.now() < deadline) {
+    const line = Atomics.add(cursor, 0, 1);
+    if (line >= lineCount(lines)) break;
+    const columns = parseLine<RecordColumns>(lines, line);
+    columns.paths.forEach((stored, row) => {
+      const path = relocate ? relocate(stored) : stored;
+      if (!isAsRecorded(path, columns, row, verify)) suspects.push(path);
+    });
   }
   return suspects;
 }

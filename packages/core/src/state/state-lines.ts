@@ -1,0 +1,19 @@
+/** The records of a state file, still as bytes. They are in shared memory, so a worker gets them without a copy. */
+export interface StateLines {
+  readonly memory: SharedArrayBuffer;
+  /** Where each line starts, and last where the final one ends. */
+  readonly bounds: readonly number[];
+}
+
+export function lineCount({ bounds }: StateLines): number {
+  return bounds.length - 1;
+}
+
+export function lineBytes({ memory, bounds }: StateLines, line: number): Buffer {
+  const start = bounds[line] as number;
+  return Buffer.from(memory, start, (bounds[line + 1] as number) - start);
+}
+
+export function parseLine<Value>(lines: StateLines, line: number): Value {
+  return JSON.parse(lineBytes(lines, line).toString());
+}
