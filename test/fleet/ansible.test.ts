@@ -106,9 +106,10 @@ needs('sshd', 'ssh', 'ansible-playbook').describe('Ansible', () => {
     };
     const box = sandbox({
       ...app,
-      'hosts.ini': `[apps]\nalpha ansible_host=127.0.0.1 ansible_port=${one.port}
+      'group_vars/shop.yml': 'stowline_variables: { zone: static }',
+      'hosts.ini': `\ufeff[apps]\nalpha ansible_host=127.0.0.1 ansible_port=${one.port}
         [webs]\nbeta ansible_ssh_common_args='-o "Port ${two.port}"' stowline_host_type=webserver
-        [shop:children]\nwebs\napps\n[shop:vars]\nstowline_variables={"zone":"static"}\n`,
+        [shop:children]\nwebs\napps\n`,
       'pool.sh': { mode: 0o755, content: `#!/bin/sh\necho '${JSON.stringify(listing)}'\n` },
       'broken.sh': { mode: 0o755, content: '#!/bin/sh\necho no credentials >&2; exit 1\n' },
     });

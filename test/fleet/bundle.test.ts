@@ -186,6 +186,23 @@ test('serves every host type of an assembly unless one is named, and holds to th
   expect(host.tree('other/out')).toEqual({ front: '1' });
 });
 
+test('has the variables of every environment, or refuses those that it was not made for', async () => {
+  const box = sandbox({
+    'live.properties': 'a=live',
+    'deploy.config.ts': config(`${home} environment: 'test',
+      variables: [{ values: { a: 'default' } }, { when: { environment: 'live' }, file: 'live.properties', optional: true }],
+      configure: (p) => p.deployment((d) => d.files.add('a', { content: { a: p.variables.get('a') } }))`),
+  });
+  await box.deploy('bundle', '--out', 'all.tgz');
+  const { json } = await box.deploy('bundle', '--out', 'test.tgz', '--environment', 'test');
+  expect(json.files).toEqual(['site/deploy.config.ts']);
+  const live = ['deploy', '--environment', 'live'];
+  const host = sandbox();
+  expect(codesOf(unpack(box.path('test.tgz'), host, 'test')(live))).toEqual(['NOT_IN_RELEASE']);
+  unpack(box.path('all.tgz'), host)(live);
+  expect(host.read('home/shop/out/a')).toBe('live');
+});
+
 test('a damaged or newer bundle is refused with nothing changed', async () => {
   const box = sandbox({
     ...published('app', '1', { local: { a: 'a' } }),

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { ConfigContext, DeploymentConfig, Plugin } from '../api/config';
+import { StowlineError } from '../support/error';
 import { type HostOverlay, runningRelease } from './release/running-release';
 
 function overlaid(config: DeploymentConfig, host: HostOverlay): DeploymentConfig {
@@ -21,6 +22,16 @@ function withKeyRingIn(directory: string, config: DeploymentConfig): DeploymentC
   return { ...config, keyRing };
 }
 
+/** A file of variables that is `optional` would otherwise be missed in silence. */
+function refuseUnserved(context: ConfigContext): void {
+  for (const key of ['hostType', 'environment'] as const) {
+    const served = runningRelease()?.serves?.[key];
+    if (!served || served.includes(context[key] ?? '')) continue;
+    const message = `This bundle was made for ${served.join(', ')}, and not for ${context[key]}.`;
+    throw new StowlineError({ code: 'NOT_IN_RELEASE', message, hint: 'Make a bundle for it.' });
+  }
+}
+
 async function listedHost({ fleet }: DeploymentConfig, context: ConfigContext): Promise<HostOverlay | undefined> {
   return fleet && (await import('./inventory/list-hosts')).findListedHost(fleet, context);
 }
@@ -30,6 +41,7 @@ export function fleetPlugins(host: HostOverlay | undefined = runningRelease()?.h
   const plugin: Plugin = {
     name: 'fleet',
     async config(given, context): Promise<DeploymentConfig> {
+      refuseUnserved(context);
       const config = runningRelease() ? withKeyRingIn(context.installationDirectory, given) : given;
       const overlay = host ?? (await listedHost(config, context));
       return overlay ? overlaid(config, overlay) : config;

@@ -1,3 +1,4 @@
+import type { VariableLayer } from '../../api/variables';
 import { allChoices } from '../../resolve/host-types';
 import { resolveRequestOf } from '../../run/evaluate';
 import type { ConfiguredSession } from '../../run/session';
@@ -11,6 +12,7 @@ import { layerApplies } from '../freeze/layer-applies';
 import { ReleaseBuilder } from '../freeze/release-builder';
 import { listedHosts } from '../inventory/list-hosts';
 import type { Manifest } from '../release/manifest';
+import type { Served } from '../release/running-release';
 
 export interface BundleRequest {
   readonly out: string;
@@ -22,48 +24,60 @@ export interface BundleRequest {
 /** Scripts run here only to show what they deploy, so no key ring is needed. Digits pass for a text and for a port. */
 const standInSecret = '40417';
 
-/** Every host type and environment, unless the command line names one. */
+type Choice = 'hostType' | 'environment';
+
+/** What the command line narrows the bundle to. */
+function servedBy({ options }: ConfiguredSession, request: BundleRequest): Served {
+  return {
+    hostType: options.hostType ? [options.hostType, ...(request.hostTypes ?? [])] : undefined,
+    environment: options.environment ? [options.environment, ...(request.environments ?? [])] : undefined,
+  };
+}
+
+/** Every host type and environment that the assembly, the config, its variables or its inventory names. */
 async function audiencesOf(freezer: Freezer, request: BundleRequest): Promise<Audience[]> {
   const { session } = freezer;
-  const { options, config } = session;
+  const { context, values } = session.config;
+  const { fleet, variables = [] } = values;
+  const hosts = fleet ? Object.keys(fleet.environments).flatMap((name) => listedHosts(fleet, name)) : [];
+  const labels = (key: Choice, more: readonly string[] = []): (string | undefined)[] => {
+    const own = hosts.length > 0 ? hosts.map((host) => host[key] ?? context[key]) : [context[key]];
+    const named = variables.flatMap(({ when }) => when?.[key] ?? []);
+    return [...new Set([...(context[key] ? [context[key]] : []), ...own, ...more, ...named])];
+  };
   const resolving = resolveRequestOf(session);
-  const assembly =
-    resolving.assembly && (await (await freezer.modules.loaderFor(resolving)).require(resolving.assembly));
-  const { fleet } = config.values;
-  const hosts = Object.keys(fleet?.environments ?? {}).flatMap((name) => (fleet ? listedHosts(fleet, name) : []));
-  const labels = (key: 'hostType' | 'environment', more: readonly string[] = []): (string | undefined)[] => [
-    // With an inventory, a label that the config leaves open is not meant to stay so.
-    ...new Set([
-      ...(config.context[key] === undefined && hosts.length > 0 ? [] : [config.context[key]]),
-      ...more,
-      ...hosts.map((host) => host[key] ?? config.context[key]),
-    ]),
-  ];
-  const all = allChoices(assembly ? assembly.descriptor : undefined, {
+  const loader = await freezer.modules.loaderFor(resolving);
+  const assembly = resolving.assembly === undefined ? undefined : await loader.require(resolving.assembly);
+  const choices = allChoices(assembly?.descriptor, {
     hostType: labels('hostType', request.hostTypes),
     environment: labels('environment', request.environments),
   });
-  const narrowed = (key: 'hostType' | 'environment', chosen: string | undefined, more: readonly string[] = []) =>
-    options[key] === undefined || more.includes(chosen ?? '') ? chosen : options[key];
-  const audiences = all.map(({ hostType, environment }) => ({
-    hostType: narrowed('hostType', hostType, request.hostTypes),
-    environment: narrowed('environment', environment, request.environments),
-  }));
+  const served = servedBy(session, request);
+  const chosen = (key: Choice): readonly (string | undefined)[] =>
+    served[key] ?? [...new Set(choices.map((choice) => choice[key]))];
   // Scripts may rely on a host's variables, so the inventory's hosts speak for their type where there are any.
-  return [...new Map(audiences.map((audience) => [JSON.stringify(audience), audience])).values()].flatMap(
-    (audience) => {
-      const members = hosts.filter(
-        ({ environment, hostType = config.context.hostType }) =>
-          environment === audience.environment && hostType === audience.hostType,
-      );
-      return members.length > 0 ? members.map(({ name }) => ({ ...audience, host: name })) : [audience];
-    },
+  const audiences = (hostType: string | undefined, environment: string | undefined): Audience[] => {
+    const members = hosts.filter(
+      (host) => host.environment === environment && (host.hostType ?? context.hostType) === hostType,
+    );
+    return members.length > 0
+      ? members.map(({ name }) => ({ hostType, environment, host: name }))
+      : [{ hostType, environment }];
+  };
+  return chosen('hostType').flatMap((type) =>
+    chosen('environment').flatMap((environment) => audiences(type, environment)),
   );
 }
 
-function warnOfLayers({ config, reporter }: ConfiguredSession, audience: Audience): void {
+function isServed(layer: VariableLayer, { hostType: types, environment: environments }: Served): boolean {
+  return (types ?? [undefined]).some((hostType) =>
+    (environments ?? [undefined]).some((environment) => layerApplies(layer, { hostType, environment })),
+  );
+}
+
+function warnOfLayers({ config, reporter }: ConfiguredSession, serves: Served): void {
   for (const layer of config.values.variables ?? []) {
-    if (!layerApplies(layer, audience)) continue;
+    if (!isServed(layer, serves)) continue;
     if (layer.url) reporter.warn("Variables from a 'url' are not frozen: each host reads them when it deploys.");
     if (layer.secret && layer.file && !layer.file.startsWith('/'))
       reporter.warn(`The bundle holds ${layer.file}, whose values are secrets. Guard it, or encrypt them.`);
@@ -93,13 +107,13 @@ export async function freezeBundle(
   const builder = new ReleaseBuilder(freezer);
   builder.files.avoid(request.out);
   const audiences = await audiencesOf(freezer, request);
+  const serves = servedBy(session, request);
   const hosts: ConfiguredSession[] = [];
   for (const audience of audiences) {
     const host = await freezer.sessionFor(audience);
-    const anyHost = { ...audience, host: undefined };
     hosts.push(host);
-    await builder.takeConfig(host, (layer) => layerApplies(layer, anyHost));
-    warnOfLayers(host, anyHost);
+    await builder.takeConfig(host, (layer) => isServed(layer, serves));
+    warnOfLayers(host, serves);
   }
   for (const host of hosts) {
     const { context } = host.config;
@@ -115,6 +129,10 @@ export async function freezeBundle(
       `The scripts cannot be run here for ${who} (${problem.location}: ${problem.message}). The folders of local components are taken whole; name other sources in 'bundle.include'.`,
     );
   }
-  const manifest = builder.finish({ installation, defaultArguments: defaultArguments(session, builder.credentials) });
+  const manifest = builder.finish({
+    installation,
+    serves,
+    defaultArguments: defaultArguments(session, builder.credentials),
+  });
   return { manifest, audiences };
 }

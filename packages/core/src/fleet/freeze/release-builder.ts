@@ -92,7 +92,7 @@ export class ReleaseBuilder {
     return undefined;
   }
 
-  finish(settings: Pick<Manifest, 'installation' | 'defaultArguments'>): Manifest {
+  finish(settings: Pick<Manifest, 'installation' | 'defaultArguments' | 'serves'>): Manifest {
     const { objects, session } = this.freezer;
     const { reporter, configFile, site } = session;
     // The release is locked by its manifest, and holds too little for the lock file's checks.

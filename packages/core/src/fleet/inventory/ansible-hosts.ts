@@ -43,6 +43,8 @@ function optionsOf(variables: Readonly<Record<string, unknown>>): HostOptions {
     if (split) return split;
     throw invalid(`'${name}' has a quote that is not closed.`, 'Close it.');
   };
+  const miscased = Object.keys(variables).find((name) => /^stowline_/i.test(name) && name !== name.toLowerCase());
+  if (miscased) throw invalid(`'${miscased}' would be ignored.`, 'Write its name in lower case.');
   const connection = text('ansible_connection') ?? 'ssh';
   if (!/^(ansible\.builtin\.)?(ssh|smart|paramiko(_ssh)?)$/.test(connection))
     throw invalid(`Its connection is '${connection}', not ssh.`, "Name a 'group' that it is not in.");

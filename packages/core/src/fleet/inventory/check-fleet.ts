@@ -43,6 +43,15 @@ function checkSettings(what: string, settings: HostOptions, own: Record<string, 
   }
   if (address !== undefined && /^[^:]+:\d+$/.test(address))
     refuse(what, 'address', address, "Give the port by itself, as 'port'.");
+  for (const key of ['hostType', 'platform', 'installation'] as const) {
+    if (/^\s*$|\s[#;]/.test(settings[key] ?? '.'))
+      refuse(
+        what,
+        key,
+        settings[key],
+        "Give the value alone. In Ansible's [group:vars], a comment needs its own line.",
+      );
+  }
   checkWhole(what, 'port', port, 1, 65_535);
   checkTexts(what, 'sshOptions', sshOptions);
   checkTexts(what, 'node', node.length === 0 ? [''] : [node].flat());

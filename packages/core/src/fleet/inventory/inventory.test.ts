@@ -89,6 +89,8 @@ describe('an Ansible listing', () => {
     [{ stowline_variables: { pw: { __ansible_vault: '…' } } }, 'Vault'],
     [{ ansible_connection: 'winrm' }, 'not ssh'],
     [{ ansible_ssh_common_args: "-o 'open" }, 'quote'],
+    [{ stowline_host_type: 'web  # checked' }, "'hostType'"],
+    [{ STOWLINE_HOST_TYPE: 'web' }, 'would be ignored'],
     [{ ansible_host: '-v' }, "'address'"],
   ])('with %j is refused', (variables, cause) => {
     expect(() => ansibleHosts(listingOf(variables), 'f')).toThrow(cause);

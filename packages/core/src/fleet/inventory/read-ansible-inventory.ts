@@ -1,9 +1,12 @@
-import { resolve } from 'node:path';
+import { mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
 import { execa } from 'execa';
 import type { AnsibleInventoryOptions } from '../../api/fleet';
+import { readUserText } from '../../formats/text';
 import type { Session } from '../../run/session';
 import { StowlineError } from '../../support/error';
-import { statIfPresent } from '../../support/files';
+import { removeTree, statIfPresent } from '../../support/files';
 import { throwIfInterrupted } from '../../support/interruption';
 import { ansibleHosts } from './ansible-hosts';
 import type { ExternalHost } from './list-hosts';
@@ -17,6 +20,26 @@ const strict = {
   ANSIBLE_VERBOSITY: '0',
 };
 
+/** Ansible refuses to start without a UTF-8 locale, which cron does not set. */
+function utf8Locale(): Record<string, string> {
+  const { LC_ALL, LC_CTYPE, LANG } = process.env;
+  return /utf-?8/i.test(LC_ALL || LC_CTYPE || LANG || '') ? {} : { LC_ALL: 'C.UTF-8' };
+}
+
+/** Ansible reads only plain UTF-8. For any other file it gets a copy, and is told where its `group_vars` are. */
+async function withReadable<Result>(source: string, use: (args: string[]) => Promise<Result>): Promise<Result> {
+  const stats = statIfPresent(source);
+  const bytes = stats?.isFile() ? readFileSync(source) : undefined;
+  const isProgram = bytes !== undefined && /^(#!|\x7fELF)/.test(bytes.toString('latin1', 0, 4));
+  const text = bytes && !isProgram ? readUserText(bytes, source) : undefined;
+  if (text === undefined || bytes?.equals(Buffer.from(text))) return use(['-i', source]);
+  const folder = mkdtempSync(join(tmpdir(), 'stowline-inventory-'));
+  writeFileSync(join(folder, basename(source)), text);
+  return use(['-i', join(folder, basename(source)), '--playbook-dir', dirname(source)]).finally(() =>
+    removeTree(folder),
+  );
+}
+
 export async function readAnsibleInventory(
   { inventory, group }: AnsibleInventoryOptions,
   { site, signal }: Session,
@@ -25,13 +48,15 @@ export async function readAnsibleInventory(
   const refuse = (cause: string, hint: string): StowlineError =>
     new StowlineError({ code: 'INVENTORY_UNREADABLE', message: `The inventory ${source} ${cause}`, hint });
   if (!statIfPresent(source)) throw refuse('does not exist.', "Its path starts at the config's folder.");
-  const { failed, code, stdout, stderr } = await execa('ansible-inventory', ['--list', '-i', source], {
-    cwd: site.configDirectory,
-    env: strict,
-    stdin: 'ignore',
-    reject: false,
-    cancelSignal: signal,
-  });
+  const { failed, code, stdout, stderr } = await withReadable(source, async (args) =>
+    execa('ansible-inventory', ['--list', ...args], {
+      cwd: site.configDirectory,
+      env: { ...strict, ...utf8Locale() },
+      stdin: 'ignore',
+      reject: false,
+      cancelSignal: signal,
+    }),
+  );
   throwIfInterrupted(signal);
   if (code === 'ENOENT') throw refuse('needs ansible-inventory, which is not on the PATH.', 'Install ansible-core.');
   // Plugins may print before the listing.
@@ -39,6 +64,6 @@ export async function readAnsibleInventory(
   if (!failed && start >= 0) return ansibleHosts(JSON.parse(stdout.slice(start)), source, group);
   throw refuse(
     `cannot be read. ansible-inventory says:\n  ${stderr.trim().slice(0, 2000).replaceAll('\n', '\n  ')}`,
-    'Mend it until ansible-inventory --list shows its hosts. Ansible reads UTF-8 without a byte-order mark.',
+    'Mend it until ansible-inventory --list shows its hosts.',
   );
 }

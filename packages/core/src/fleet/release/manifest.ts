@@ -3,6 +3,7 @@ import type { Dependency, Descriptor } from '../../repository/descriptor';
 import { StowlineError } from '../../support/error';
 import { readIfPresent } from '../../support/files';
 import { sha256 } from '../../support/hash';
+import type { Served } from './running-release';
 
 export const manifestName = 'release.json';
 export const starterPath = 'tool/start-release.js';
@@ -37,6 +38,8 @@ export interface Manifest {
   readonly config: string;
   /** Come before the command line's own. */
   readonly defaultArguments: readonly string[];
+  /** Set where it was made for some only, and so may lack what others need. */
+  readonly serves?: Served;
   /** From `org:name:selector` to the revision that it stands for. */
   readonly selectors: Readonly<Record<string, string>>;
   /** By `org:name:revision`. */

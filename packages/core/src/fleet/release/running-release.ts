@@ -6,12 +6,15 @@ export interface HostOverlay extends Pick<FleetHost, 'environment' | 'hostType' 
   readonly detectedPlatform?: string;
 }
 
+export type Served = Readonly<Partial<Record<'hostType' | 'environment', readonly string[]>>>;
+
 export interface RunningRelease {
   readonly host?: HostOverlay;
+  readonly serves?: Served;
 }
 
 /** What `start-release --input` reads from standard input, so that none of it shows in the process list. */
-export interface ReleaseInput extends RunningRelease {
+export interface ReleaseInput extends Pick<RunningRelease, 'host'> {
   /** Plain values by ciphertext. */
   readonly secrets?: Readonly<Record<string, string>>;
   readonly properties?: Readonly<Record<string, string>>;

@@ -42,7 +42,7 @@ async function prepare(directory: string, given: readonly string[]): Promise<str
   freezeRepositories(frozenModules(manifest, objects, digests));
   provideSecrets(secrets);
   for (const value of hidden) registerSecret(value);
-  enterRelease({ host });
+  enterRelease({ host, serves: manifest.serves });
   return [
     `--config=${join(directory, manifest.config)}`,
     `--installation=${process.env.STOWLINE_INSTALLATION || installationPath(manifest.installation)}`,
