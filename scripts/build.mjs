@@ -1,5 +1,6 @@
 // Builds dist/: the command, its worker, the entry points for scripts and tests, their types, and the packages they use.
 import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
@@ -9,7 +10,7 @@ const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
 
 const entryPoints = {
-  deploy: 'packages/cli/src/main.ts',
+  'native-import': 'packages/core/src/scripts/native-import.ts',
   worker: 'packages/core/src/workers/worker.ts',
   'start-release': 'packages/core/src/fleet/release/start-release.ts',
   receiver: 'packages/core/src/fleet/host/receiver.ts',
@@ -26,15 +27,24 @@ const common = {
   target: 'node20.19',
   format: 'cjs',
   logLevel: 'warning',
+  metafile: true,
 };
 
 /** Each package becomes a file of its own, so that a run parses only those that it uses. */
 const vendorFiles = new Map();
+/** These are part of the command and its code cache, as every run uses them. */
+const alwaysUsed = /^(@?stowline(\/|$)|commander$|picocolors$)/;
 const separatePackages = {
   name: 'separate-packages',
-  setup({ onResolve, resolve }) {
+  setup({ onResolve, onLoad, resolve }) {
+    onResolve({ filter: /^\.\/native-import$/ }, () => ({ path: './native-import.js', external: true }));
+    // Commander loads this for subcommands that are programs of their own. We have none, and it costs every run 5 ms.
+    onResolve({ filter: /^node:child_process$/ }, ({ importer, path }) =>
+      /node_modules.commander/.test(importer) ? { path, namespace: 'unused' } : undefined,
+    );
+    onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: '' }));
     onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
-      if (pluginData || kind === 'entry-point' || isBuiltin(path) || /^@?stowline(\/|$)/.test(path)) return undefined;
+      if (pluginData || kind === 'entry-point' || isBuiltin(path) || alwaysUsed.test(path)) return undefined;
       const name = path.replace(/\.js$/, '').replace(/\W+/g, '-');
       // From the importer, since a workspace may have a version of its own.
       const found = await resolve(path, { kind: 'import-statement', resolveDir, pluginData: true });
@@ -44,9 +54,9 @@ const separatePackages = {
   },
 };
 
-function writeNotices(metafile) {
+function writeNotices(inputs) {
   const folders = new Set(
-    Object.keys(metafile.inputs).flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []),
+    Object.keys(inputs).flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []),
   );
   const notices = [...folders].sort().map((folder) => {
     const { name, version, license } = JSON.parse(readFileSync(join(root, folder, 'package.json')));
@@ -57,19 +67,22 @@ function writeNotices(metafile) {
 }
 
 rmSync(dist, { recursive: true, force: true });
-await build({
-  ...common,
-  entryPoints,
-  outdir: dist,
-  plugins: [separatePackages],
-  supported: { 'dynamic-import': false },
+const own = { ...common, outdir: dist, plugins: [separatePackages], supported: { 'dynamic-import': false } };
+await build({ ...own, entryPoints });
+// One function, which the launcher compiles and calls.
+const command = await build({
+  ...own,
+  entryPoints: { command: 'packages/cli/src/main.ts' },
+  banner: { js: '(function (require, __filename, __dirname) {' },
+  footer: { js: '})' },
+  minifyWhitespace: true,
+  lineLimit: 200,
 });
 const vendor = await build({
   ...common,
   entryPoints: Object.fromEntries(vendorFiles),
   outdir: join(dist, 'vendor'),
   minifyWhitespace: true,
-  metafile: true,
 });
 // The report's script and styles, which the command copies into each page.
 await build({
@@ -81,7 +94,16 @@ await build({
   format: 'iife',
   minifyWhitespace: true,
 });
-writeNotices(vendor.metafile);
+const commandHash = createHash('sha256')
+  .update(readFileSync(join(dist, 'command.js')))
+  .digest('hex');
+await build({
+  ...common,
+  entryPoints: { deploy: 'packages/cli/src/launch.ts' },
+  outdir: dist,
+  define: { COMMAND_HASH: JSON.stringify(commandHash) },
+});
+writeNotices({ ...command.metafile.inputs, ...vendor.metafile.inputs });
 chmodSync(join(dist, 'deploy.js'), 0o755);
 
 const tsc = join(root, 'node_modules/typescript/bin/tsc');

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import type { RunOptions } from '@stowline/core/run/session';
 import { locationIn, scriptError } from '@stowline/core/scripts/script-location';
 import { errorCode, StowlineError } from '@stowline/core/support/error';

@@ -1,5 +1,5 @@
 import { pruneCache } from '@stowline/core/repository/cache/prune-cache';
-import { cacheDirectory } from '@stowline/core/run/session';
+import { cacheDirectory } from '@stowline/core/support/cache-directory';
 import type { Invocation } from '../command';
 import { counted } from '../output/words';
 

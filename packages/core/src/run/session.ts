@@ -1,5 +1,5 @@
 import { realpathSync } from 'node:fs';
-import { availableParallelism, homedir, hostname } from 'node:os';
+import { availableParallelism, hostname } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Plugin } from '../api/config';
 import { defaultLimits, type Limits } from '../api/limits';
@@ -9,6 +9,7 @@ import { findConfig } from '../config/find-config';
 import { defaultStateDirectory, type LoadedConfig, loadConfig } from '../config/load-config';
 import { ScriptLoader, type ToolModules } from '../scripts/script-loader';
 import { readIndexLines } from '../state/index-file';
+import { cacheDirectory } from '../support/cache-directory';
 import { realPathOf } from '../support/files';
 import { problemsOf } from '../support/problems-of';
 import type { Reporter } from '../support/reporter';
@@ -59,10 +60,6 @@ export interface ConfiguredSession extends Session {
 
 /** Each worker holds a heap of its own, and disks stop scaling long before large machines run out of cores. */
 const mostDefaultWorkers = 16;
-
-export function cacheDirectory(): string {
-  return join(resolve(process.env.STOWLINE_HOME || join(homedir(), '.stowline')), 'cache');
-}
 
 function startSession(options: RunOptions): Session {
   const { workingDirectory, reporter, signal } = options;

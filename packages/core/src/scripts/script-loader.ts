@@ -20,11 +20,6 @@ interface LoadedModule {
 const parameters = ['exports', 'require', 'module', '__filename', '__dirname', '__importMeta', '__import'];
 const needsImport = ['ERR_REQUIRE_ESM', 'ERR_REQUIRE_ASYNC_MODULE', 'ERR_PACKAGE_PATH_NOT_EXPORTED'];
 
-/** The bundler turns every `import()` that it can see into `require`. */
-function nativeImport(url: string): Promise<object> {
-  return new Function('url', 'return import(url)')(url);
-}
-
 /** A mistyped import is otherwise only "undefined is not a function". */
 function withSuggestions(specifier: string, exports: object): object {
   return new Proxy(
@@ -154,7 +149,12 @@ export class ScriptLoader {
       return { exports: createRequire(file)(found.file) };
     } catch (error) {
       if (!needsImport.includes(errorCode(error) ?? '')) throw error;
-      return { exports: { __esModule: true, ...(await nativeImport(pathToFileURL(found.file).href)) } };
+      return {
+        exports: {
+          __esModule: true,
+          ...(await (await import('./native-import')).nativeImport(pathToFileURL(found.file).href)),
+        },
+      };
     }
   }
 }

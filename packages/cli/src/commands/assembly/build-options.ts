@@ -2,7 +2,8 @@ import { defaultLimits } from '@stowline/core/api/limits';
 import { type IvyRepository, ivy } from '@stowline/core/api/repositories';
 import type { BuildContext } from '@stowline/core/assembly/build-context';
 import type { WriteOptions } from '@stowline/core/assembly/release/write-releases';
-import { cacheDirectory, type RunOptions } from '@stowline/core/run/session';
+import type { RunOptions } from '@stowline/core/run/session';
+import { cacheDirectory } from '@stowline/core/support/cache-directory';
 import { usageError } from '../../usage-error';
 
 export interface LayoutFlags {

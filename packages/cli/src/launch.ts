@@ -1,0 +1,25 @@
+#!/usr/bin/env node
+// Runs the command from V8's code cache: parsing and compiling it would otherwise be half of a small run's time.
+// Node has this built in only from version 22.
+import { isAscii } from 'node:buffer';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Script } from 'node:vm';
+import { cacheDirectory } from '@stowline/core/support/cache-directory';
+import { CompiledEntry } from '@stowline/core/support/compiled-cache';
+
+/** The hash of the command's code, set by the build. V8 itself compares only the length. */
+declare const COMMAND_HASH: string;
+
+const filename = join(__dirname, 'command.js');
+// The cache holds the functions that a run has called, so each command gets its own.
+const command = process.argv.slice(2).find((word) => /^[a-z]+$/.test(word));
+const entry = new CompiledEntry(cacheDirectory(), `${COMMAND_HASH} ${process.version} ${process.arch} ${command}`);
+const cachedData = entry.read();
+const bytes = readFileSync(filename);
+// Node keeps a large Latin-1 string outside the heap, and need not decode it.
+const script = new Script(bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8'), { filename, cachedData });
+if (!cachedData || script.cachedDataRejected) {
+  process.once('exit', (exitCode) => exitCode === 0 && entry.write(() => script.createCachedData()));
+}
+script.runInThisContext()(require, filename, __dirname);
