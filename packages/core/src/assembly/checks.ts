@@ -1,13 +1,9 @@
 import type { ModuleId } from '../api/modules';
 import { parseNotation } from '../repository/module-id';
 import { isDynamic } from '../repository/revisions';
-import { checkOptions } from '../support/check-options';
+import { checkOptions, invalid } from '../support/check-options';
 import { StowlineError } from '../support/error';
 import type { DependencyDefinition } from './definitions/publication';
-
-export function invalid(message: string, hint: string): StowlineError {
-  return new StowlineError({ code: 'INVALID_OPTION', message, hint });
-}
 
 /** Such a name is safe as a path segment, in a URL, in a notation and in a conf mapping. */
 export function checkName(what: string, name: unknown): string {

@@ -7,8 +7,8 @@ import { chooseHost, declarationsOf, type HostChoice } from '../resolve/host-typ
 import { ModuleLoader } from '../resolve/module-loader';
 import type { RepositoryRequest } from '../resolve/resolution';
 import { settle } from '../resolve/settle';
+import { invalid } from '../support/check-options';
 import { suggest } from '../support/suggest';
-import { invalid } from './checks';
 
 export interface ComponentChange {
   readonly action: 'add' | 'remove' | 'change';

@@ -1,4 +1,4 @@
+export * from '../api/settings';
 export * from './definitions/assembly';
 export * from './definitions/publication';
-export * from './definitions/settings';
 export * from './fixes';

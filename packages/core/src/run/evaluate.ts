@@ -1,11 +1,11 @@
 import type { ModuleId } from '../api/modules';
-import { AssemblySetup } from '../assembly/deployment/assembly-setup';
 import { type ConfigureRequest, configure, isModuleNotation } from '../model/configure';
 import { type LocatedScript, locateModuleScripts, moduleKey } from '../model/locate-scripts';
 import type { ProjectGraph } from '../model/project-node';
 import { hostIncludingEverything } from '../resolve/host-including-everything';
 import type { ResolvedModule, ResolveRequest } from '../resolve/resolution';
 import { resolveDeployment } from '../resolve/resolve-deployment';
+import { AssemblySetup } from '../settings/assembly-setup';
 import type { IndexHeader } from '../state/records';
 import { StowlineError } from '../support/error';
 import { problemsOf } from '../support/problems-of';

@@ -4,6 +4,10 @@ import { suggest } from './suggest';
 /** For each key the kinds of value that it takes, as `string|array`. A final `!` makes it required. */
 export type OptionKinds<Options> = { readonly [Key in keyof Options]-?: string };
 
+export function invalid(message: string, hint: string): StowlineError {
+  return new StowlineError({ code: 'INVALID_OPTION', message, hint });
+}
+
 function kindOf(value: unknown): string {
   if (value === null) return 'null';
   return Array.isArray(value) ? 'array' : typeof value;

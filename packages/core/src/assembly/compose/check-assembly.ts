@@ -1,5 +1,5 @@
-import { checkOptions } from '../../support/check-options';
-import { checkName, checkTexts, invalid } from '../checks';
+import { checkOptions, invalid } from '../../support/check-options';
+import { checkName, checkTexts } from '../checks';
 import type { AssemblyConfig, Inheritance, Membership } from '../definitions/assembly';
 import { releaseKinds } from '../publish/pack-release';
 

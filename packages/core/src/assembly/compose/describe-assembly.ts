@@ -1,7 +1,6 @@
 import type { ExtraInfo } from '../../api/modules';
-import { checkOptions } from '../../support/check-options';
+import { checkOptions, invalid } from '../../support/check-options';
 import { errorMessage } from '../../support/error';
-import { invalid } from '../checks';
 import type { Requirements } from '../definitions/assembly';
 import type { Base } from './inherit';
 import type { Subsets } from './subsets';

@@ -1,7 +1,6 @@
 import type { Dependency } from '../../repository/descriptor';
-import { checkOptions } from '../../support/check-options';
+import { checkOptions, invalid } from '../../support/check-options';
 import { suggest } from '../../support/suggest';
-import { invalid } from '../checks';
 import type { Order, OrderGroup } from '../definitions/assembly';
 import { orderByDependencies } from './order-by-dependencies';
 import { orderById, orderByList } from './order-by-list';

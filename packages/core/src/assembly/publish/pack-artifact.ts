@@ -1,10 +1,10 @@
 import { basename, dirname, posix, resolve } from 'node:path';
 import type { Artifact, ModuleId } from '../../api/modules';
 import { compileSelection } from '../../formats/selection';
-import { checkOptions } from '../../support/check-options';
+import { checkOptions, invalid } from '../../support/check-options';
 import { StowlineError } from '../../support/error';
 import { statIfPresent } from '../../support/files';
-import { checkName, invalid } from '../checks';
+import { checkName } from '../checks';
 import type { ArtifactDefinition } from '../definitions/publication';
 import type { ReleaseFile } from '../release/release';
 import { listFolder } from './list-folder';

@@ -1,6 +1,6 @@
 import type { Artifact, ExtraInfo } from '../../api/modules';
 import type { Conf, ConfArtifact, Dependency, Descriptor, ModulePattern, Rule } from '../../repository/descriptor';
-import { invalid } from '../checks';
+import { invalid } from '../../support/check-options';
 
 type Attributes = Readonly<Record<string, string | false | undefined>>;
 

@@ -8,9 +8,9 @@ import { artifactKey, formatId } from '../../repository/module-id';
 import { descriptorArtifact, expandPattern, tokensOf } from '../../repository/pattern';
 import { isSnapshot } from '../../repository/revisions';
 import { settle } from '../../resolve/settle';
+import { invalid } from '../../support/check-options';
 import { StowlineError } from '../../support/error';
 import type { BuildContext } from '../build-context';
-import { invalid } from '../checks';
 import type { Destination, Release, Upload } from './release';
 
 export interface WriteOptions {

@@ -1,8 +1,8 @@
 import { delimiter, dirname, join } from 'node:path';
-import type { Assembly } from '../../api/modules';
-import { formatId } from '../../repository/module-id';
-import { readIfPresent, realPathOf, statIfPresent } from '../../support/files';
-import { toolVersion } from '../../support/version';
+import type { Assembly } from '../api/modules';
+import { formatId } from '../repository/module-id';
+import { readIfPresent, realPathOf, statIfPresent } from '../support/files';
+import { toolVersion } from '../support/version';
 
 type Attributes = Readonly<Record<string, string | undefined>>;
 

@@ -1,13 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { DeploymentConfig } from '../../api/config';
-import type { Assembly } from '../../api/modules';
-import { checkConfig, checkPlugin } from '../../config/check-config';
-import type { LoadedConfig } from '../../config/load-config';
-import type { ScriptLoader } from '../../scripts/script-loader';
-import { scriptError } from '../../scripts/script-location';
-import { checkOptions } from '../../support/check-options';
-import { invalid } from '../checks';
-import type { AssemblySettings, SettingsScript } from '../definitions/settings';
+import type { DeploymentConfig } from '../api/config';
+import type { Assembly } from '../api/modules';
+import type { AssemblySettings, SettingsScript } from '../api/settings';
+import { checkConfig, checkPlugin } from '../config/check-config';
+import type { LoadedConfig } from '../config/load-config';
+import type { ScriptLoader } from '../scripts/script-loader';
+import { scriptError } from '../scripts/script-location';
+import { checkOptions, invalid } from '../support/check-options';
 
 /** These have been acted on by the time that the assembly is known. */
 const settledKeys = [

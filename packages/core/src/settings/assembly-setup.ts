@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { Artifact, Assembly } from '../../api/modules';
-import type { LoadedConfig } from '../../config/load-config';
-import type { ScriptLoader } from '../../scripts/script-loader';
-import { unpackScript } from '../../scripts/unpack-script';
-import { StowlineError } from '../../support/error';
-import { sha256 } from '../../support/hash';
+import type { Artifact, Assembly } from '../api/modules';
+import type { LoadedConfig } from '../config/load-config';
+import type { ScriptLoader } from '../scripts/script-loader';
+import { unpackScript } from '../scripts/unpack-script';
+import { StowlineError } from '../support/error';
+import { sha256 } from '../support/hash';
 
 /** What an assembly has to say at deployment before its components are selected: its requirements and its settings. */
 export class AssemblySetup {

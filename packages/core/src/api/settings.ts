@@ -1,5 +1,5 @@
-import type { ConfigContext, DeploymentConfig } from '../../api/config';
-import type { Assembly } from '../../api/modules';
+import type { ConfigContext, DeploymentConfig } from './config';
+import type { Assembly } from './modules';
 
 export interface SettingsContext extends ConfigContext {
   readonly assembly: Assembly;
