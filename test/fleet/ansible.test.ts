@@ -131,6 +131,8 @@ needs('sshd', 'ssh', 'ansible-playbook').describe('Ansible', () => {
     expect(statesOf(dynamic)).toEqual({ 'i-1': 'changed', 'i-2': 'changed' });
     const zones = names.map((name) => /zone=(.*)/.exec(estate.read(name, 'out/conf.properties'))[1]);
     expect(zones).toEqual(['static', 'static', 'cloud', 'cloud']);
+    box.write({ 'legacy.ini': Buffer.from('one city=Zürich', 'latin1') });
+    expect((await fleet("ansible: 'legacy.ini'", 'plan')).stderr).toContain('Save it as UTF-8');
     const broken = await fleet("ansible: 'broken.sh'", 'plan');
     expect([codesOf(broken), broken.stderr]).toEqual([
       ['INVENTORY_UNREADABLE'],

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
@@ -26,11 +27,15 @@ function utf8Locale(): Record<string, string> {
   return /utf-?8/i.test(LC_ALL || LC_CTYPE || LANG || '') ? {} : { LC_ALL: 'C.UTF-8' };
 }
 
-/** Ansible reads only plain UTF-8. For any other file it gets a copy, and is told where its `group_vars` are. */
+/** Ansible reads only plain UTF-8. For a file with a byte-order mark it gets a copy, and is told where its `group_vars` are. */
 async function withReadable<Result>(source: string, use: (args: string[]) => Promise<Result>): Promise<Result> {
   const stats = statIfPresent(source);
   const bytes = stats?.isFile() ? readFileSync(source) : undefined;
   const isProgram = bytes !== undefined && /^(#!|\x7fELF)/.test(bytes.toString('latin1', 0, 4));
+  if (bytes && !isProgram && !isUtf8(bytes) && !/^(fffe|feff)$/.test(bytes.toString('hex', 0, 2))) {
+    const message = `The inventory ${source} is not in UTF-8, and its code page cannot be told.`;
+    throw new StowlineError({ code: 'INVENTORY_UNREADABLE', message, hint: 'Save it as UTF-8.' });
+  }
   const text = bytes && !isProgram ? readUserText(bytes, source) : undefined;
   if (text === undefined || bytes?.equals(Buffer.from(text))) return use(['-i', source]);
   const folder = mkdtempSync(join(tmpdir(), 'stowline-inventory-'));
