@@ -39,9 +39,13 @@ export async function decodeText(
 /** For files that people type and we only read: scripts, order files and the like. */
 export function readUserText(bytes: Uint8Array, file: string): string {
   const buffer = asBuffer(bytes);
-  const detected = detectUnicode(buffer);
-  const codec = detected?.codec ?? (isUtf8(buffer) ? utf8 : windows1252);
-  return decodeWith(codec, buffer, detected?.bomLength ?? 0, file).text;
+  const { codec = utf8, bomLength = 0 } = detectUnicode(buffer) ?? {};
+  if (codec !== utf8 || isUtf8(buffer)) return decodeWith(codec, buffer, bomLength, file).text;
+  // A file that several people have edited may have some lines in UTF-8 and others in a code page.
+  return buffer.toString('latin1', bomLength).replace(/[^\r\n]+/g, (text) => {
+    const line = Buffer.from(text, 'latin1');
+    return (isUtf8(line) ? utf8 : windows1252).decode(line);
+  });
 }
 
 /** Like `decodeText`, with the encoding that the XML declaration names. */

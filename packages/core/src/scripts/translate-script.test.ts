@@ -13,6 +13,12 @@ test.each(heads)('a syntax error in the body of %j is found on its own line', (h
   }
 });
 
+test('an imported path may hold an apostrophe', () => {
+  const { code, imports } = translateScript(`import { a } from "./it's/a"; a();`, 'a.ts');
+  expect(imports.map(({ specifier }) => specifier)).toEqual(["./it's/a"]);
+  expect(() => new Function(code)).not.toThrow();
+});
+
 test('only real imports are loaded ahead', () => {
   const source = `import a from './a';
     import './b';

@@ -4,7 +4,12 @@ import type { CompiledScript, ScriptImport } from './compile-script';
 
 /** Sucrase keeps each statement on its line, so stack traces need no source map. */
 function toCommonJs(source: string): string {
-  return transform(source, { transforms: ['typescript', 'imports'], disableESTransforms: true }).code;
+  const { code } = transform(source, { transforms: ['typescript', 'imports'], disableESTransforms: true });
+  // It puts every imported path in single quotes, also one that holds an apostrophe.
+  return [...source.matchAll(/\b(?:from|import)\s*"([^"\n]*'[^"\n]*)"/g)].reduce(
+    (mended, [, path]) => mended.replaceAll(`require('${path}')`, () => `require("${path}")`),
+    code,
+  );
 }
 
 const loaderWords = /(?<![\w$.])(?:import\.meta\b|require(?=\s*\())/g;

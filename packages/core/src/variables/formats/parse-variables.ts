@@ -1,6 +1,4 @@
-import { isUtf8 } from 'node:buffer';
 import type { VariablesFormat } from '../../api/variables';
-import { detectUnicode, utf8 } from '../../formats/encodings';
 import { isBinary, readUserText } from '../../formats/text';
 import { StowlineError } from '../../support/error';
 import { type Entry, malformed } from './entry';
@@ -49,21 +47,12 @@ export function checkSize(bytes: number, file: string): void {
   });
 }
 
-/** A file that several people have edited may have some lines in UTF-8 and others in a code page. */
-function decode(bytes: Buffer, file: string): string {
-  const { codec = utf8, bomLength = 0 } = detectUnicode(bytes) ?? {};
-  if (codec !== utf8 || isUtf8(bytes)) return readUserText(bytes, file);
-  return bytes
-    .toString('latin1', bomLength)
-    .replace(/[^\r\n]+/g, (line) => readUserText(Buffer.from(line, 'latin1'), file));
-}
-
 export function parseVariables(bytes: Buffer, format: VariablesFormat, file: string): Entry[] {
   if (isBinary(bytes)) throw malformed(file, undefined, 'this is not a text file', 'Save it as plain text, in UTF-8.');
   const parser = parsers[format];
   if (!parser) throw new Error(`The parser for ${format} has not been loaded.`);
   // Joining files leaves byte-order marks at the start of lines, and DOS tools end a file with Ctrl-Z.
-  const text = decode(bytes, file)
+  const text = readUserText(bytes, file)
     .replace(/\r\n?/g, '\n')
     .replace(/^\uFEFF+/gm, '');
   return parser(text.endsWith('\x1a') ? text.slice(0, -1) : text, file);
