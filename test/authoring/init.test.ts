@@ -66,3 +66,13 @@ test('suggests the kind that was meant', async () => {
   const { exitCode, stderr } = await sandbox().run(['init', 'componnet']);
   expect([exitCode, stderr]).toEqual([2, expect.stringContaining("Did you mean 'component'?")]);
 });
+
+test('takes back what it wrote when a later file cannot be written', async () => {
+  const box = sandbox();
+  // Long enough that the first files fit within the limit on a path, and the example does not.
+  const length = (process.platform === 'linux' ? 4096 : 1024) - '/example/deploy.config'.length - box.path('x').length;
+  const folder = `${'d'.repeat(99)}/`.repeat(50).slice(0, length).replace(/\/$/, 'd');
+  const { exitCode, stderr } = await box.run(['init', 'component', `x${folder}`]);
+  expect([exitCode, stderr]).toEqual([1, expect.stringMatching(/too long|ENAMETOOLONG/)]);
+  expect(box.tree('.')).toEqual({});
+});

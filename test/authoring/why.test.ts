@@ -80,6 +80,7 @@ describe('with a module and a fix', () => {
       mode: { value: '0750' },
       contents: [{ task: ':shop:deployAppFiles', count: 1 }],
     });
+    expect(await why(box, '.')).toMatchObject({ state: 'pre-existing', mode: { value: '0700', from: 'disk' } });
     expect(await why(box, 'out/mine')).toMatchObject({ state: 'unknown', type: 'file' });
     expect((await box.run(['why', 'out/a.properties', '--json'])).json.errors).toMatchObject([
       { code: 'PATH_NOT_FOUND', hint: `Did you mean ${box.path('out/conf/a.properties')}?` },

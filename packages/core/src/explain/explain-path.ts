@@ -93,7 +93,7 @@ function explainEntry(path: string, inquiry: Inquiry): Omit<Explanation, 'basis'
   const common = {
     path,
     type,
-    state: record ? stateOnDisk(path, record) : lstatIfPresent(path) ? 'pre-existing' : 'not-deployed',
+    state: record ? stateOnDisk(path, record, index) : lstatIfPresent(path) ? 'pre-existing' : 'not-deployed',
     linkTarget: type === 'link' ? entry.content : undefined,
     secret: (entry.flags & Flag.secret) !== 0 || undefined,
     handler: type === 'directory' ? undefined : handlerAt(path, !desired, guards, plugins),

@@ -33,7 +33,7 @@ export interface FilterOutcome extends Named {
 
 export interface ModeOrigin {
   readonly value: string;
-  readonly from: 'permission' | 'file set' | 'directory' | 'secret' | 'source' | 'default' | 'index';
+  readonly from: 'permission' | 'file set' | 'directory' | 'secret' | 'source' | 'default' | 'index' | 'disk';
   readonly declaration?: Named;
 }
 

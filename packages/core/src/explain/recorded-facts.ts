@@ -5,19 +5,20 @@ import { isModuleNotation } from '../model/configure';
 import { rootPath } from '../model/task-names';
 import { RealDisk } from '../plan/disk';
 import type { Guards } from '../plan/guards';
-import { type Entry, Flag, type IndexHeader, type IndexRecord, sameEntry } from '../state/records';
+import { type Entry, Flag, type Index, type IndexHeader, type IndexRecord, sameEntry } from '../state/records';
 import { isStowlineError } from '../support/error';
 import { isWithin } from '../support/paths';
 import type { Explanation, HandlerInfo } from './explanation';
 
 /** Reads the file, whatever its stamp says. */
-export function stateOnDisk(path: string, record: IndexRecord): Explanation['state'] {
+export function stateOnDisk(path: string, record: IndexRecord, { header }: Index): Explanation['state'] {
   const disk = new RealDisk(new Map(), new Set());
   const actual = disk.hashed(path);
   if (!actual) return 'missing';
   if (record.type === 'directory' && actual.type === 'link' && disk.leadsToDirectory(path)) return 'ok';
   if (actual.type !== record.type) return 'type-changed';
-  const isOperatorsOwn = record.type === 'directory' && !(record.flags & Flag.created);
+  const isOperatorsOwn =
+    [header?.localDirectory, header?.shareDirectory].includes(path) && !(record.flags & Flag.created);
   return isOperatorsOwn || sameEntry(actual, record) ? 'ok' : 'modified';
 }
 

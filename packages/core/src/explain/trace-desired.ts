@@ -1,6 +1,7 @@
 import type { ProjectGraph } from '../model/project-node';
 import { taskPath } from '../model/task-names';
 import { Flag, type Index } from '../state/records';
+import { statIfPresent } from '../support/files';
 import { defaultDirectoryMode, formatMode } from '../support/modes';
 import { applyFilters, type Filter, indexFilters } from '../tasks/apply-filters';
 import { permissionFinder } from '../tasks/apply-modes';
@@ -24,14 +25,17 @@ export interface Trace extends DesiredState {
   readonly facts: Partial<Explanation>;
 }
 
-function modeOrigin(desired: Desired, traced: TracedClaim, { graph, schedule }: TraceRequest): ModeOrigin {
+function modeOrigin(desired: Desired, traced: TracedClaim, { graph, schedule, index }: TraceRequest): ModeOrigin {
+  const isDirectory = desired.type === 'directory';
+  const isOurs = desired.hasChosenMode || (index.records.get(desired.path)?.flags ?? 0) & Flag.created;
+  const foreign = isDirectory && !isOurs ? statIfPresent(desired.path) : undefined;
+  if (foreign) return { value: formatMode(foreign.mode & 0o7777), from: 'disk' };
   const value = formatMode(desired.mode);
   const permissions = [...graph.projects.values()]
     .filter(({ path }) => !schedule.disabled.has(taskPath(path, 'deployPermissions')))
     .flatMap(({ declarations }) => declarations.permissions.all);
   const permission = permissionFinder(permissions)(desired.path);
   if (permission) return { value, from: 'permission', declaration: named(permission) };
-  const isDirectory = desired.type === 'directory';
   if (traced.declaredMode !== undefined) return { value, from: isDirectory ? 'directory' : 'file set' };
   if (desired.flags & Flag.secret) return { value, from: 'secret' };
   // A directory takes its mode from the first source that has one, which need not be its owner's.
@@ -73,10 +77,14 @@ export async function traceDesired(request: TraceRequest): Promise<Trace> {
 
   const traced = await traceClaim(desired, twin, graph, cacheDirectory);
   const losers = state.tree.losersAt(path).map((loser) => traceClaim(loser, undefined, graph, cacheDirectory));
+  const mode = desired.type === 'link' ? undefined : modeOrigin(desired, traced, request);
+  // A directory that is only on the way to our files is nobody's.
+  if (mode?.from === 'disk' && !index.records.has(path) && !(desired.flags & Flag.declared))
+    return { ...state, path, facts: { mode } };
   const facts: Partial<Explanation> = {
     ...traced.claim,
     filters: desired.type === 'file' ? filters : undefined,
-    mode: desired.type === 'link' ? undefined : modeOrigin(desired, traced, request),
+    mode,
     replaces: (await Promise.all(losers)).map(({ claim }) => claim),
   };
   return { ...state, path, facts };

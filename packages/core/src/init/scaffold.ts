@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type Problem, throwProblems } from '../support/error';
 import { lstatIfPresent, statIfPresent } from '../support/files';
@@ -68,16 +68,23 @@ function obstacleTo(path: string): string | undefined {
 
 /** All or none, so that a failed `init` can be run again. */
 function writeAll(files: readonly NewFile[]): void {
-  const written: string[] = [];
+  const undo: (() => void)[] = [];
+  // Node's recursive mkdir never returns where a file system refuses new names with ENOENT.
+  const makeDirectory = (directory: string): void => {
+    if (lstatIfPresent(directory)) return;
+    makeDirectory(dirname(directory));
+    mkdirSync(directory);
+    undo.unshift(() => rmdirSync(directory));
+  };
   try {
     for (const { path, content } of files) {
-      mkdirSync(dirname(path), { recursive: true });
+      makeDirectory(dirname(path));
       if (typeof content === 'string') writeFileSync(path, content, { flag: 'wx' });
       else symlinkSync(content.link, path, 'junction');
-      written.push(path);
+      undo.unshift(() => rmSync(path));
     }
   } catch (error) {
-    for (const path of written) rmSync(path);
+    for (const step of undo) step();
     throw error;
   }
 }

@@ -13,7 +13,7 @@ const states: Readonly<Record<Explanation['state'], string>> = {
   'type-changed': 'something of another type is in its place',
   unknown: 'unknown: it is not in the index',
   'not-deployed': 'not deployed yet',
-  'pre-existing': 'on the disk, and not deployed by Stowline so far',
+  'pre-existing': 'on the disk, and not put there by Stowline',
 };
 
 const pendings = {
@@ -30,6 +30,7 @@ const modeOrigins: Readonly<Record<ModeOrigin['from'], string>> = {
   source: 'from the source',
   default: 'the default',
   index: 'as it was deployed',
+  disk: 'its own, as Stowline did not make it',
 };
 
 const outcomes = { changed: 'changed it', unchanged: 'changed nothing', exempt: 'skipped (filtered: false)' } as const;
