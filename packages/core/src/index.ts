@@ -10,7 +10,17 @@ export {
 } from './api/config';
 export type * from './api/content-filter';
 export type * from './api/deployment';
-export type * from './api/filter-options';
+export type {
+  EditLinesOptions,
+  FilterValue,
+  FullContentOptions,
+  OverridePropertiesOptions,
+  ReplacePlaceholdersOptions,
+  TextFilterOptions,
+  XmlContentOptions,
+  XmlDocument,
+  XmlElement,
+} from './api/filter-options';
 export type { Limits } from './api/limits';
 export type * from './api/modification';
 export type * from './api/modules';
@@ -22,12 +32,62 @@ export * from './api/sources';
 export type * from './api/steps';
 export type * from './api/target';
 export type * from './api/tasks';
-export * from './assembly/public';
+export {
+  type ArtifactDefinition,
+  type ArtifactFilter,
+  type AssemblyConfig,
+  type AssemblySettings,
+  type CartridgeMembership,
+  customFix,
+  customFixes,
+  type Definition,
+  type DefinitionContext,
+  type DependencyDefinition,
+  type DependencyFilter,
+  defineAssembly,
+  definePublication,
+  defineSettings,
+  type FixSettings,
+  fixSettings,
+  type HostTypeDefinition,
+  type Inheritance,
+  type InheritanceFilters,
+  type InheritedArtifact,
+  type InheritedDependency,
+  type Membership,
+  type Order,
+  type OrderEntry,
+  type OrderGroup,
+  type OrderRule,
+  type PublicationConfig,
+  type Requirements,
+  type SettingsContext,
+  type SettingsScript,
+} from './assembly/public';
 export { textFilter } from './filters/text-filter';
 export * from './fleet/public';
 export { readProperties } from './formats/read-properties';
 export { defaultScript, suitsPlatform } from './model/default-script';
-export * from './services/public';
+export type {
+  ActionContext,
+  ActionOptions,
+  Actions,
+  Command,
+  CommandCheckOptions,
+  CommandOptions,
+  ExecutableOptions,
+  Executables,
+  ForegroundExecutableOptions,
+  HealthChecks,
+  HttpCheckOptions,
+  InitdServiceOptions,
+  RestartSelection,
+  ScriptedExecutableOptions,
+  Services,
+  SystemdServiceOptions,
+  TcpCheckOptions,
+  WindowsServiceOptions,
+} from './services/public';
 export { type Problem, StowlineError } from './support/error';
 export type { Reporter } from './support/reporter';
 export { suggest } from './support/suggest';
