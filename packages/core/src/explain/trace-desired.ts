@@ -5,7 +5,7 @@ import { statIfPresent } from '../support/files';
 import { defaultDirectoryMode, formatMode } from '../support/modes';
 import { applyFilters, type Filter, indexFilters } from '../tasks/apply-filters';
 import { permissionFinder } from '../tasks/apply-modes';
-import { collectDesired, type DesiredState } from '../tasks/collect-desired';
+import { type CollectOptions, collectDesired, type DesiredState } from '../tasks/collect-desired';
 import type { Desired } from '../tasks/desired-tree';
 import type { Schedule } from '../tasks/schedule';
 import type { Explanation, FilterOutcome, ModeOrigin } from './explanation';
@@ -61,7 +61,7 @@ export async function traceDesired(request: TraceRequest): Promise<Trace> {
   const filters: FilterOutcome[] = [];
   let path = '';
   let twin: string | undefined;
-  const state = await collectDesired(graph, schedule, index, cacheDirectory, async (files, all, limits, reporter) => {
+  const runFilters: CollectOptions['runFilters'] = async (files, all, limits, reporter) => {
     const entries = [...files];
     path = request.choose((candidate) => entries.some((entry) => entry.path === candidate));
     const file = entries.find((entry) => entry.path === path);
@@ -71,7 +71,8 @@ export async function traceDesired(request: TraceRequest): Promise<Trace> {
     if (file.claimant.unfiltered) for (const filter of matching) filters.push({ ...named(filter), outcome: 'exempt' });
     const watchedFilters = matching.map((filter) => watched(filter, filters));
     return applyFilters([file], watchedFilters, limits, reporter);
-  });
+  };
+  const state = await collectDesired(graph, schedule, index, cacheDirectory, { runFilters });
   const desired = state.tree.entries.get(path);
   if (!desired) return { ...state, path, facts: {} };
 

@@ -115,7 +115,7 @@ async function listResources({ plugins, reporter, site }: Session, { header }: I
 export async function writeListing(session: Session, verify: boolean): Promise<Listing> {
   const { stopwatch } = session.options;
   const interrupted = reportUnfinishedRun(session);
-  const { index, suspects } = loadState(session, verify);
+  const { index, suspects } = loadState(session, { verify });
   const resources = findUnknown(index);
   const disk = await observe(undefined, index, await suspects(), session);
   stopwatch.lap('observe');

@@ -2,7 +2,9 @@ import { findInterruptedRun, type InterruptedRun, recover } from '../apply/recov
 import { parseIndex, readIndexLines } from '../state/index-file';
 import { acquireLock, liveLockHolder } from '../state/lock';
 import type { Index } from '../state/records';
+import { readRestingSets } from '../state/resting-file';
 import { problemsOf } from '../support/problems-of';
+import { RestingSets } from '../tasks/resting-sets';
 import { startSurvey } from '../workers/survey';
 import { refuseOtherInstallation, refuseVanishedTarget, refuseWrongUser } from './safety-checks';
 import type { Session } from './session';
@@ -11,17 +13,30 @@ export interface OpenState {
   readonly index: Index;
   /** The indexed paths that their stamps do not vouch for. */
   suspects(): Promise<string[]>;
+  /** Set for a full deployment, whose index then lacks the records of these sets. */
+  readonly resting?: RestingSets;
   /** Recovered by a command that writes, and only reported by any other. */
   readonly interrupted?: InterruptedRun;
 }
 
-export function loadState(session: Session, verify = false): OpenState {
-  const opened = readIndexLines(session.site);
-  const suspects = startSurvey(opened.stored, session, verify);
-  const index = parseIndex(opened);
+export interface StateUse {
+  /** Reads every file, whatever its stamp says. */
+  readonly verify?: boolean;
+  /** File sets that have not changed are left unread. */
+  readonly letsSetsRest?: boolean;
+}
+
+export function loadState(session: Session, { verify, letsSetsRest }: StateUse = {}): OpenState {
+  const { site } = session;
+  const opened = readIndexLines(site);
+  const { stored } = opened;
+  const suspects = startSurvey(stored, session, verify);
+  const isInPlace = stored?.anchor.installationDirectory === site.installationDirectory;
+  const sets = letsSetsRest && isInPlace ? readRestingSets(site, stored.lines.checksum) : new Map();
+  const index = parseIndex(opened, sets);
   refuseOtherInstallation(session, index);
   session.options.stopwatch.lap('read index');
-  return { index, suspects };
+  return { index, suspects, resting: letsSetsRest ? new RestingSets(index, sets) : undefined };
 }
 
 /** Warns of a run that is under way or was cut short, and returns the latter. */
@@ -45,12 +60,13 @@ export async function withOpenState<Result>(
   session: Session,
   dryRun: boolean,
   use: (state: OpenState) => Promise<Result>,
+  how?: StateUse,
 ): Promise<Result> {
   const { site, reporter, options, config } = session;
   const open = (interrupted: InterruptedRun | undefined): Promise<Result> => {
-    const state = { ...loadState(session), interrupted };
+    const state = { ...loadState(session, how), interrupted };
     if (!dryRun && !config) refuseWrongUser(state.index.header?.user);
-    if (!(dryRun && interrupted)) refuseVanishedTarget(session, state.index);
+    if (!(dryRun && interrupted)) refuseVanishedTarget(session, state.index, state.resting);
     return use(state);
   };
   try {

@@ -6,9 +6,10 @@ import { planResources } from '../plan/plan-resources';
 import { MergeBases } from '../state/merge-bases';
 import { readPending } from '../state/pending';
 import { Flag, type Index, type IndexHeader } from '../state/records';
+import { writeRestingSets } from '../state/resting-file';
 import { namesIn } from '../support/files';
 import { sha256 } from '../support/hash';
-import { collectDesired, resourceTypesOf } from '../tasks/collect-desired';
+import { collectDesired, type DesiredState, resourceTypesOf } from '../tasks/collect-desired';
 import type { Desired, DesiredTree } from '../tasks/desired-tree';
 import { secretLinesByContent } from '../tasks/note-secrets';
 import type { Schedule } from '../tasks/schedule';
@@ -105,11 +106,18 @@ export async function prepareDeploy(
 ): Promise<PreparedRun> {
   const { config, site, options } = session;
   const { graph } = evaluated;
-  const { index } = state;
+  const { index, resting } = state;
   const guards = new Guards({ config, graph, stored: index.header, isComplete: true });
-  const { tree, resources: desired } = await collectDesired(graph, schedule, index, session.cacheDirectory);
-  declareTargets(tree, config, index);
-  const keepBases = markMergeCandidates(tree, guards, session);
+  const collect = async (): Promise<DesiredState & { keepBases(): void }> => {
+    const collected = await collectDesired(graph, schedule, index, session.cacheDirectory, { resting });
+    declareTargets(collected.tree, config, index);
+    return { ...collected, keepBases: markMergeCandidates(collected.tree, guards, session) };
+  };
+  if (index.skippedLines?.size) {
+    resting?.wakeSuspected(await state.suspects());
+    options.stopwatch.lap('survey');
+  }
+  let { tree, keepBases, resources: desired } = await collect();
   options.stopwatch.lap('collect');
 
   const hasRunOrIsGone = ({ task }: { task: string }): boolean =>
@@ -123,6 +131,8 @@ export async function prepareDeploy(
     isObsolete: hasRunOrIsGone,
   });
   const plan = async (suspects: readonly string[]): Promise<Plan> => {
+    // A step may have changed the files of a resting set.
+    if (resting?.wakeSuspected(suspects)) ({ tree, keepBases } = await collect());
     const { purgeUnknownFiles } = config.values;
     const { disk, makePlan } = await plannerFor(session, index, suspects, {
       tree,
@@ -146,7 +156,11 @@ export async function prepareDeploy(
     schedule,
     resources,
     plan,
-    keepBases,
+    keepBases: () => keepBases(),
+    noteResting({ records }, isIndexNew): void {
+      const sets = resting?.after(tree, records, isIndexNew);
+      if (sets) writeRestingSets(site, sets);
+    },
     header: {
       ...headerOf(evaluated, guards, tree),
       secretLines: secretLinesByContent(tree, index),

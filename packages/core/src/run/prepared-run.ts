@@ -32,6 +32,8 @@ export interface PreparedRun {
   plan(suspects: readonly string[]): Promise<Plan>;
   /** Stores what later merges start from. */
   keepBases?(): void;
+  /** Called once the index says what `plan` wanted, to note what the next run need not read. */
+  noteResting?(plan: Plan, isIndexNew: boolean): void;
 }
 
 export interface Intent extends Pick<PlanInput, 'isObsolete'> {

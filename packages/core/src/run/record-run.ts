@@ -82,6 +82,7 @@ export async function writeChanges(
   if (changes.length === 0 && !adoptsOrForgets(plan, index) && run.command !== 'revert') {
     const isCurrent = plan.records.size === 0 && JSON.stringify(headerAfter()) === JSON.stringify(index.header);
     if (!isCurrent) replacePrivate(indexFile(site), encodeIndex(headerAfter(), index, plan.records), options.sync);
+    run.noteResting?.(plan, !isCurrent);
     return undefined;
   }
   const summary = summaryOf(session, run, plan, changes);
@@ -98,6 +99,7 @@ export async function writeChanges(
     flush: options.sync,
     stopwatch: options.stopwatch,
   });
+  run.noteResting?.(plan, true);
   return summary.id;
 }
 

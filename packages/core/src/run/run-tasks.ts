@@ -14,11 +14,15 @@ import { StepRunner, taskSteps } from './steps';
 /** Installs, upgrades, downgrades or repairs. */
 export function deploy(session: ConfiguredSession, dryRun: boolean): Promise<RunResult> {
   // The state is opened first, so that the target is surveyed while the scripts run.
-  return withOpenState(session, dryRun, (state) =>
-    withEvaluated(session, async (evaluated) => {
-      const schedule = scheduleTasks(evaluated.graph.tasks, [deployTask]);
-      return carryOut(session, await prepareDeploy(session, state, evaluated, schedule), dryRun);
-    }),
+  return withOpenState(
+    session,
+    dryRun,
+    (state) =>
+      withEvaluated(session, async (evaluated) => {
+        const schedule = scheduleTasks(evaluated.graph.tasks, [deployTask]);
+        return carryOut(session, await prepareDeploy(session, state, evaluated, schedule), dryRun);
+      }),
+    { letsSetsRest: true },
   );
 }
 

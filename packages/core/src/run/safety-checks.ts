@@ -4,6 +4,7 @@ import type { Index } from '../state/records';
 import { StowlineError } from '../support/error';
 import { namesIn, statIfPresent } from '../support/files';
 import { isWithin } from '../support/paths';
+import type { RestingSets } from '../tasks/resting-sets';
 import type { Session } from './session';
 
 export function refuseWrongUser(wanted: string | undefined): void {
@@ -16,8 +17,11 @@ export function refuseWrongUser(wanted: string | undefined): void {
 }
 
 /** Two installations that share a state would each take the other's files for obsolete. */
-export function refuseOtherInstallation({ config, configFile, site }: Session, { header, records }: Index): void {
-  if (!config || !header || records.size === 0) return;
+export function refuseOtherInstallation(
+  { config, configFile, site }: Session,
+  { header, records, skippedLines }: Index,
+): void {
+  if (!config || !header || (records.size === 0 && !skippedLines?.size)) return;
   if (config.localDirectory === header.localDirectory && config.shareDirectory === header.shareDirectory) return;
   const { hostType = header.hostType, environment = header.environment } = config.context;
   if (basename(configFile) === header.configName && hostType === header.hostType && environment === header.environment)
@@ -36,11 +40,12 @@ function holdsFilesIn({ records }: Index, directory: string): boolean {
 }
 
 /** A share that is not mounted looks like one whose files were all deleted. Installing into it would fill the wrong disk. */
-export function refuseVanishedTarget({ options }: Session, index: Index): void {
+export function refuseVanishedTarget({ options }: Session, index: Index, resting: RestingSets | undefined): void {
   const { header } = index;
   if (!header || options.allowEmptyTarget) return;
   for (const directory of new Set([header.shareDirectory, header.localDirectory])) {
-    if (namesIn(directory).length > 0 || !holdsFilesIn(index, directory)) continue;
+    if (namesIn(directory).length > 0 || !(holdsFilesIn(index, directory) || resting?.holdsFilesIn(directory)))
+      continue;
     const stats = statIfPresent(directory);
     if (directory === header.localDirectory && stats && stats.ino === header.localInode) continue;
     throw new StowlineError({

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { addColumns, type RecordColumns, toColumns } from './record-columns';
+import { addColumns, bulkTaskOf, type RecordColumns, toColumns } from './record-columns';
 import type { Index, IndexHeader, IndexRecord } from './records';
 import { anchorOf, relocateAll, relocationOf } from './relocate';
 import { encodeState, readStateLines, type StateFormat } from './state-file';
@@ -28,24 +28,43 @@ export function readIndexLines(location: StateLocation): Pick<Index, 'header' | 
   if (!all) return { header: undefined };
   const { installationDirectory } = location;
   const header = parseLine<IndexHeader>(all, 0);
-  const lines = { memory: all.memory, bounds: all.bounds.slice(1) };
+  const lines = { ...all, bounds: all.bounds.slice(1) };
   return {
     header: relocateAll(header, relocationOf(header, installationDirectory)),
     stored: { lines, anchor: anchorOf(header), installationDirectory },
   };
 }
 
-export function parseIndex({ header, stored }: Pick<Index, 'header' | 'stored'>): Index {
+/** Leaves out the bulk records of the `resting` tasks. */
+export function parseIndex(
+  { header, stored }: Pick<Index, 'header' | 'stored'>,
+  resting?: ReadonlyMap<string, unknown>,
+): Index {
   const records = new Map<string, IndexRecord>();
   if (!stored) return { header, records };
   const relocate = relocationOf(stored.anchor, stored.installationDirectory);
-  const taskOfLine: string[] = [];
+  const parsedLines = new Map<number, string>();
+  const skippedLines = new Map<string, number[]>();
   for (let line = 0; line < lineCount(stored.lines); line++) {
+    const task = resting?.size ? bulkTaskOf(lineBytes(stored.lines, line)) : undefined;
+    if (task !== undefined && resting?.has(task)) {
+      skippedLines.set(task, [...(skippedLines.get(task) ?? []), line]);
+      continue;
+    }
     const columns = parseLine<RecordColumns>(stored.lines, line);
     addColumns(records, columns, relocate);
-    taskOfLine.push(columns.task);
+    parsedLines.set(line, columns.task);
   }
-  return { header, records, stored, taskOfLine: relocate ? undefined : taskOfLine };
+  return relocate ? { header, records, stored } : { header, records, stored, parsedLines, skippedLines };
+}
+
+export function parseSkippedLines({ records, stored, parsedLines, skippedLines }: Index, task: string): void {
+  if (!stored) return;
+  for (const line of skippedLines?.get(task) ?? []) {
+    addColumns(records, parseLine(stored.lines, line), undefined);
+    parsedLines?.set(line, task);
+  }
+  skippedLines?.delete(task);
 }
 
 export function readIndex(location: StateLocation): Index {
@@ -65,8 +84,8 @@ function tasksToRewrite({ records }: Index, updates: RecordUpdates): Set<string 
 
 /** An upgrade of two components in two hundred encodes the records of those two. */
 export function encodeIndex(header: IndexHeader, index: Index, updates: RecordUpdates): Iterable<Uint8Array> {
-  const { records, stored, taskOfLine } = index;
-  const rewritten = taskOfLine && tasksToRewrite(index, updates);
+  const { records, stored, parsedLines } = index;
+  const rewritten = parsedLines && tasksToRewrite(index, updates);
   function* updatedRecords(): Generator<readonly [string, IndexRecord]> {
     for (const [path, old] of rewritten?.size === 0 ? [] : records) {
       if (rewritten && !rewritten.has(old.task)) continue;
@@ -77,8 +96,9 @@ export function encodeIndex(header: IndexHeader, index: Index, updates: RecordUp
   }
   function* lines(): Generator<unknown> {
     yield header;
-    for (const [line, task] of taskOfLine?.entries() ?? [])
-      if (stored && !rewritten?.has(task)) yield lineBytes(stored.lines, line);
+    for (let line = 0; stored && rewritten && line < lineCount(stored.lines); line++) {
+      if (!rewritten.has(parsedLines.get(line))) yield lineBytes(stored.lines, line);
+    }
     yield* toColumns(updatedRecords());
   }
   return encodeState(indexFormat, lines());

@@ -1,9 +1,12 @@
+import { noStamp } from '../support/stamp';
 import type { EntryType, IndexRecord } from './records';
 import type { Relocate } from './relocate';
 
 /** Records of one task, stored by column: that is a third of the size of objects, and parses twice as fast. */
 export interface RecordColumns {
   readonly task: string;
+  /** All its records are bulk. It comes second, so that a reader can tell without parsing the line. */
+  readonly bulk?: true;
   /** A letter a path: `f`, `d` or `l`. */
   types: string;
   readonly paths: string[];
@@ -19,13 +22,33 @@ export const mostRowsPerLine = 2000;
 
 const typesByLetter: Readonly<Record<string, EntryType>> = { f: 'file', d: 'directory', l: 'link' };
 
+/** A file that is its source's bytes and nothing more. Only such records can be left unread. */
+export function isBulk({ type, origin, flags }: Pick<IndexRecord, 'type' | 'origin' | 'flags'>): boolean {
+  return type === 'file' && origin !== noStamp && flags === 0;
+}
+
+/** The task of a line of bulk records. */
+export function bulkTaskOf(line: Buffer): string | undefined {
+  const head = line.toString('utf8', 0, line.indexOf(',"types":'));
+  return head.endsWith(',"bulk":true') ? JSON.parse(`${head}}`).task : undefined;
+}
+
+function newLine(task: string, bulk: true | undefined): RecordColumns {
+  return { task, bulk, types: '', paths: [], contents: [], modes: [], stamps: [], origins: [], flags: [] };
+}
+
 export function* toColumns(records: Iterable<readonly [string, IndexRecord]>): Generator<RecordColumns> {
-  let line: RecordColumns | undefined;
+  let open: RecordColumns[] = [];
+  let rows = 0;
+  const filled = (): RecordColumns[] => open.filter(({ paths }) => paths.length > 0);
   for (const [path, record] of records) {
-    if (line?.task !== record.task || line.paths.length >= mostRowsPerLine) {
-      if (line) yield line;
-      line = { task: record.task, types: '', paths: [], contents: [], modes: [], stamps: [], origins: [], flags: [] };
+    if (open[0]?.task !== record.task || rows >= mostRowsPerLine) {
+      yield* filled();
+      open = [newLine(record.task, undefined), newLine(record.task, true)];
+      rows = 0;
     }
+    const line = open[isBulk(record) ? 1 : 0] as RecordColumns;
+    rows++;
     line.types += record.type[0];
     line.paths.push(path);
     line.contents.push(record.content);
@@ -34,7 +57,7 @@ export function* toColumns(records: Iterable<readonly [string, IndexRecord]>): G
     line.origins.push(record.origin);
     line.flags.push(record.flags);
   }
-  if (line) yield line;
+  yield* filled();
 }
 
 export function addColumns(

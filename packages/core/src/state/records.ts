@@ -115,6 +115,8 @@ export interface Index {
   /** By absolute path. */
   readonly records: Map<string, IndexRecord>;
   readonly stored?: StoredIndex;
-  /** The task of each stored line; missing when the lines hold paths of another place, and cannot be written again. */
-  readonly taskOfLine?: readonly string[];
+  /** The task of each parsed line, by its number. Missing when the lines hold the paths of another place. */
+  readonly parsedLines?: Map<number, string>;
+  /** By task, the stored lines whose records are not in `records`, because their file set rests. */
+  readonly skippedLines?: Map<string, number[]>;
 }

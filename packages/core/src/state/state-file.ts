@@ -54,10 +54,10 @@ function readShared(file: string): Buffer<SharedArrayBuffer> {
   }
 }
 
-function linesOf(bytes: Buffer<SharedArrayBuffer>, start: number, end: number): StateLines {
+function linesOf(bytes: Buffer<SharedArrayBuffer>, start: number, end: number, checksum: string): StateLines {
   const bounds = [start];
   for (let from = start; from < end; bounds.push(from)) from = bytes.indexOf(10, from) + 1;
-  return { memory: bytes.buffer, bounds };
+  return { memory: bytes.buffer, bounds, checksum };
 }
 
 /** The records of a state file, checked whole; `undefined` if there is no file. */
@@ -69,13 +69,26 @@ export function readStateLines(file: string, format: StateFormat): StateLines | 
   if (typeof head?.version === 'number' && head.version > format.version)
     throw newerFormat(file, head.version, format.version);
   const bodyEnd = bytes.lastIndexOf(10, -2) + 1;
-  const isWhole = parseOrNothing(bytes.subarray(bodyEnd))?.sha256 === sha256(bytes.subarray(0, bodyEnd));
-  if (isWhole && head?.format === `stowline-${format.name}`) return linesOf(bytes, bodyStart, bodyEnd);
+  const checksum = sha256(bytes.subarray(0, bodyEnd));
+  const isWhole = parseOrNothing(bytes.subarray(bodyEnd))?.sha256 === checksum;
+  if (isWhole && head?.format === `stowline-${format.name}`) return linesOf(bytes, bodyStart, bodyEnd, checksum);
   throw new StowlineError({
     code: 'STATE_DAMAGED',
     message: `${file} is damaged: its content does not match its checksum.`,
     hint: format.whenDamaged,
   });
+}
+
+/** The checksum of a file that has just been written, from its last line. */
+export function checksumOf(file: string): string {
+  const descriptor = openSync(file, 'r');
+  try {
+    const end = Buffer.alloc(64 + '"}\n'.length);
+    readSync(descriptor, end, 0, end.length, fstatSync(descriptor).size - end.length);
+    return end.toString('latin1', 0, 64);
+  } finally {
+    closeSync(descriptor);
+  }
 }
 
 export function readState(file: string, format: StateFormat): unknown[] | undefined {

@@ -3,6 +3,8 @@ export interface StateLines {
   readonly memory: SharedArrayBuffer;
   /** Where each line starts, and last where the final one ends. */
   readonly bounds: readonly number[];
+  /** The SHA-256 that ends the file. */
+  readonly checksum: string;
 }
 
 export function lineCount({ bounds }: StateLines): number {

@@ -56,12 +56,12 @@ async function filterFile(
     }
   }
   file.content = sha256(bytes);
+  // What a filter makes of the same source may differ next time.
+  file.origin = noStamp;
   const isUnchanged = bytes === original || Buffer.compare(bytes, original) === 0;
   if (!isUnchanged || marks.length > 0) noteSecrets(file, bytes, original, marks);
   // Unchanged bytes can be read again, so a filter on everything does not hold everything in memory.
-  if (isUnchanged) return;
-  file.source = { bytes };
-  file.origin = noStamp;
+  if (!isUnchanged) file.source = { bytes };
 }
 
 /**

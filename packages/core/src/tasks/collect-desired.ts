@@ -1,19 +1,18 @@
 import type { ResourceType } from '../api/resource-type';
-import type { Declaration } from '../model/declarations';
 import type { ProjectGraph, ProjectNode } from '../model/project-node';
-import { fileSetTaskName, taskPath } from '../model/task-names';
-import { scriptError } from '../scripts/script-location';
+import { taskPath } from '../model/task-names';
 import { Flag, type Index, type StoredResource } from '../state/records';
-import { errorCode, type Problem, throwProblems } from '../support/error';
+import { type Problem, throwProblems } from '../support/error';
 import { enterable } from '../support/modes';
 import { isWithin } from '../support/paths';
-import { problemsOf } from '../support/problems-of';
 import { surelyContainsSecret } from '../support/secrets';
 import { applyFilters } from './apply-filters';
 import { applyModes } from './apply-modes';
-import { type Collection, collectFileSet, copiesDeployed } from './collect-file-set';
-import { type Claimant, DesiredTree } from './desired-tree';
-import { fetchSource, type SourceContext } from './list-sources';
+import type { Collection } from './collect-file-set';
+import { type ClaimantOf, collectFileSets } from './collect-file-sets';
+import { DesiredTree } from './desired-tree';
+import { rulesKeyOf } from './file-set-key';
+import type { RestingSets } from './resting-sets';
 import type { Schedule } from './schedule';
 
 export interface DesiredResource extends StoredResource {
@@ -26,47 +25,10 @@ export interface DesiredState {
   readonly resources: readonly DesiredResource[];
 }
 
-/** `undefined` for a disabled task. */
-type ClaimantOf = (declaration: Declaration, taskName: string) => Claimant | undefined;
-
-async function collectFileSets(
-  projects: readonly ProjectNode[],
-  claimantOf: ClaimantOf,
-  collection: Collection,
-  context: SourceContext,
-): Promise<Problem[]> {
-  const fileSets = projects
-    .flatMap((project) => project.declarations.files.all)
-    .flatMap((spec) => {
-      const base = claimantOf(spec, fileSetTaskName(spec.name));
-      const { replaces, winsOver, fallback, refreshKey, filtered } = spec.options;
-      return base
-        ? [{ spec, claimant: { ...base, replaces, winsOver, fallback, refreshKey, unfiltered: filtered === false } }]
-        : [];
-    })
-    // A set that copies what others deploy comes after them.
-    .sort((a, b) => Number(copiesDeployed(a.spec)) - Number(copiesDeployed(b.spec)));
-  // All downloads start now; the sets are then listed in order, so that the result does not depend on timing.
-  const fetched = await Promise.allSettled(
-    fileSets.map(({ spec }) => Promise.all(spec.sources.map((source) => fetchSource(source, context)))),
-  );
-  const problems: Problem[] = [];
-  for (const [position, { spec, claimant }] of fileSets.entries()) {
-    try {
-      const sources = fetched[position];
-      if (sources?.status !== 'fulfilled') throw sources?.reason;
-      await collectFileSet(spec, sources.value.flat(), claimant, collection, context);
-    } catch (error) {
-      const location = spec.declared();
-      problems.push(
-        ...(errorCode(error) ? problemsOf(error) : scriptError(error, location).problems).map((problem) => ({
-          location,
-          ...problem,
-        })),
-      );
-    }
-  }
-  return problems;
+export interface CollectOptions {
+  readonly runFilters?: typeof applyFilters;
+  /** The file sets that need not be listed. The tree then lacks their plain files, as the index lacks their records. */
+  readonly resting?: RestingSets;
 }
 
 function collectLinksAndDirectories({ declarations }: ProjectNode, claimantOf: ClaimantOf, tree: DesiredTree): void {
@@ -153,8 +115,9 @@ export async function collectDesired(
   schedule: Schedule,
   index: Index,
   cacheDirectory: string,
-  runFilters = applyFilters,
+  options: CollectOptions = {},
 ): Promise<DesiredState> {
+  const { runFilters = applyFilters, resting } = options;
   const { limits, site, localDirectory, shareDirectory } = graph.config;
   const projects = [...graph.projects.values()];
   const claimantOf: ClaimantOf = ({ project, declared }, taskName) => {
@@ -165,13 +128,17 @@ export async function collectDesired(
   const { tree } = collection;
   const ownDirectories = [site.stateDirectory, localDirectory, shareDirectory];
 
-  const problems = await collectFileSets(projects, claimantOf, collection, {
+  const problems = await collectFileSets(collection, {
+    claimantOf,
+    resting,
+    rulesKey: resting && rulesKeyOf(graph, schedule.disabled),
     projects: graph.projects,
     limits,
     cacheDirectory,
     ownDirectories,
   });
   for (const project of projects) collectLinksAndDirectories(project, claimantOf, tree);
+  if (resting?.wakeIfClaimed(tree)) return collectDesired(graph, schedule, index, cacheDirectory, options);
   const resources = collectResources(projects, claimantOf, problems);
   problems.push(...tree.settle());
   problems.push(...threatsToOwnFiles(graph, tree));

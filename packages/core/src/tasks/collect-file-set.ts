@@ -11,6 +11,7 @@ import { noStamp } from '../support/stamp';
 import type { Claimant, Desired, DesiredTree } from './desired-tree';
 import { type LocalSource, type SourceContext, type SourceVisitor, visitSource } from './list-sources';
 import { noteSecrets } from './note-secrets';
+import type { SetTrace } from './resting-sets';
 
 export interface Collection {
   readonly tree: DesiredTree;
@@ -61,13 +62,14 @@ function deployedEntries(sources: FileSetSpec['sources'], tree: DesiredTree): [s
   });
 }
 
-/** Adds a file set's paths to the tree. */
+/** Adds a file set's paths to the tree; given `only`, just these files and links. */
 export async function collectFileSet(
   { options, into, mode, sources: declaredSources }: FileSetSpec,
   sources: readonly LocalSource[],
   claimant: Claimant,
   { tree, directoryModes }: Collection,
   context: SourceContext,
+  { only, trace }: { only?: ReadonlySet<string>; trace?: SetTrace } = {},
 ): Promise<void> {
   const isSelected = compileSelection({ include: options.include, exclude: options.exclude });
   const { rename } = options;
@@ -75,15 +77,21 @@ export async function collectFileSet(
   const visit: SourceVisitor = (name, type, sourceMode, content, origin) => {
     if (type === 'directory') {
       // Renaming moves files out of their directories, which must not stay behind empty.
-      if (rename) return;
+      if (rename || only) return;
       const path = childOf(into, name);
       if (sourceMode !== undefined && !directoryModes.has(path)) directoryModes.set(path, enterable(sourceMode));
-      if (isSelected(name)) tree.directory(path, claimant);
+      if (sourceMode !== undefined) trace?.directoryModes.push([path, enterable(sourceMode)]);
+      if (!isSelected(name)) return;
+      tree.directory(path, claimant);
+      trace?.directories.add(path);
       return;
     }
     if (!isSelected(name)) return;
     const path = childOf(into, rename ? renamed(name, rename) : name);
+    if (only && !only.has(path)) return;
     const desired = tree.leaf(path, type, type === 'link' ? 0 : (mode ?? sourceMode ?? defaultFileMode), claimant);
+    if (desired.parent && desired.parent !== trace?.leaves.at(-1)?.parent) trace?.directories.add(desired.parent.path);
+    trace?.leaves.push(desired);
     if (typeof content === 'string') {
       desired.content = content;
       return;

@@ -108,6 +108,10 @@ export class DesiredTree {
     return (this.contested.get(path) ?? []).filter((claim) => claim !== this.entries.get(path));
   }
 
+  isContested(path: string): boolean {
+    return this.contested.size > 0 && this.contested.has(path);
+  }
+
   /** Picks the winner of each contested path, and reports those that have none. */
   settle(): Problem[] {
     const pathsByRivals = new Map<string, string[]>();

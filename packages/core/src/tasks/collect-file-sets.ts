@@ -1,0 +1,92 @@
+import type { Declaration, FileSetSpec } from '../model/declarations';
+import type { ProjectNode } from '../model/project-node';
+import { fileSetTaskName } from '../model/task-names';
+import { scriptError } from '../scripts/script-location';
+import type { RestingSet } from '../state/resting-file';
+import { errorCode, type Problem } from '../support/error';
+import { isWithin } from '../support/paths';
+import { problemsOf } from '../support/problems-of';
+import { type Collection, collectFileSet, copiesDeployed } from './collect-file-set';
+import type { Claimant } from './desired-tree';
+import { fileSetKeyOf } from './file-set-key';
+import { fetchSource, type SourceContext } from './list-sources';
+import type { RestingSets } from './resting-sets';
+
+/** `undefined` for a disabled task. */
+export type ClaimantOf = (declaration: Declaration, taskName: string) => Claimant | undefined;
+
+export interface FileSetsContext extends SourceContext {
+  readonly claimantOf: ClaimantOf;
+  readonly resting: RestingSets | undefined;
+  /** Without it no set can rest. */
+  readonly rulesKey: string | undefined;
+}
+
+interface EnabledSet {
+  readonly spec: Declaration & FileSetSpec;
+  readonly claimant: Claimant;
+}
+
+/** A set that copies what others deploy comes after them. */
+function enabledSets(projects: readonly ProjectNode[], claimantOf: ClaimantOf): EnabledSet[] {
+  return projects
+    .flatMap((project) => project.declarations.files.all)
+    .flatMap((spec) => {
+      const base = claimantOf(spec, fileSetTaskName(spec.name));
+      const { replaces, winsOver, fallback, refreshKey, filtered } = spec.options;
+      return base
+        ? [{ spec, claimant: { ...base, replaces, winsOver, fallback, refreshKey, unfiltered: filtered === false } }]
+        : [];
+    })
+    .sort((a, b) => Number(copiesDeployed(a.spec)) - Number(copiesDeployed(b.spec)));
+}
+
+/** A set cannot rest if its task is gone or disabled, or if another set copies its files. */
+function wakeNeeded(resting: RestingSets, sets: readonly EnabledSet[]): void {
+  const tasks = new Set(sets.map(({ claimant }) => claimant.task));
+  const copied = sets.flatMap(({ spec }) =>
+    spec.sources.flatMap((source) => (typeof source === 'object' && source.kind === 'deployed' ? source.path : [])),
+  );
+  resting.wake(
+    ({ directories }, task) =>
+      !tasks.has(task) || copied.some((top) => directories.some((path) => isWithin(top, path))),
+  );
+}
+
+function addDirectories({ directories, directoryModes }: RestingSet, claimant: Claimant, collection: Collection): void {
+  for (const path of directories) collection.tree.directory(path, claimant);
+  for (const [path, mode] of directoryModes)
+    if (!collection.directoryModes.has(path)) collection.directoryModes.set(path, mode);
+}
+
+/** Adds the paths of every enabled file set to the tree. */
+export async function collectFileSets(collection: Collection, context: FileSetsContext): Promise<Problem[]> {
+  const { resting, rulesKey } = context;
+  const sets = enabledSets([...context.projects.values()], context.claimantOf);
+  if (resting) wakeNeeded(resting, sets);
+  // All downloads start now; the sets are then listed in order, so that the result does not depend on timing.
+  const fetched = await Promise.allSettled(
+    sets.map(({ spec }) => Promise.all(spec.sources.map((source) => fetchSource(source, context)))),
+  );
+  const problems: Problem[] = [];
+  for (const [position, { spec, claimant }] of sets.entries()) {
+    try {
+      const result = fetched[position];
+      if (result?.status !== 'fulfilled') throw result?.reason;
+      const sources = result.value.flat();
+      const key = rulesKey && sources.length > 0 ? fileSetKeyOf(spec, sources, rulesKey) : undefined;
+      const rested = resting?.find(claimant.task, key);
+      if (rested) addDirectories(rested, claimant, collection);
+      if (rested?.others.length === 0) continue;
+      const part = rested
+        ? { only: new Set(rested.others) }
+        : { trace: key ? resting?.trace(claimant.task, key) : undefined };
+      await collectFileSet(spec, sources, claimant, collection, context, part);
+    } catch (error) {
+      const location = spec.declared();
+      const found = errorCode(error) ? problemsOf(error) : scriptError(error, location).problems;
+      problems.push(...found.map((problem) => ({ location, ...problem })));
+    }
+  }
+  return problems;
+}

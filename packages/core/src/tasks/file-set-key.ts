@@ -1,0 +1,53 @@
+import type { FileSetSpec } from '../model/declarations';
+import type { ProjectGraph } from '../model/project-node';
+import { statIfPresent } from '../support/files';
+import { sha256 } from '../support/hash';
+import { noStamp, settledStampOf } from '../support/stamp';
+import { toolVersion } from '../support/version';
+import type { LocalSource } from './list-sources';
+
+/** `undefined` for data that holds a function, as nothing tells what a function will answer. */
+function hashOf(data: unknown): string | undefined {
+  let holdsFunction = false;
+  const json = JSON.stringify(data, (_, value) => {
+    holdsFunction ||= typeof value === 'function';
+    return value;
+  });
+  return holdsFunction ? undefined : sha256(json);
+}
+
+/** The hash of what bears on every file set: which paths are filtered or guarded, and which modes they get. */
+export function rulesKeyOf({ config, projects }: ProjectGraph, disabled: ReadonlySet<string>): string | undefined {
+  const all = [...projects.values()].map(({ declarations }) => declarations);
+  const nameOf = (handler: unknown): unknown => (typeof handler === 'function' ? 'function' : handler);
+  return hashOf([
+    toolVersion,
+    config.limits,
+    [...disabled],
+    nameOf(config.values.defaultModificationHandler),
+    all.flatMap(({ filters }) => filters.all.map(({ dir, selection }) => [dir, selection])),
+    all.flatMap(({ handlers }) => handlers.all.map(({ dir, selection, handler }) => [dir, selection, nameOf(handler)])),
+    all
+      .flatMap(({ permissions }) => permissions.all)
+      .sort((a, b) => a.order - b.order)
+      .map(({ project, path, mode }) => [project, path, mode]),
+  ]);
+}
+
+/**
+ * While this is the same, the file set wants the same files. `undefined` where no key can say so: for folders,
+ * generated content, functions, and sources that changed too lately for their stamp to vouch for them.
+ */
+export function fileSetKeyOf(
+  { options, into, mode, sources }: FileSetSpec,
+  fetched: readonly LocalSource[],
+  rules: string,
+): string | undefined {
+  const isPacked = sources.every((source) => typeof source === 'object' && source.kind !== 'deployed');
+  if (!isPacked || options.content !== undefined || options.refreshKey !== undefined) return undefined;
+  const stamps = fetched.map(({ path }) => {
+    const stats = statIfPresent(path);
+    return stats ? settledStampOf(stats) : noStamp;
+  });
+  return stamps.includes(noStamp) ? undefined : hashOf([rules, options, into, mode, fetched, stamps]);
+}

@@ -1,0 +1,95 @@
+import { parseSkippedLines, type RecordUpdates } from '../state/index-file';
+import { isBulk } from '../state/record-columns';
+import { type Index, sameEntry } from '../state/records';
+import type { RestingSet } from '../state/resting-file';
+import { lstatIfPresent } from '../support/files';
+import { isWithin, parentOf } from '../support/paths';
+import type { Desired, DesiredTree } from './desired-tree';
+
+/** What a file set did to the tree while it was listed in full. */
+export interface SetTrace {
+  readonly key: string;
+  readonly directories: Set<string>;
+  readonly directoryModes: [string, number][];
+  readonly leaves: Desired[];
+}
+
+/**
+ * Most of a large installation is file sets whose sources, options and files are as the last run left them. Such a set
+ * rests: its plain files are neither listed nor parsed from the index, and so the planner never sees them. The survey
+ * still checks each of them. On any doubt a set wakes, and is then planned like any other.
+ */
+export class RestingSets {
+  private readonly traces = new Map<string, SetTrace>();
+  private hasChanged = false;
+
+  /** `index` lacks the bulk records of the tasks in `sets`, and gets them as they wake. */
+  constructor(
+    private readonly index: Index,
+    private readonly sets: Map<string, RestingSet>,
+  ) {
+    // Were a set to rest while its records are in view, they would pass for obsolete.
+    this.wake((_, task) => !index.skippedLines?.has(task));
+  }
+
+  holdsFilesIn(directory: string): boolean {
+    return [...this.sets.values()].some(({ directories }) => directories.some((path) => isWithin(directory, path)));
+  }
+
+  /** Wakes the sets that `test` picks. True if there were any. */
+  wake(test: (set: RestingSet, task: string) => boolean): boolean {
+    const woken = [...this.sets].filter(([task, set]) => test(set, task));
+    for (const [task] of woken) this.wakeTask(task);
+    return woken.length > 0;
+  }
+
+  /** Wakes the sets that may own one of these indexed paths. */
+  wakeSuspected(suspects: readonly string[]): boolean {
+    const parents = new Set(suspects.filter((path) => !this.index.records.has(path)).map(parentOf));
+    return parents.size > 0 && this.wake(({ directories }) => directories.some((path) => parents.has(path)));
+  }
+
+  /** A file at a desired path that has no record may be a resting set's, under this name or through a link. */
+  wakeIfClaimed(tree: DesiredTree): boolean {
+    if (this.sets.size === 0) return false;
+    for (const path of tree.entries.keys()) {
+      if (!this.index.records.has(path) && lstatIfPresent(path)?.isFile()) return this.wake(() => true);
+    }
+    return false;
+  }
+
+  /** The set, if it may go on resting under this key. */
+  find(task: string, key: string | undefined): RestingSet | undefined {
+    if (this.sets.has(task) && this.sets.get(task)?.key !== key) this.wakeTask(task);
+    return this.sets.get(task);
+  }
+
+  trace(task: string, key: string): SetTrace {
+    const trace = { key, directories: new Set<string>(), directoryModes: [], leaves: [] };
+    this.traces.set(task, trace);
+    return trace;
+  }
+
+  /** The sets that can rest once these updates are in the index; `undefined` if they are those that rested before. */
+  after(tree: DesiredTree, updates: RecordUpdates, isIndexNew: boolean): Map<string, RestingSet> | undefined {
+    const sets = new Map(this.sets);
+    for (const [task, { key, directories, directoryModes, leaves }] of this.traces) {
+      const isInIndex = (leaf: Desired): boolean => {
+        const record = updates.has(leaf.path) ? updates.get(leaf.path) : this.index.records.get(leaf.path);
+        return record?.task === task && isBulk(record) && record.origin === leaf.origin && sameEntry(record, leaf);
+      };
+      const bulk = leaves.filter(isBulk);
+      if (bulk.length === 0 || leaves.some(({ path }) => tree.isContested(path)) || !bulk.every(isInIndex)) continue;
+      const others = leaves.filter((leaf) => !isBulk(leaf)).map(({ path }) => path);
+      sets.set(task, { key, directories: [...directories], directoryModes, others });
+    }
+    const isNew = isIndexNew ? sets.size > 0 : this.hasChanged || sets.size > this.sets.size;
+    return isNew ? sets : undefined;
+  }
+
+  private wakeTask(task: string): void {
+    this.sets.delete(task);
+    this.hasChanged = true;
+    parseSkippedLines(this.index, task);
+  }
+}
