@@ -49,7 +49,7 @@ needs('/proc/self/stat').describe('actions', () => {
     });
     const { stderr, json } = await box.deploy();
     expect(stderr).toContain(
-      `Running action :web:early\nRunning action :web:command\n  ${box.path('out/my $work')}|4|in|$HOME; "x" *|\n`,
+      `Step: action :web:early\nStep: action :web:command\n  ${box.path('out/my $work')}|4|in|$HOME; "x" *|\n`,
     );
     expect(json.output).toEqual([`${box.path('out')},true,true`]);
     expect(box.exists('dropped')).toBe(false);

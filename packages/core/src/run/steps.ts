@@ -127,11 +127,11 @@ export class StepRunner {
     const context: TaskContext = { ...site, changes, signal, print: options.print };
     this.begun.add(step);
     if (step.task) this.begunTasks.add(step.task);
-    if (!step.resource) reporter.info(`Running ${step.description}`);
+    if (!step.resource) reporter.info(`Step: ${step.description}`);
     try {
       await step.run(context);
     } catch (error) {
-      throw scriptError(error, step.declared?.(), `Running ${step.description}`);
+      throw scriptError(error, step.declared?.(), `The step '${step.description}'`);
     }
     this.onDone(step);
   }
