@@ -203,3 +203,28 @@ describe('restore', () => {
     expect([box.tree('out/up'), other.tree('out/up')]).toEqual([uploads, uploads]);
   });
 });
+
+test('with a broken config, --state-directory finds a state that is not in its default place', async () => {
+  const version = (text) => ({ 'web/deploy.config.ts': component(`d.files.add('f', { content: { f: '${text}' } })`) });
+  const box = sandbox({
+    'deploy.config.ts': config("components: { web: './web' }, stateDirectory: './var/state'"),
+    ...version('one'),
+  });
+  await box.deploy();
+  box.write(version('two'));
+  const named = ['--state-directory', 'var/state'];
+  await box.deploy();
+  expect((await box.deploy('history', ...named)).json.deployments).toHaveLength(2);
+  expect(await errorsOf(box, 'rollback', '--state-directory', 'var')).toMatchObject([{ code: 'OTHER_INSTALLATION' }]);
+
+  box.write({ 'deploy.config.ts': 'export default {{' });
+  for (const args of [[], ['--state-directory', 'typo']]) {
+    expect(await errorsOf(box, 'rollback', ...args)).toMatchObject([
+      { code: 'SCRIPT_SYNTAX', hint: expect.stringContaining('--state-directory') },
+    ]);
+  }
+  await box.deploy('rollback', ...named);
+  expect(box.read('out/f')).toBe('one');
+  await box.deploy('undeploy', ...named);
+  expect(['out', '.deploy', 'typo'].filter((path) => box.exists(path))).toEqual([]);
+});

@@ -22,6 +22,11 @@ export const globalOptions: readonly OptionSpec[] = [
   { flags: '--profile', description: 'print the time of each stage' },
 ];
 
+export const stateDirectoryOption: OptionSpec = {
+  flags: '--state-directory <folder>',
+  description: "the config's stateDirectory, for when the config cannot be read",
+};
+
 export interface GlobalFlags {
   readonly config?: string;
   readonly hostType?: string;
@@ -29,6 +34,8 @@ export interface GlobalFlags {
   readonly host?: string;
   readonly property?: readonly string[];
   readonly installation?: string;
+  /** An option of the commands that work from the state. */
+  readonly stateDirectory?: string;
   readonly json?: boolean;
   readonly quiet?: boolean;
   readonly verbose?: boolean;

@@ -42,27 +42,18 @@ function hideSecretsInConsole(): void {
 }
 
 function runOptionsOf(flags: GlobalFlags, terminal: Terminal): RunOptions {
-  const {
-    config,
-    hostType,
-    environment,
-    host,
-    workers,
-    sync,
-    offline = false,
-    refresh = false,
-    allowEmptyTarget = false,
-  } = flags;
+  const { config, stateDirectory, hostType, environment, host, workers, sync } = flags;
   return {
     config,
+    stateDirectory,
     hostType,
     environment,
     host,
     workers,
     sync,
-    offline,
-    refresh,
-    allowEmptyTarget,
+    offline: flags.offline ?? false,
+    refresh: flags.refresh ?? false,
+    allowEmptyTarget: flags.allowEmptyTarget ?? false,
     workingDirectory: process.cwd(),
     installation: flags.installation ?? (process.env.STOWLINE_INSTALLATION || undefined),
     properties: parseProperties(flags.property),

@@ -1,4 +1,5 @@
 import type { CommandSpec, OptionSpec } from '../command';
+import { stateDirectoryOption } from '../global-options';
 
 const dryRun: OptionSpec = { flags: '--dry-run', description: 'show what would be done, and do nothing' };
 const html: OptionSpec = { flags: '--html <file>', description: 'also write a page for review, to open in a browser' };
@@ -25,7 +26,7 @@ export const deploymentCommands: readonly CommandSpec[] = [
   {
     usage: 'undeploy',
     summary: 'Remove what was deployed; needs no repository',
-    options: [dryRun],
+    options: [dryRun, stateDirectoryOption],
     examples: ['deploy undeploy --dry-run'],
     load: () => import('./undeploy'),
   },
@@ -37,6 +38,7 @@ export const deploymentCommands: readonly CommandSpec[] = [
       { flags: '--check', description: 'exit with 3 if anything deployed is not clean' },
       { flags: '--verify', description: 'read every file, whatever its size and times say' },
       html,
+      stateDirectoryOption,
     ],
     examples: ['deploy listing --verify --check', 'deploy listing --html drift.html'],
     load: () => import('./listing'),
@@ -57,13 +59,14 @@ export const deploymentCommands: readonly CommandSpec[] = [
   {
     usage: 'history [id]',
     summary: 'List the deployments that are kept, or what one of them changed',
+    options: [stateDirectoryOption],
     examples: ['deploy history', 'deploy history 4'],
     load: () => import('./history'),
   },
   {
     usage: 'rollback [id]',
     summary: 'Return to an earlier deployment, with no repository and no cache',
-    options: [dryRun],
+    options: [dryRun, stateDirectoryOption],
     examples: ['deploy rollback', 'deploy rollback 4 --dry-run'],
     load: () => import('./rollback'),
   },
@@ -74,6 +77,7 @@ export const deploymentCommands: readonly CommandSpec[] = [
       { flags: '--from <id>', description: 'the run that displaced it (default: the last one)', isCount: true },
       { flags: '--to <path>', description: 'write it there, and leave the target alone' },
       dryRun,
+      stateDirectoryOption,
     ],
     examples: ['deploy restore out/conf/app.properties', 'deploy restore out/uploads --to /tmp/uploads'],
     load: () => import('./restore'),

@@ -10,6 +10,7 @@ import { defaultStateDirectory, type LoadedConfig, loadConfig } from '../config/
 import { ScriptLoader, type ToolModules } from '../scripts/script-loader';
 import { readIndexLines } from '../state/index-file';
 import { cacheDirectory } from '../support/cache-directory';
+import { type Problem, StowlineError } from '../support/error';
 import { realPathOf } from '../support/files';
 import { problemsOf } from '../support/problems-of';
 import type { Reporter } from '../support/reporter';
@@ -22,6 +23,8 @@ export interface RunOptions {
   readonly workingDirectory: string;
   readonly config?: string;
   readonly installation?: string;
+  /** Where the state is, for when the config cannot say. */
+  readonly stateDirectory?: string;
   readonly hostType?: string;
   readonly environment?: string;
   readonly host?: string;
@@ -76,7 +79,9 @@ function startSession(options: RunOptions): Session {
     site: {
       configDirectory,
       installationDirectory,
-      stateDirectory: join(installationDirectory, defaultStateDirectory),
+      stateDirectory: options.stateDirectory
+        ? resolve(workingDirectory, options.stateDirectory)
+        : join(installationDirectory, defaultStateDirectory),
       reporter,
     },
     configFile: join(configDirectory, basename(found)),
@@ -117,12 +122,28 @@ export async function withConfig<Result>(
   }
 }
 
-/** Without the config, the state is the default one, if nothing says that another installation was meant. */
+/** Without the config, the state is the named or the default one, if nothing says that another installation was meant. */
 function canDoWithoutConfig({ site, configFile, options }: Session): boolean {
   const { header } = readIndexLines(site);
   const agrees = (key: 'hostType' | 'environment'): boolean =>
     options[key] === undefined || options[key] === header?.[key];
   return header?.configName === basename(configFile) && agrees('hostType') && agrees('environment');
+}
+
+/** With a state of another installation, this config's handlers and actions would act on the wrong files. */
+function refuseOtherState(named: string, { site, configFile }: Session): void {
+  if (realPathOf(named) === realPathOf(site.stateDirectory)) return;
+  throw new StowlineError({
+    code: 'OTHER_INSTALLATION',
+    message: `${configFile} keeps its state in ${site.stateDirectory}, not in ${named}.`,
+    hint: 'Leave out --state-directory: it is only needed while the config cannot be read.',
+  });
+}
+
+function withWayBack(error: unknown, { site, configFile }: Session): StowlineError {
+  const [first, ...others] = problemsOf(error) as [Problem, ...Problem[]];
+  const hint = `${first.hint} To do without ${basename(configFile)}, name its state with --state-directory; ${site.stateDirectory} holds none that fits.`;
+  return new StowlineError({ ...first, hint }, { cause: error, others });
 }
 
 /** Runs a command that works from the state. A bad release may have broken the config, and must not block the way back. */
@@ -132,7 +153,7 @@ export async function withState<Result>(
 ): Promise<Result> {
   const bare = startSession(options);
   const session = await readConfig(bare, true).catch((error: unknown) => {
-    if (!canDoWithoutConfig(bare)) throw error;
+    if (!canDoWithoutConfig(bare)) throw withWayBack(error, bare);
     const [problem] = problemsOf(error);
     options.reporter.warn(
       `The config cannot be read (${problem?.location}: ${problem?.message}), so only the state is used.`,
@@ -140,6 +161,7 @@ export async function withState<Result>(
     return bare;
   });
   try {
+    if (options.stateDirectory) refuseOtherState(bare.site.stateDirectory, session);
     return await command(session);
   } finally {
     await session.pool.stop();
