@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { component, config, sandbox } from '../support/scenario';
 import { assembly, codesOf, localComponent } from './support';
 
@@ -95,4 +96,16 @@ test('a requirement that the host does not meet is a warning', async () => {
   expect(await warningsWith('old')).toEqual([...others, expect.stringMatching(/requires a JDK .* is 11.0.17 by Acme/)]);
   expect(await warningsWith('new')).toEqual(others);
   expect(box.tree('out')).toEqual({ app: 'app' });
+});
+
+test('a bundle holds the settings script and what it selects', async () => {
+  const box = await assembled(settings);
+  const { json } = await box.deploy('bundle', '--out', 'shop.tar.gz', '-P', 'debug=1');
+  expect(json.warnings).toEqual([]);
+  const host = sandbox();
+  execFileSync('tar', ['-xzf', box.path('shop.tar.gz')], { cwd: host.directory });
+  box.write({ repo: null });
+  const env = { PATH: process.env.PATH, HOME: host.path('home'), STOWLINE_INSTALLATION: host.path('shop') };
+  execFileSync(host.path('deploy'), ['deploy', '-q'], { env });
+  expect(host.tree('shop/out')).toEqual({ app: 'app', debug: 'debug', plugin: 'assembly' });
 });

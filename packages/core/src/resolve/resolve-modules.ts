@@ -25,15 +25,20 @@ async function verifyArtifacts(resolution: Resolution): Promise<void> {
   );
 }
 
+/** Resolves one host, with the confs that the assembly's settings add. */
+export async function resolveWithSettings(request: ResolveRequest, loader: ModuleLoader): Promise<Resolution> {
+  const assembly = request.assembly === undefined ? undefined : await loader.require(request.assembly);
+  const confs =
+    assembly &&
+    (await request.onAssembly?.(describeAssembly(assembly.descriptor, []), (file) => loader.fetch(assembly, file)));
+  return resolveHost({ ...request, confs }, loader);
+}
+
 export async function resolveModules(request: ResolveRequest): Promise<Resolution> {
   const lock = request.pins ? undefined : await readLock(request.baseDirectory);
   const loader = await ModuleLoader.open(request, lock);
   try {
-    const assembly = request.assembly === undefined ? undefined : await loader.require(request.assembly);
-    const confs =
-      assembly &&
-      (await request.onAssembly?.(describeAssembly(assembly.descriptor, []), (file) => loader.fetch(assembly, file)));
-    const resolution = await resolveHost({ ...request, confs }, loader);
+    const resolution = await resolveWithSettings(request, loader);
     if (lock && !request.descriptorsOnly) await verifyArtifacts(resolution);
     for (const { asked, selected, reason } of resolution.edges) {
       if (reason !== 'evicted') continue;

@@ -1,11 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { Artifact, Assembly } from '../api/modules';
+import type { Assembly } from '../api/modules';
 import type { LoadedConfig } from '../config/load-config';
+import type { ResolveRequest } from '../resolve/resolution';
 import type { ScriptLoader } from '../scripts/script-loader';
 import { unpackScript } from '../scripts/unpack-script';
 import { StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
+
+type AssemblyHook = NonNullable<ResolveRequest['onAssembly']>;
 
 /** What an assembly has to say at deployment before its components are selected: its requirements and its settings. */
 export class AssemblySetup {
@@ -19,12 +22,13 @@ export class AssemblySetup {
     readonly installed?: Readonly<Record<string, string>>,
   ) {}
 
-  /** Returns the confs to deploy beside the host type's. `fetch` holds the script to the lock. */
-  readonly run = async (
-    assembly: Assembly,
-    fetch: (artifact: Artifact) => Promise<string>,
-  ): Promise<readonly string[]> => {
+  readonly run: AssemblyHook = async (assembly, fetch) => {
     if (!this.installed) await this.warnOfRequirements(assembly);
+    return this.takeSettings(assembly, fetch);
+  };
+
+  /** Returns the confs to deploy beside the host type's. `fetch` holds the script to the lock. */
+  readonly takeSettings: AssemblyHook = async (assembly, fetch) => {
     const artifact = assembly.artifacts.find(({ type }) => type === 'deploy-settings-ts');
     if (!artifact) return [];
     const fetched = await fetch(artifact);

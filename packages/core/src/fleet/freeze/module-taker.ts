@@ -1,7 +1,7 @@
 import { artifactKey, formatId } from '../../repository/module-id';
 import type { PublishedModule } from '../../repository/module-source';
 import type { Resolution, ResolveRequest } from '../../resolve/resolution';
-import { resolveHost } from '../../resolve/resolve-host';
+import { resolveWithSettings } from '../../resolve/resolve-modules';
 import type { FrozenModule, Manifest } from '../release/manifest';
 import type { ModulePool } from './module-pool';
 import type { ObjectTable } from './object-table';
@@ -27,7 +27,7 @@ export class ModuleTaker {
       const label = `${[...new Set([published.descriptor.id.name, name, classifier || name])].join('-')}.${ext}`;
       this.take(published).artifacts.set(artifactKey(artifact), this.objects.add(file, label));
     });
-    const resolution = await resolveHost(request, loader);
+    const resolution = await resolveWithSettings(request, loader);
     for (const [asked, published] of loader.consulted) {
       const { id } = this.take(published).published.descriptor;
       if (asked !== formatId(id)) this.selectors.set(asked, id.revision);

@@ -11,6 +11,7 @@ import { modulesOf } from '../../resolve/resolve-modules';
 import { settle } from '../../resolve/settle';
 import { resolveRequestOf } from '../../run/evaluate';
 import type { ConfiguredSession } from '../../run/session';
+import { AssemblySetup } from '../../settings/assembly-setup';
 import { type Problem, StowlineError } from '../../support/error';
 import { statIfPresent } from '../../support/files';
 import { isWithin } from '../../support/paths';
@@ -73,8 +74,11 @@ export class ReleaseBuilder {
    * and the components' whole folders are taken, and the problem is returned.
    */
   async takeDeployment(session: ConfiguredSession, takesAllArtifacts: boolean): Promise<Problem | undefined> {
-    const { config, cacheDirectory, loader } = session;
-    const resolution = await this.modules.resolve(resolveRequestOf(session));
+    const { cacheDirectory, loader } = session;
+    const setup = new AssemblySetup(session.config, session);
+    // The assembly's requirements are for the host to meet, not for this machine.
+    const resolution = await this.modules.resolve({ ...resolveRequestOf(session), onAssembly: setup.takeSettings });
+    const { config } = setup;
     if (takesAllArtifacts) await this.takeAllArtifacts(resolution);
     const scripts = await locateModuleScripts(modulesOf(resolution), config, cacheDirectory);
     let graph: Awaited<ReturnType<typeof configure>>;
