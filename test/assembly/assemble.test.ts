@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { conformanceDirectory, needs } from '../support/requirements';
-import { component, config, sandbox } from '../support/scenario';
-import { assembly, bareModules, errorsOf } from './support';
+import { component, config, errorsOf, sandbox } from '../support/scenario';
+import { assembly, bareModules } from './support';
 
 const box = sandbox({
   ...bareModules({

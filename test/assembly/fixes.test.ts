@@ -1,5 +1,5 @@
-import { component, config, sandbox } from '../support/scenario';
-import { assembly, errorsOf, localComponent, publication } from './support';
+import { component, config, errorsOf, sandbox } from '../support/scenario';
+import { assembly, localComponent, publication } from './support';
 
 const imports = "import { customFix, customFixes, defaultScript, defineComponent, fixSettings } from 'stowline';";
 const fixScript = (options = '') => `${imports} export default defineComponent((p) => p.apply(customFix(${options})));`;

@@ -1,8 +1,8 @@
 import { chmodSync, readdirSync, utimesSync } from 'node:fs';
 import { startNginx } from '../support/nginx';
 import { needs } from '../support/requirements';
-import { config, sandbox } from '../support/scenario';
-import { bytesOf, codesOf, errorsOf, localComponent, publication } from './support';
+import { config, errorsOf, sandbox } from '../support/scenario';
+import { bytesOf, codesOf, localComponent, publication } from './support';
 
 const publish = ['publish', 'web', '--to', 'repo'];
 

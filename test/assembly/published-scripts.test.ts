@@ -1,6 +1,6 @@
-import { component, config, sandbox } from '../support/scenario';
+import { component, config, errorsOf, sandbox } from '../support/scenario';
 import { zipBytes } from '../support/zip';
-import { errorsOf, publication } from './support';
+import { publication } from './support';
 
 test('a published script deploys what it did from its folder', async () => {
   const box = sandbox({

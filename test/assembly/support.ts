@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { errorsOf } from '../support/scenario';
 
 /** A `publish.config.ts` for `o:<module>`, given as `name:revision`. */
 export function publication(module, fields = '') {
@@ -37,13 +38,6 @@ export function bytesOf(folder) {
   const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
   const paths = files.map((entry) => join(entry.parentPath, entry.name));
   return Object.fromEntries(paths.map((path) => [path.slice(folder.length + 1), readFileSync(path, 'base64')]));
-}
-
-/** The problems of a command that has to fail. */
-export async function errorsOf(box, args, options) {
-  const { exitCode, json } = await box.run([...args, '--json'], options);
-  expect(exitCode).not.toBe(0);
-  return json.errors;
 }
 
 export async function codesOf(box, args, options) {

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { component, config, sandbox } from '../support/scenario';
+import { component, config, errorsOf, sandbox } from '../support/scenario';
 import { zipBytes } from '../support/zip';
-import { assembly, bytesOf, codesOf, errorsOf, localComponent } from './support';
+import { assembly, bytesOf, codesOf, localComponent } from './support';
 
 const pom = (name, body = '') =>
   `<project><groupId>m</groupId><artifactId>${name}</artifactId><version>1</version>${body}</project>`;

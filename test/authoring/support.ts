@@ -8,7 +8,7 @@ const bin = temporaryDirectory();
 symlinkSync(join(checkout, 'dist/deploy.js'), join(bin, 'deploy'));
 
 /** As a user's shell has it, with `deploy` on the path and without what `npm test` adds. */
-export const userEnvironment = {
+const userEnvironment = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(([name]) => !/^(npm_|NODE_EXTRA_CA_CERTS|FORCE_COLOR)/i.test(name)),
   ),

@@ -2,9 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { freePorts } from '../support/ports';
 import { findProgram, needs } from '../support/requirements';
 import { component, sandbox } from '../support/scenario';
-import { closedPorts } from '../support/sshd';
 import { codesOf, statesOf, until, useHosts } from './support';
 
 const names = ['app1', 'app2', 'app3', 'app4'];
@@ -64,7 +64,7 @@ needs('sshd', 'ssh', 'nginx').describe('four servers behind nginx', () => {
   const estate = useHosts(names);
 
   test('are upgraded with no failed request, and a bad release is stopped at the canary', async () => {
-    const [front, ...ports] = await closedPorts(5);
+    const [front, ...ports] = await freePorts(5);
     const hosts = Object.fromEntries(names.map((name, position) => [name, { variables: { port: ports[position] } }]));
     const box = sandbox({
       'app/server.js': server(1),

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { freePorts } from '../support/ports';
 import { needs } from '../support/requirements';
 import { component, sandbox } from '../support/scenario';
-import { closedPorts } from '../support/sshd';
 import { codesOf, published, startWire, statesOf, until, useHosts } from './support';
 
 const modules = "repositories: [ivy('./repo')], components: { big: 'acme:big:+', small: 'acme:small:+' },";
@@ -120,7 +120,7 @@ needs('sshd', 'ssh').describe('what reaches a host', () => {
   });
 
   test('hosts that cannot be used are all named, and keep the others from changing', async () => {
-    const [closed] = await closedPorts(1);
+    const [closed] = await freePorts(1);
     const stranger = await startWire(estate, 'a');
     const box = sandbox({ ...small('1'), 'no-hosts': '' });
     box.write({

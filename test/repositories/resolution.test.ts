@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { defaultLimits } from '@stowline/core/api/limits';
 import { ivy } from '@stowline/core/api/repositories';
-import { openModule } from '@stowline/core/resolve/open-module';
+import { describeAssembly } from '@stowline/core/resolve/describe-module';
+import { ModuleLoader } from '@stowline/core/resolve/module-loader';
 import { temporaryDirectory } from '../support/temporary';
 import {
   dependsOn,
@@ -187,9 +188,10 @@ test('a republished descriptor takes effect', async () => {
 
 test('one module opens with all its artifacts and without its dependencies', async () => {
   const body = `${confs('default', 'docs')}<publications><artifact name="manual" conf="docs"/></publications>${dependsOn('o:gone:1')}`;
-  const opened = await openModule('o:a:+', requestIn(repository(ivyModule('o:a:1', body)), { repositories }));
-  await opened.close();
-  expect(opened.module).toMatchObject({
+  const loader = await ModuleLoader.open(requestIn(repository(ivyModule('o:a:1', body)), { repositories }));
+  const { descriptor } = await loader.require('o:a:+');
+  await loader.close();
+  expect(describeAssembly(descriptor, [])).toMatchObject({
     revision: '1',
     artifacts: [{ name: 'manual' }],
     dependencies: [{ name: 'gone' }],

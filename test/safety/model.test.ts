@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
+import { under } from '../support/scenario';
 import { clash, Model } from './model';
-import { installation, litterIn, stateOf, under } from './support';
+import { installation, litterIn, stateOf } from './support';
 
 /** SEEDS=1-200 runs it wide. */
 const [firstSeed, lastSeed] = (process.env.SEEDS ?? '3-6').split('-').map(Number);

@@ -4,7 +4,7 @@ import { join, relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readHistory } from '@stowline/core/state/history';
 import { readIndex } from '@stowline/core/state/index-file';
-import { sandbox } from '../support/scenario';
+import { sandbox, under } from '../support/scenario';
 import { temporaryDirectory } from '../support/temporary';
 
 /** One cache for a test file, so that each config is compiled once. */
@@ -25,10 +25,6 @@ export default defineDeployment(({ properties }) => ({
   },
 }));
 `;
-}
-
-export function under(prefix, files) {
-  return Object.fromEntries(Object.entries(files).map(([name, spec]) => [`${prefix}/${name}`, spec]));
 }
 
 /** A sandbox with these releases, numbered from 1. */

@@ -1,8 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { linkSync } from 'node:fs';
 import { needs } from '../support/requirements';
+import { under } from '../support/scenario';
 import { rawZipBytes, zipBytes } from '../support/zip';
-import { app, changesOf, converge, installation, problem, refused, target, under } from './support';
+import { app, changesOf, converge, installation, problem, refused, target } from './support';
 
 const extracting = (...names) =>
   app(names.map((name) => `d.files.add('${name}', { from: archive('./${name}'), into: '${name}' });`).join('\n'));

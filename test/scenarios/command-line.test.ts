@@ -2,8 +2,8 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { checkout, needs } from '../support/requirements';
-import { config, sandbox } from '../support/scenario';
-import { allFiles, app, installation, problem, relative, release, target, under } from './support';
+import { config, sandbox, under } from '../support/scenario';
+import { allFiles, app, installation, problem, relative, release, target } from './support';
 
 const command = join(checkout, 'dist/deploy.js');
 const many = (count) =>

@@ -1,5 +1,5 @@
-import { config } from '../support/scenario';
-import { allFiles, app, converge, installation, problem, refused, relative, release, target, under } from './support';
+import { config, under } from '../support/scenario';
+import { allFiles, app, converge, installation, problem, refused, relative, release, target } from './support';
 
 const plugin = `plugins: [definePlugin({ name: 'p', modificationHandlers: { stash: () => ({ backup: '.stash' }) } })]`;
 const lines = (...texts) => `${texts.join('\n')}\n`;

@@ -1,4 +1,5 @@
-import { allFiles, app, converge, installation, release, target, under } from './support';
+import { under } from '../support/scenario';
+import { allFiles, app, converge, installation, release, target } from './support';
 
 const merging = `${allFiles} d.modification.merge('conf');`;
 const conflictsOf = ({ json }) => json.notices.flatMap(({ conflicts = [] }) => conflicts);

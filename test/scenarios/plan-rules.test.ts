@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { userInfo } from 'node:os';
-import { component, config, sandbox } from '../support/scenario';
+import { component, config, sandbox, under } from '../support/scenario';
 import { zipBytes } from '../support/zip';
-import { allFiles, app, changesOf, converge, installation, problem, refused, release, target, under } from './support';
+import { allFiles, app, changesOf, converge, installation, problem, refused, release, target } from './support';
 
 const two = (a, b, fields = '') => ({
   'deploy.config.ts': config(`components: { a: './a', b: './b' }, ${fields}`),

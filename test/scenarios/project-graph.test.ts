@@ -1,7 +1,7 @@
 import { ivyModule } from '../repositories/fixtures';
-import { component, config } from '../support/scenario';
+import { component, config, under } from '../support/scenario';
 import { zipBytes } from '../support/zip';
-import { app, converge, installation, problem, refused, relative, under } from './support';
+import { app, converge, installation, problem, refused, relative } from './support';
 
 /** A module in `repo`. Its artifacts are by file name, with their type and content. */
 function published(notation, artifacts, { confs = '', dependencies = '', info = '' } = {}) {

@@ -1,5 +1,5 @@
-import { component, config } from '../support/scenario';
-import { allFiles, app, converge, installation, problem, refused, release, under } from './support';
+import { component, config, under } from '../support/scenario';
+import { allFiles, app, converge, installation, problem, refused, release } from './support';
 
 const npmPackage = (name, manifest, files) =>
   under(`node_modules/${name}`, { 'package.json': JSON.stringify({ name, ...manifest }), ...files });

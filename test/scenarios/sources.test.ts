@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
-import { component, config } from '../support/scenario';
+import { component, config, under } from '../support/scenario';
 import { zipBytes } from '../support/zip';
-import { app, changesOf, converge, installation, problem, refused, release, target, under } from './support';
+import { app, changesOf, converge, installation, problem, refused, release, target } from './support';
 
 test('files, folders, archives, lists and generated content, with every way to select and rename', async () => {
   const box = installation({

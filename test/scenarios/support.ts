@@ -1,4 +1,4 @@
-import { component, config, sandbox } from '../support/scenario';
+import { component, config, sandbox, under } from '../support/scenario';
 
 const foreign = 'foreign.txt';
 
@@ -21,10 +21,6 @@ export const allFiles = `d.files.add('main', { from: './files' });`;
 /** Replaces the folder `app/files` with these. */
 export function release(files) {
   return { 'app/files': null, 'app/files/': {}, ...under('app/files', files) };
-}
-
-export function under(folder, files) {
-  return Object.fromEntries(Object.entries(files).map(([name, value]) => [`${folder}/${name}`, value]));
 }
 
 /** What is in `out` besides the foreign file, which must be as it was. */

@@ -2,9 +2,9 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, readFileSync, renameSync, statSync, utimesSync } from 'node:fs';
 import { findProgram, needs } from '../support/requirements';
-import { config, sandbox } from '../support/scenario';
+import { config, sandbox, under } from '../support/scenario';
 import { zipBytes } from '../support/zip';
-import { allFiles, app, changesOf, converge, installation, problem, refused, release, target, under } from './support';
+import { allFiles, app, changesOf, converge, installation, problem, refused, release, target } from './support';
 
 test('all six swaps of file, directory and link, there and back', async () => {
   const forms = {

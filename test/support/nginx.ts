@@ -2,7 +2,6 @@ import { execFileSync, spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { findProgram } from './requirements';
@@ -12,16 +11,8 @@ const running = new Set();
 
 afterAll(() => Promise.all([...running].map((stop) => stop())));
 
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
-
 /** A self-signed certificate for 127.0.0.1 and localhost; it is its own authority. Needs openssl. */
-export function selfSignedCertificate(directory) {
+function selfSignedCertificate(directory) {
   const certificate = join(directory, 'certificate.pem');
   const key = join(directory, 'key.pem');
   const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -subj /CN=localhost';

@@ -27,3 +27,15 @@ export function component(body, imports = '') {
 export default defineComponent((project) => project.deployment(async (d) => { ${body} }));
 `;
 }
+
+/** The problems of a command that has to fail. */
+export async function errorsOf(box, args, options) {
+  const { exitCode, json, stderr } = await box.run([...args, '--json'], options);
+  expect({ exitCode, stderr }).toMatchObject({ exitCode: json.errors?.[0].code === 'USAGE' ? 2 : 1 });
+  return json.errors;
+}
+
+/** The same files, in a folder. */
+export function under(folder, files) {
+  return Object.fromEntries(Object.entries(files).map(([name, value]) => [`${folder}/${name}`, value]));
+}

@@ -1,20 +1,11 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { userInfo } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { freePorts } from './ports';
 import { findProgram } from './requirements';
-
-/** Distinct loopback ports that nothing listens on. */
-export async function closedPorts(count) {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
-  await Promise.all(servers.map((server) => once(server, 'listening')));
-  const ports = servers.map((server) => server.address().port);
-  await Promise.all(servers.map((server) => new Promise((done) => server.close(done))));
-  return ports;
-}
 
 function makeKey(file) {
   execFileSync('ssh-keygen', ['-q', '-t', 'ed25519', '-N', '', '-C', '', '-f', file]);
@@ -74,7 +65,7 @@ export async function startSshHosts(directory, names) {
   if (process.getuid() === 0) mkdirSync('/run/sshd', { recursive: true, mode: 0o755 });
   mkdirSync(directory, { recursive: true });
   makeKey(join(directory, 'client-key'));
-  const ports = await closedPorts(names.length);
+  const ports = await freePorts(names.length);
   const hosts = await Promise.all(names.map((name, position) => startHost(directory, name, ports[position])));
   const knownHosts = join(directory, 'known_hosts');
   const trust = (port, { hostKey }) => appendFileSync(knownHosts, `[127.0.0.1]:${port} ${hostKey}\n`);
@@ -84,7 +75,7 @@ export async function startSshHosts(directory, names) {
     sshConfig,
     `${hosts.map(({ name, port }) => `Host ${name}\n  Port ${port}\n`).join('')}Host *
       HostName 127.0.0.1
-      Port ${(await closedPorts(1))[0]}
+      Port ${(await freePorts(1))[0]}
       User ${userInfo().username}
       IdentityFile ${join(directory, 'client-key')}
       IdentitiesOnly yes

@@ -1,4 +1,5 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are our placeholders
+
 import { spawn } from 'node:child_process';
 import { createDecipheriv, scryptSync } from 'node:crypto';
 import { once } from 'node:events';
@@ -9,8 +10,8 @@ import { HostSecrets } from '@stowline/core/variables/host-secrets';
 import { FileKeyRing } from '@stowline/core/variables/keys/file-key-ring';
 import { provideSecrets } from '@stowline/core/variables/keys/provided-secrets';
 import { checkout, needs } from '../support/requirements';
-import { component, config, sandbox } from '../support/scenario';
-import { errorsOf, templateBox, withLayers } from './support';
+import { component, config, errorsOf, sandbox } from '../support/scenario';
+import { templateBox, withLayers } from './support';
 
 const env = { STOWLINE_KEY_PASSWORD: 'pässword one' };
 const noPassword = { env: { STOWLINE_KEY_PASSWORD: undefined } };

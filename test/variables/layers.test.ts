@@ -1,7 +1,8 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are our placeholders
+
 import { rmSync } from 'node:fs';
-import { component, config, sandbox } from '../support/scenario';
-import { errorsOf, templateBox, withLayers } from './support';
+import { component, config, errorsOf, sandbox } from '../support/scenario';
+import { templateBox, withLayers } from './support';
 
 const layers = `[
   { values: { db: { host: 'localhost', url: 'jdbc://\${db.host}/shop' }, heap: '1g', unset: undefined } },

@@ -1,7 +1,8 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are our placeholders
+
 import { chmodSync, rmSync, statSync } from 'node:fs';
-import { component, config, sandbox } from '../support/scenario';
-import { diffLines, errorsOf, templateBox, withLayers } from './support';
+import { component, config, errorsOf, sandbox } from '../support/scenario';
+import { diffLines, templateBox, withLayers } from './support';
 
 const importSecret = "import { secret } from 'stowline';";
 const privateFiles = (box) =>

@@ -1,6 +1,6 @@
 import { component, config, sandbox } from '../support/scenario';
 
-export const templated = "d.files.add('conf', { from: './conf' }); d.filters.template('conf', { include: '*' });";
+const templated = "d.files.add('conf', { from: './conf' }); d.filters.template('conf', { include: '*' });";
 
 export function withLayers(layers, fields = '') {
   return config(`components: { web: './web' }, variables: ${layers}, ${fields}`, "import { secret } from 'stowline';");
@@ -17,12 +17,6 @@ export function templateBox(layers, template, files = {}, options = {}) {
     },
     options,
   );
-}
-
-export async function errorsOf(box, args, options = {}) {
-  const { exitCode, json } = await box.run([...args, '--json'], options);
-  expect(exitCode).toBe(1);
-  return json.errors;
 }
 
 export async function diffLines(box, name = 'app.conf') {

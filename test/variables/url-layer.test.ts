@@ -1,9 +1,11 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are our placeholders
+
 import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort, startNginx } from '../support/nginx';
 import { needs } from '../support/requirements';
-import { errorsOf, templateBox } from './support';
+import { errorsOf } from '../support/scenario';
+import { templateBox } from './support';
 
 needs('nginx', 'openssl').test('a central layer falls back on its last good copy, with a warning', async () => {
   const server = await startNginx({ tls: true, users: { ops: 'letmein' } });

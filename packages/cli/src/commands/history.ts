@@ -1,3 +1,4 @@
+import { formatId } from '@stowline/core/repository/module-id';
 import { reportUnfinishedRun } from '@stowline/core/run/open-state';
 import { withState } from '@stowline/core/run/session';
 import { readDisplaced } from '@stowline/core/state/displaced';
@@ -6,7 +7,7 @@ import { StowlineError } from '@stowline/core/support/error';
 import { printablePath } from '@stowline/core/support/paths';
 import type { Invocation } from '../command';
 import { formatCounts, moduleLine } from '../output/run-result';
-import { counted, notationOf, table } from '../output/words';
+import { counted, formatTime, table } from '../output/words';
 import { parseCount } from '../usage-error';
 
 function commandOf({ command, restores, tasks }: HistoryEntry): string {
@@ -18,10 +19,10 @@ function commandOf({ command, restores, tasks }: HistoryEntry): string {
 function tableOf(entries: readonly HistoryEntry[]): string {
   const rows = entries.map((entry) => [
     String(entry.id),
-    entry.time.replace(/T(.*)\..*/, ' $1 UTC'),
+    formatTime(entry.time),
     `${entry.user}@${entry.host}`,
     commandOf(entry),
-    entry.assembly ? notationOf(entry.assembly) : '-',
+    entry.assembly ? formatId(entry.assembly) : '-',
     formatCounts(entry.counts) + (entry.saved > 0 ? `; ${counted(entry.saved, 'edit')} saved` : ''),
   ]);
   return table([['Id', 'When', 'Who', 'Command', 'Assembly', 'Changes'], ...rows]);

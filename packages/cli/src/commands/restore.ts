@@ -6,7 +6,7 @@ import { readHistory } from '@stowline/core/state/history';
 import { printablePath } from '@stowline/core/support/paths';
 import type { Invocation } from '../command';
 import { showRunResult } from '../output/run-result';
-import { counted, table } from '../output/words';
+import { counted, formatTime, table } from '../output/words';
 
 function savedIn(session: Session): SavedFile[] {
   return listSaved(session, readHistory(session.site.stateDirectory));
@@ -25,7 +25,7 @@ export function run({
   return withState(options, async (session) => {
     if (given === undefined) {
       const saved = savedIn(session);
-      const rows = saved.map(({ id, time, path }) => [String(id), time, printablePath(path)]);
+      const rows = saved.map(({ id, time, path }) => [String(id), formatTime(time), printablePath(path)]);
       return terminal.result(
         () => describe(saved),
         () => (rows.length > 0 ? table([['Run', 'When', 'Path'], ...rows]) : 'The history holds no displaced edits.'),

@@ -1,6 +1,6 @@
+import { formatId } from '@stowline/core/repository/module-id';
 import type { Resolution } from '@stowline/core/resolve/resolution';
 import { modulesOf } from '@stowline/core/resolve/resolve-modules';
-import { notationOf } from './words';
 
 interface Syntax {
   readonly head: string;
@@ -42,14 +42,14 @@ export function dependencyGraph(resolution: Resolution, format: GraphFormat): st
   const { head, foot, node, edge }: Syntax = syntaxes[format];
   const nodes = [
     { label: 'config', edges: resolution.edges },
-    ...modulesOf(resolution).map(({ module, edges }) => ({ label: notationOf(module), edges })),
+    ...modulesOf(resolution).map(({ module, edges }) => ({ label: formatId(module), edges })),
   ];
   const ids = new Map(nodes.map(({ label }, index) => [label, `n${index}`]));
   const statements = [
     ...nodes.map(({ label }, index) => node(`n${index}`, label)),
     ...nodes.flatMap(({ edges }, index) =>
       edges.map(({ asked, selected, reason }) =>
-        edge(`n${index}`, ids.get(notationOf(selected)) ?? '', reason && `${asked.revision} ${reason}`),
+        edge(`n${index}`, ids.get(formatId(selected)) ?? '', reason && `${asked.revision} ${reason}`),
       ),
     ),
   ];

@@ -1,24 +1,24 @@
+import { formatId } from '@stowline/core/repository/module-id';
 import type { DependencyEdge, Resolution, ResolvedModule } from '@stowline/core/resolve/resolution';
 import { modulesOf } from '@stowline/core/resolve/resolve-modules';
 import type { Colors } from './colors';
-import { notationOf } from './words';
 
 /** What was asked for, and what became of it where that differs. */
 function describeEdge({ asked, selected, reason }: DependencyEdge): string {
-  if (!reason) return notationOf(asked);
+  if (!reason) return formatId(asked);
   const isSameModule = asked.org === selected.org && asked.name === selected.name;
-  const outcome = isSameModule ? selected.revision : notationOf(selected);
-  return `${notationOf(asked)} -> ${outcome}${reason === 'dynamic' ? '' : ` (${reason})`}`;
+  const outcome = isSameModule ? selected.revision : formatId(selected);
+  return `${formatId(asked)} -> ${outcome}${reason === 'dynamic' ? '' : ` (${reason})`}`;
 }
 
 /** A module's dependencies are shown once, at its first line. */
 export function dependencyTree(resolution: Resolution, { dim }: Colors): string {
   const unshown = new Map<string, ResolvedModule>(
-    modulesOf(resolution).map((resolved) => [notationOf(resolved.module), resolved]),
+    modulesOf(resolution).map((resolved) => [formatId(resolved.module), resolved]),
   );
   const lines: string[] = [];
   const show = (edge: DependencyEdge, branch: string, indent: string): void => {
-    const key = notationOf(edge.selected);
+    const key = formatId(edge.selected);
     const resolved = unshown.get(key);
     unshown.delete(key);
     lines.push(`${branch}${describeEdge(edge)}  ${dim(resolved ? `from ${resolved.repository}` : 'see above')}`);

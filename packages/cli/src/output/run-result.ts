@@ -1,11 +1,12 @@
 import type { Change } from '@stowline/core/api/tasks';
 import { projectOfTask } from '@stowline/core/model/task-names';
+import { formatId } from '@stowline/core/repository/module-id';
 import type { RunResult } from '@stowline/core/run/carry-out';
 import { printablePath } from '@stowline/core/support/paths';
 import type { Colors } from './colors';
 import { reportNotices } from './notices';
 import type { Terminal } from './terminal';
-import { count, counted, notationOf, table } from './words';
+import { count, counted, table } from './words';
 
 /** Past these, lists give way to counts, so that a run over 50,000 files still fits a screen or two. */
 const mostChangesListed = { dryRun: 200, real: 30 };
@@ -57,7 +58,7 @@ function countsByProject(changes: readonly Change[]): { total: Counts; projects:
 
 function headline({ command, dryRun, assembly, restores }: RunResult): string {
   if (dryRun) return 'Plan';
-  if (command === 'deploy') return assembly ? `Deployed ${notationOf(assembly)}` : 'Deployed';
+  if (command === 'deploy') return assembly ? `Deployed ${formatId(assembly)}` : 'Deployed';
   return { undeploy: 'Undeployed', restore: 'Restored', rollback: `Rolled back to ${restores}`, revert: 'Rolled back' }[
     command
   ];

@@ -1,5 +1,3 @@
-import type { ModuleId } from '@stowline/core/api/modules';
-
 /** By hand, as loading `Intl` costs a small run a fifth of its time. */
 export function count(number: number): string {
   return String(number).replace(/\B(?=(\d{3})+$)/g, ',');
@@ -9,8 +7,9 @@ export function counted(number: number, noun: string): string {
   return `${count(number)} ${noun}${number === 1 ? '' : 's'}`;
 }
 
-export function notationOf({ org, name, revision }: ModuleId): string {
-  return `${org}:${name}:${revision}`;
+/** An ISO time, to the second. */
+export function formatTime(time: string): string {
+  return time.replace(/T(.*)\..*/, ' $1 UTC');
 }
 
 /** Rows with their columns lined up. */

@@ -1,8 +1,8 @@
 import type { ModuleId } from '@stowline/core/api/modules';
 import type { LoadedConfig } from '@stowline/core/config/load-config';
-import { moduleKey } from '@stowline/core/model/locate-scripts';
 import type { ProjectGraph } from '@stowline/core/model/project-node';
 import { projectOfTask, rootPath } from '@stowline/core/model/task-names';
+import { moduleKey } from '@stowline/core/repository/module-id';
 import type { IndexHeader } from '@stowline/core/state/records';
 import type { Component } from './report-data';
 

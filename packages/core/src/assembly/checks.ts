@@ -36,7 +36,3 @@ export function readDependency(definition: DependencyDefinition): { module: stri
   checkOptions('A dependency', options, { module: 'string!', transitive: 'boolean' });
   return { module: options.module.trim(), transitive: options.transitive ?? true };
 }
-
-export function listOf<Item>(value: Item | readonly Item[] | undefined): readonly Item[] {
-  return value === undefined ? [] : Array.isArray(value) ? value : [value as Item];
-}

@@ -16,7 +16,7 @@ export const utf16le = nativeCodec('utf-16le', 'utf16le');
 export const latin1 = nativeCodec('iso-8859-1', 'latin1');
 const ascii = nativeCodec('us-ascii', 'ascii');
 
-export const utf16be: Codec = {
+const utf16be: Codec = {
   name: 'utf-16be',
   decode: (bytes) => utf16le.decode(Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2))).swap16()),
   encode: (text) => utf16le.encode(text).swap16(),

@@ -12,6 +12,7 @@ import type { LoadedConfig } from '../config/load-config';
 import type { Resolution, ResolvedModule } from '../resolve/resolution';
 import { checkOptions } from '../support/check-options';
 import { StowlineError } from '../support/error';
+import { platformName } from '../support/platform';
 import { ProjectDeclarations } from './declarations';
 import { createDeployment } from './deployment-dsl';
 import type { Evaluation } from './evaluation';
@@ -36,11 +37,6 @@ export function runningUser(): string {
     // Containers often run under a user id that has no name.
     return String(process.getuid?.());
   }
-}
-
-function machinePlatform(): string {
-  const architectures: Readonly<Record<string, string>> = { x64: 'x86_64', arm64: 'aarch64' };
-  return `${process.platform === 'win32' ? 'win' : process.platform}.${architectures[process.arch] ?? process.arch}`;
 }
 
 /** A project as the engine sees it. Built-in plugins add members of `Project` through their `extend` hooks. */
@@ -117,7 +113,11 @@ export class ProjectNode {
     const { localDirectory, shareDirectory, values, site } = this.graph.config;
     const flag = (name: keyof TargetFlags): boolean =>
       this.flags[name] ?? this.parent?.flags[name] ?? values.target[name] ?? this.graph.resolution.hostType[name];
-    const { platform = machinePlatform(), instanceId, javaHome = process.env.JAVA_HOME } = values.target;
+    const {
+      platform = platformName(process.platform, process.arch),
+      instanceId,
+      javaHome = process.env.JAVA_HOME,
+    } = values.target;
     return {
       localDirectory,
       shareDirectory,

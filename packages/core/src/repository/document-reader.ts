@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { sha256 as sha256Of } from '../support/hash';
 import type { RepositoryContext } from './context';
 import type { FileDigests } from './file-digests';
-import { unlessMissing } from './folder-transport';
+import { readUnlessMissing } from './folder-transport';
 import { MemoFile, memoPath } from './memo-file';
 import type { FileRequest, Transport } from './transport';
 import { invalidDescriptor, parseXml, type XmlElement } from './xml';
@@ -52,7 +52,7 @@ export class DocumentReader {
     request: FileRequest,
   ): Promise<DocumentFile | undefined> {
     const file = await this.fetch(transport, path, roots, request);
-    const sha256 = file && unlessMissing(file, () => this.digests.of(file, 'sha256'));
+    const sha256 = file && readUnlessMissing(file, () => this.digests.of(file, 'sha256'));
     return file && sha256 ? { path, file, sha256, origin: transport.describe(path) } : undefined;
   }
 
@@ -74,7 +74,7 @@ export class DocumentReader {
     origin: string,
     roots: readonly string[],
   ): Promise<Omit<Document, 'path'> | undefined> {
-    const bytes = unlessMissing(file, () => readFileSync(file));
+    const bytes = readUnlessMissing(file, () => readFileSync(file));
     if (!bytes) return undefined;
     const sha256 = sha256Of(bytes);
     let root = this.trees.get(sha256);

@@ -22,17 +22,17 @@ export class FolderTransport implements Transport {
 
   async file(path: string, { kind }: FileRequest): Promise<string | undefined> {
     const file = this.describe(path);
-    const stats = unlessMissing(file, () => statSync(file, { throwIfNoEntry: false }));
+    const stats = readUnlessMissing(file, () => statSync(file, { throwIfNoEntry: false }));
     if (!stats?.isFile()) return undefined;
     const { limits } = this.context;
     if (kind !== 'artifact' && stats.size > limits.descriptorBytes) throw descriptorTooLarge(file, limits);
-    if (kind !== 'listing') unlessMissing(file, () => this.verify(file));
+    if (kind !== 'listing') readUnlessMissing(file, () => this.verify(file));
     return file;
   }
 
   async list(folder: string): Promise<string[]> {
     const directory = this.describe(folder);
-    return unlessMissing(directory, () => readdirSync(directory)) ?? [];
+    return readUnlessMissing(directory, () => readdirSync(directory)) ?? [];
   }
 
   async close(): Promise<void> {}
@@ -47,7 +47,7 @@ export class FolderTransport implements Transport {
   }
 }
 
-export function unlessMissing<Result>(path: string, read: () => Result): Result | undefined {
+export function readUnlessMissing<Result>(path: string, read: () => Result): Result | undefined {
   try {
     return read();
   } catch (cause) {

@@ -24,7 +24,7 @@ export interface LockResult {
   readonly changes: readonly LockChange[];
 }
 
-export function lockOf(fetched: readonly FetchedModule[]): Lock {
+function lockOf(fetched: readonly FetchedModule[]): Lock {
   const selectors: Record<string, string> = {};
   const modules: Record<string, LockedModule> = {};
   for (const { published, askedAs, artifacts } of fetched) {

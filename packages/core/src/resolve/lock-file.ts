@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { unlessMissing } from '../repository/folder-transport';
+import { readUnlessMissing } from '../repository/folder-transport';
 import { errorMessage, StowlineError } from '../support/error';
 
 export const lockFileName = 'deploy.lock.json';
@@ -48,7 +48,7 @@ function invalidLock(file: string, cause: string): StowlineError {
 
 export async function readLock(baseDirectory: string): Promise<Lock | undefined> {
   const file = join(baseDirectory, lockFileName);
-  const bytes = unlessMissing(file, () => readFileSync(file));
+  const bytes = readUnlessMissing(file, () => readFileSync(file));
   if (!bytes) return undefined;
   const { readUserText } = await import('../formats/text');
   let stored: unknown;

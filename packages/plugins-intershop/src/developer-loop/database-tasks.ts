@@ -8,7 +8,7 @@ import { runDeploy } from './run-program';
 import { isSet } from './server-tasks';
 import { removeLogs, runTool } from './server-tools';
 
-export function requireDump(file: string, hint: string): void {
+function requireDump(file: string, hint: string): void {
   if (!isPresent('file', file))
     throw new StowlineError({ code: 'NO_DUMP', message: `There is no dump ${file}.`, hint });
 }

@@ -9,7 +9,7 @@ import { runProgram } from './run-program';
 const withEnvironment = 'stowline_command=("$@"); set --; . "$0"; exec "${stowline_command[@]}"';
 const linesInError = 20;
 
-export function toolsDirectory({ localDirectory }: Build): string {
+function toolsDirectory({ localDirectory }: Build): string {
   return join(localDirectory, 'tools/misc');
 }
 

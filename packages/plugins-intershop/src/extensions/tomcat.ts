@@ -98,7 +98,7 @@ function jvmArgumentsOf(project: Project, jvmArgs: JvmArgs | undefined): string 
 }
 
 /** Every instance in the settings, whichever host runs it. Values that are not yet checked do no harm here. */
-export function declaredServers(project: Project): TomcatServer[] {
+function declaredServers(project: Project): TomcatServer[] {
   const appservers = new Map(Object.entries(project.get(appserver).instances ?? {}));
   const tomcats = new Map(Object.entries(project.get(tomcat).instances ?? {}));
   return [...new Set([...appservers.keys(), ...tomcats.keys()])].map((name) => {

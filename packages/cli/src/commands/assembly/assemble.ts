@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
 import { assemble } from '@stowline/core/assembly/compose/assemble';
+import { formatId } from '@stowline/core/repository/module-id';
 import type { Invocation } from '../../command';
-import { notationOf, table } from '../../output/words';
+import { table } from '../../output/words';
 import { usageError } from '../../usage-error';
 import { buildContextOf, type WriteFlags, writeOptionsOf } from './build-options';
 import { printWritten } from './print-written';
@@ -19,6 +20,6 @@ export async function run({ args, flags, options, terminal }: Invocation<Flags>)
   });
   const target = { ...writeOptionsOf(flags), revision: flags.revision, artifacts };
   const result = await assemble(args[0] ?? options.config ?? '.', target, buildContextOf(options));
-  terminal.debug(table(result.components.map((member) => [notationOf(member), member.configurations.join(', ')])));
+  terminal.debug(table(result.components.map((member) => [formatId(member), member.configurations.join(', ')])));
   printWritten(result, terminal);
 }

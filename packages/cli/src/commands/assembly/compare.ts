@@ -1,6 +1,7 @@
 import { type ComponentChange, compareAssemblies, type HostTypeComparison } from '@stowline/core/assembly/compare';
+import { formatId } from '@stowline/core/repository/module-id';
 import { exitCodes, type Invocation } from '../../command';
-import { notationOf, table } from '../../output/words';
+import { table } from '../../output/words';
 import { type ReadFlags, readRequestOf } from './read-request';
 
 const signs = { add: '+', change: '~', remove: '-' } as const;
@@ -30,7 +31,7 @@ export async function run({
   const result = await compareAssemblies(args, { hostType, environment }, await readRequestOf(flags, options));
   terminal.result(
     () => result,
-    () => [`${notationOf(result.from)} -> ${notationOf(result.to)}`, ...result.hostTypes.flatMap(sectionOf)].join('\n'),
+    () => [`${formatId(result.from)} -> ${formatId(result.to)}`, ...result.hostTypes.flatMap(sectionOf)].join('\n'),
   );
   return flags.check && result.hostTypes.some(({ state }) => state !== 'same') ? exitCodes.differences : exitCodes.done;
 }

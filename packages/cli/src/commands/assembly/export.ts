@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
 import { exportModules } from '@stowline/core/assembly/transfer/export-modules';
+import { formatId } from '@stowline/core/repository/module-id';
 import type { Invocation } from '../../command';
-import { counted, notationOf } from '../../output/words';
+import { counted } from '../../output/words';
 import { type ReadFlags, readRequestOf } from './read-request';
 
 interface Flags extends ReadFlags {
@@ -16,7 +17,7 @@ export async function run({ args, flags, options, terminal }: Invocation<Flags>)
   };
   const result = await exportModules(args, target, await readRequestOf(flags, options));
   for (const module of result.modules) {
-    terminal.info(`${notationOf(module)}${module.converted ? ' (with a new Ivy descriptor)' : ''}`);
+    terminal.info(`${formatId(module)}${module.converted ? ' (with a new Ivy descriptor)' : ''}`);
   }
   terminal.result(
     () => result,

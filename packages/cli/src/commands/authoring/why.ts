@@ -1,8 +1,9 @@
 import { explainPath } from '@stowline/core/explain/explain-path';
 import type { Claim, Explanation, ModeOrigin, Named, Origin } from '@stowline/core/explain/explanation';
+import { formatId } from '@stowline/core/repository/module-id';
 import { printablePath } from '@stowline/core/support/paths';
 import type { Invocation } from '../../command';
-import { counted, notationOf, table } from '../../output/words';
+import { counted, table } from '../../output/words';
 
 const mostTasksListed = 10;
 
@@ -56,7 +57,7 @@ function sourceText({ kind, path, artifact, entry }: Origin): string {
 }
 
 function claimText({ task, module, source, declaration }: Claim): string {
-  const origin = [module && notationOf(module), source && sourceText(source)].filter(Boolean).join(', ');
+  const origin = [module && formatId(module), source && sourceText(source)].filter(Boolean).join(', ');
   return `${task}${origin ? ` (${origin})` : ''}${at(declaration?.location)}`;
 }
 
@@ -80,7 +81,7 @@ function describe(facts: Explanation, isVerbose: boolean): string {
       facts.pending && pendings[facts.pending],
     ],
     Component: facts.project === ':' ? ': (the root project)' : facts.project,
-    Module: module && `${notationOf(module)}${repository ? ` from ${repository}` : ''}${deployed}`,
+    Module: module && `${formatId(module)}${repository ? ` from ${repository}` : ''}${deployed}`,
     Task: facts.task,
     Declared: declaration && `${declaration.kind} '${declaration.name}'${at(declaration.location)}`,
     Source: source && sourceText(source),

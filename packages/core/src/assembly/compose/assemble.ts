@@ -20,7 +20,7 @@ import type { Release, ReleaseFile } from '../release/release';
 import { type WriteOptions, type WriteResult, writeReleases } from '../release/write-releases';
 import { checkAssembly } from './check-assembly';
 import { declareMembers, declareSubsets } from './declare-members';
-import { describeAssembly } from './describe-assembly';
+import { extraInfoOf } from './extra-info';
 import { type InheritedFile, inheritArtifacts, inheritDependencies } from './inherit';
 import { orderMembers } from './order-members';
 import { resolveMembers } from './resolve-members';
@@ -112,7 +112,7 @@ async function compose(
   const members = await orderMembers(unordered, config.order ?? usual, context);
   warnOfIdleParts(members, subsets, reporter);
 
-  const extraInfo = await describeAssembly(subsets, config.requires ?? {}, bases);
+  const extraInfo = await extraInfoOf(subsets, config.requires ?? {}, bases);
   const own = await settle([packFiles(config, id, packing), packScript('settingsScript', config, packing)]);
   const files = await withInherited(
     own.flat(),

@@ -1,11 +1,11 @@
 // The entry point of a release: checks it, stands in for the repositories, and hands over to the command.
 import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { homedir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { defaultLimits } from '../../api/limits';
 import { FileDigests } from '../../repository/file-digests';
 import { freezeRepositories } from '../../resolve/module-chain';
+import { cacheDirectory } from '../../support/cache-directory';
 import { problemsOf } from '../../support/problems-of';
 import { silentReporter } from '../../support/reporter';
 import { registerSecret } from '../../support/secrets';
@@ -31,7 +31,7 @@ async function prepare(directory: string, given: readonly string[]): Promise<str
   const objects = realpathSync(join(directory, 'objects'));
   const digests = new FileDigests({
     baseDirectory: objects,
-    cacheDirectory: join(resolve(process.env.STOWLINE_HOME || join(homedir(), '.stowline')), 'cache'),
+    cacheDirectory: cacheDirectory(),
     offline: true,
     refresh: false,
     limits: defaultLimits,

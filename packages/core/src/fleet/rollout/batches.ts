@@ -1,6 +1,6 @@
 import type { RolloutOptions } from '../../api/fleet';
 
-export const defaultOrder = ['share', 'appserver', 'webserver'];
+const defaultOrder = ['share', 'appserver', 'webserver'];
 
 /** A list for each host type: the declared ones in their order, then the others as they come. */
 export function byHostType<Host extends { readonly hostType?: string }>(

@@ -2,6 +2,7 @@ import type { FleetHost } from '../../api/fleet';
 import { defaultStateDirectory } from '../../config/load-config';
 import type { ConfiguredSession } from '../../run/session';
 import { errorCode, errorMessage, StowlineError } from '../../support/error';
+import { platformName } from '../../support/platform';
 import { knownSecrets } from '../../support/secrets';
 import { ciphertextsIn, HostSecrets } from '../../variables/host-secrets';
 import { providedSecrets, provideSecrets } from '../../variables/keys/provided-secrets';
@@ -22,10 +23,6 @@ export interface HostRelease {
   readonly input: ReleaseInput;
   /** Only for `plan` and `deploy`: the other commands run from what the host has. */
   readonly manifest?: Manifest;
-}
-
-function platformOf({ os, arch }: Greeting): string {
-  return `${os}.${{ x64: 'x86_64', arm64: 'aarch64' }[arch] ?? arch}`;
 }
 
 /** Works out what each host of a rollout gets. */
@@ -52,7 +49,13 @@ export class HostReleases {
   private async prepareNow(host: FleetHost, greeting: Greeting): Promise<HostRelease> {
     const { name, environment, hostType, platform, variables } = host;
     const { options, reporter, config } = this.session;
-    const overlay = { environment, hostType, platform, variables, detectedPlatform: platformOf(greeting) };
+    const overlay = {
+      environment,
+      hostType,
+      platform,
+      variables,
+      detectedPlatform: platformName(greeting.os, greeting.arch),
+    };
     const audience = { host: name, environment, hostType, overlay };
     const session = await this.freezer.sessionFor(audience);
     const { user = greeting.user } = session.config.values;

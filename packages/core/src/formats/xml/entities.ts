@@ -1,7 +1,7 @@
 const predefined = new Map(Object.entries({ lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" }));
 
 /** Characters that all uses of a document's own entities may add up to. */
-export const maxEntityCharacters = 10_000_000;
+const maxEntityCharacters = 10_000_000;
 const maxEntityNesting = 32;
 
 export const forbiddenCharacter = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u;

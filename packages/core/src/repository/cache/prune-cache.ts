@@ -1,6 +1,6 @@
 import { lstatSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { unlessMissing } from '../folder-transport';
+import { readUnlessMissing } from '../folder-transport';
 import { type CacheEntry, cacheFolder } from './layout';
 
 export interface PruneResult {
@@ -19,7 +19,7 @@ const grace = 10 * 60 * 1000;
 const derivedFolders = ['tar', 'scripts', 'compiled'];
 
 function pathsIn(folder: string): string[] {
-  return (unlessMissing(folder, () => readdirSync(folder)) ?? []).map((name) => join(folder, name));
+  return (readUnlessMissing(folder, () => readdirSync(folder)) ?? []).map((name) => join(folder, name));
 }
 
 function sizesIn(path: string): number[] {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { unescape as decodeLeniently } from 'node:querystring';
 import type { Credentials } from '../../api/repositories';
 import { readUserText } from '../../formats/text';
-import { unlessMissing } from '../folder-transport';
+import { readUnlessMissing } from '../folder-transport';
 import { findNetrcLogin } from './netrc';
 
 export interface Authorization {
@@ -30,7 +30,7 @@ function authorize(
 
 function fromNetrc(url: URL): Authorization | undefined {
   const file = process.env.NETRC || join(homedir(), '.netrc');
-  const bytes = unlessMissing(file, () => readFileSync(file));
+  const bytes = readUnlessMissing(file, () => readFileSync(file));
   const entry = bytes && findNetrcLogin(readUserText(bytes, file), url.hostname);
   return authorize(file, { username: entry?.login, password: entry?.password });
 }

@@ -3,11 +3,11 @@ import { rootCertificates } from 'node:tls';
 import { Agent, type Dispatcher, ProxyAgent } from 'undici';
 import { readUserText } from '../../formats/text';
 import { StowlineError } from '../../support/error';
-import { unlessMissing } from '../folder-transport';
+import { readUnlessMissing } from '../folder-transport';
 import { proxyFor } from './proxy';
 
 function readCertificates(file: string): string[] {
-  const bytes = unlessMissing(file, () => readFileSync(file));
+  const bytes = readUnlessMissing(file, () => readFileSync(file));
   return (bytes && readUserText(bytes, file).match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g)) ?? [];
 }
 

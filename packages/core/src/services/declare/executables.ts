@@ -4,10 +4,11 @@ import type { Project } from '../../api/project';
 import type { ExecutableOptions, Executables, RestartSelection } from '../../api/runtime';
 import { checkOptions } from '../../support/check-options';
 import { StowlineError } from '../../support/error';
+import { listOf } from '../../support/list-of';
 import { executableType } from '../resource-types';
 import type { ExecutableSpec, ForegroundSpec, ScriptedSpec } from '../specs';
 import { ResourceList } from './resource-list';
-import { commandKind, commandOf, invalid, launchKinds, launchOf, listOf } from './values';
+import { commandKind, commandOf, invalid, launchKinds, launchOf } from './values';
 
 const { failOn: failOnKind, ...otherLaunchKinds } = launchKinds;
 const commonKinds = { ...otherLaunchKinds, restartOn: 'string|array|object', autoStart: 'boolean', log: 'string' };

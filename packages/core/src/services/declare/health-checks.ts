@@ -9,11 +9,12 @@ import type {
 } from '../../api/runtime';
 import { taskPath } from '../../model/task-names';
 import { checkOptions } from '../../support/check-options';
+import { listOf } from '../../support/list-of';
 import { checkType } from '../resource-types';
 import type { CommonCheckSpec } from '../specs';
 import { hideAll } from '../unstored';
 import { ResourceList, refuseSecrets } from './resource-list';
-import { commandKind, commandOf, invalid, launchKinds, launchOf, listOf, secondsOf } from './values';
+import { commandKind, commandOf, invalid, launchKinds, launchOf, secondsOf } from './values';
 
 const commonKinds = { executable: 'string|boolean', retries: 'number', interval: 'number', timeout: 'number' };
 const httpKinds = {

@@ -9,10 +9,11 @@ import type {
   WindowsServiceOptions,
 } from '../../api/runtime';
 import { checkOptions } from '../../support/check-options';
+import { listOf } from '../../support/list-of';
 import { serviceType } from '../resource-types';
 import type { InitdSpec, ServiceSpec, SystemdSpec, WindowsSpec } from '../specs';
 import { ResourceList, refuseSecrets } from './resource-list';
-import { choiceOf, commandKind, commandOf, environmentOf, invalid, listOf } from './values';
+import { choiceOf, commandKind, commandOf, environmentOf, invalid } from './values';
 
 const systemdKinds = {
   serviceName: 'string',

@@ -1,6 +1,7 @@
 import type { Project } from '../../api/project';
 import type { Command, CommandOptions, EnvironmentValues } from '../../api/runtime';
 import { StowlineError } from '../../support/error';
+import { listOf } from '../../support/list-of';
 import { originOf } from '../origin';
 import type { Launch } from '../specs';
 import { hide, hideAll, type Unstored } from '../unstored';
@@ -20,10 +21,6 @@ const mostSeconds = 7 * 24 * 3600;
 
 export function invalid(what: string, key: string, problem: string, hint: string): StowlineError {
   return new StowlineError({ code: 'INVALID_OPTION', message: `'${key}' of ${what} ${problem}.`, hint });
-}
-
-export function listOf<Item>(value: Item | readonly Item[]): Item[] {
-  return [value].flat() as Item[];
 }
 
 export function secondsOf(what: string, key: string, value: number): number {

@@ -40,7 +40,7 @@ async function ownRequirements(requires: Requirements): Promise<ExtraInfo[]> {
 }
 
 /** The children of an assembly's `info`. What a base requires holds until the heir says otherwise. */
-export async function describeAssembly(
+export async function extraInfoOf(
   { hostTypes, environments, initTypes }: Subsets,
   requires: Requirements,
   bases: readonly Base[],
