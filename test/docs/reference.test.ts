@@ -1,0 +1,86 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { exitCodes } from '../../packages/cli/src/command';
+import { commands } from '../../packages/cli/src/commands';
+import { globalOptions } from '../../packages/cli/src/global-options';
+import { checkout, pages, proseOf, read, sources } from './pages';
+
+const source = sources().join('\n');
+
+function found(text: string, pattern: RegExp): string[] {
+  return [...text.matchAll(pattern)].map(([, match]) => match).sort();
+}
+
+function firstCells(text: string): string {
+  return found(text, /^\| (.*?) \|/gm).join('\n');
+}
+
+test('errors.md has each code of the source once, and no other', () => {
+  // Codes reach their errors through helpers too, so every text in their form counts, but for these.
+  const otherTexts = /^((STOWLINE|IS|ERR)_.*|HOST_TYPE|ENVIRONMENT|JAVA_VERSION|CATALINA_BASE|END_OF_UNIT)$/;
+  const computed = ['HOST_TYPE_REQUIRED', 'UNKNOWN_HOST_TYPE'];
+  const texts = [...found(source, /'([A-Z]+(?:_[A-Z]+)+)'/g), ...found(source, /(?:code:|Code =) '([A-Z]+)'/g)];
+  const codes = new Set([...texts.filter((text) => !otherTexts.test(text)), ...computed]);
+  expect(found(firstCells(read('docs/errors.md')), /`([A-Z_]+)`/g)).toEqual([...codes].sort());
+});
+
+describe('cli.md', () => {
+  const page = read('docs/cli.md');
+  const section = (title) => page.split(/^## /m).find((text) => text.startsWith(title));
+  const flagsIn = (text) => found(text, /`(-[^`]+)`/g);
+  const flagsOf = (options) => options.map(({ flags }) => flags).sort();
+
+  test('has every command with its options', () => {
+    const leaves = (prefix, specs) =>
+      specs.flatMap(({ usage, subcommands, options = [] }) =>
+        subcommands
+          ? leaves(`${prefix} ${usage}`, subcommands)
+          : [[`${prefix} ${usage}`, { all: flagsOf(options), required: flagsOf(options.filter((o) => o.required)) }]],
+      );
+    const spelledOut = (cell) =>
+      cell.replace(/\*\w+\*/g, (name) => page.split('\n').find((line) => line.startsWith(`${name} stands for`)));
+    const rows = [...section('Commands').matchAll(/^\| `(deploy .*?)` \|(.*?)\|/gm)].map(([, usage, cell]) => [
+      usage,
+      { all: flagsIn(spelledOut(cell)), required: found(cell, /`([^`]+)` \(required\)/g) },
+    ]);
+    expect(Object.fromEntries(rows)).toEqual(Object.fromEntries(leaves('deploy', commands)));
+  });
+
+  test('has the options of every command', () => {
+    expect(flagsIn(firstCells(section('Options')))).toEqual(flagsOf(globalOptions));
+  });
+
+  test("has Stowline's environment variables", () => {
+    const names = (text) => new Set(found(text, /\b(STOWLINE_[A-Z_]+)/g));
+    expect(names(section('Environment'))).toEqual(names(source));
+  });
+
+  test('has the exit codes', () => {
+    expect(found(section('Exit codes'), /^\| (\d+)/gm)).toEqual(Object.values(exitCodes).map(String).sort());
+  });
+});
+
+describe('links', () => {
+  const linksOf = (page) =>
+    found(proseOf(read(page)).replace(/`.*?`/g, ''), /\]\(([^)\s]+)\)/g).filter((link) => !/^https?:/.test(link));
+  const anchorsOf = (page) =>
+    found(proseOf(read(page)), /^#+ (.*)/gm).map((title) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+
+  test.each(pages)('of %s lead to a file and a heading', (page) => {
+    const broken = linksOf(page).filter((link) => {
+      const [path, anchor] = link.split('#');
+      const target = path ? join(dirname(page), path) : page;
+      return !existsSync(join(checkout, target)) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
+    });
+    expect(broken).toEqual([]);
+  });
+
+  test('of the README reach every page', () => {
+    expect(['README.md', ...linksOf('README.md')]).toEqual(expect.arrayContaining(pages));
+  });
+});
