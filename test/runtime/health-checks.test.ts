@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { freePort, startNginx } from '../support/nginx';
+import { startNginx } from '../support/nginx';
+import { freePort } from '../support/ports';
 import { needs } from '../support/requirements';
 import { codes, installation, isAlive, page } from './support';
 

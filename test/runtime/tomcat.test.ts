@@ -1,6 +1,6 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { freePort } from '../support/nginx';
+import { freePort } from '../support/ports';
 import { checkout, needs } from '../support/requirements';
 import { sandbox } from '../support/scenario';
 import { codes, isAlive, page } from './support';

@@ -2,7 +2,8 @@
 
 import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { freePort, startNginx } from '../support/nginx';
+import { startNginx } from '../support/nginx';
+import { freePort } from '../support/ports';
 import { needs } from '../support/requirements';
 import { errorsOf } from '../support/scenario';
 import { templateBox } from './support';
