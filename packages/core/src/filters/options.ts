@@ -13,7 +13,7 @@ export function kindOf(value: unknown): string {
 }
 
 function optionProblem(filter: string, cause: string, hint: string): Problem {
-  return { code: 'INVALID_FILTER_OPTION', message: `${filter}: ${cause}.`, hint };
+  return { code: 'INVALID_OPTION', message: `${filter}: ${cause}.`, hint };
 }
 
 export function invalidOption(filter: string, cause: string, hint: string): StowlineError {

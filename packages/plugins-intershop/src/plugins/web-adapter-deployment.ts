@@ -23,11 +23,17 @@ function listenOn(text: string, hostname: string, port: Port): string {
 }
 
 function runAs(text: string, user: string, group: string): string {
-  const set = (directive: string, name: string) => (lead: string) => {
-    if (/^[\w.@$-]+$/.test(name)) return lead + name;
-    const message = `${JSON.stringify(name)} cannot be Apache's ${directive}.`;
-    throw new StowlineError({ code: 'INVALID_OPTION', message, hint: "Correct 'user' or 'userGroup' in the config." });
-  };
+  const set =
+    (directive: string, name: string) =>
+    (lead: string): string => {
+      if (/^[\w.@$-]+$/.test(name)) return lead + name;
+      const message = `${JSON.stringify(name)} cannot be Apache's ${directive}.`;
+      throw new StowlineError({
+        code: 'INVALID_OPTION',
+        message,
+        hint: "Correct 'user' or 'userGroup' in the config.",
+      });
+    };
   return text
     .replace(/^([ \t]*User[ \t]+)\S+/im, (_, lead: string) => set('User', user)(lead))
     .replace(/^([ \t]*Group[ \t]+)\S+/im, (_, lead: string) => set('Group', group)(lead));

@@ -120,7 +120,7 @@ test.each([
   ['an entity that holds itself', '<!ENTITY e0 "&e0;">'],
 ])('%s is refused', (_, entities) => {
   expect(() => open(`<!DOCTYPE a [${entities}]><a>&e0;</a>`)).toThrow(
-    expect.objectContaining({ code: 'XML_ENTITY_LIMIT' }),
+    expect.objectContaining({ code: 'LIMIT_EXCEEDED', hint: expect.stringContaining('entities') }),
   );
 });
 
@@ -132,7 +132,9 @@ test('descendant steps do not multiply each other', () => {
 test('the depth limit is exact', () => {
   const nested = (depth) => '<a>'.repeat(depth) + '</a>'.repeat(depth);
   expect(open(nested(1000)).document.read('count(//a)')).toBe('1000');
-  expect(() => open(nested(1001))).toThrow(expect.objectContaining({ code: 'XML_TOO_DEEP' }));
+  expect(() => open(nested(1001))).toThrow(
+    expect.objectContaining({ code: 'LIMIT_EXCEEDED', hint: expect.stringContaining('xmlDepth') }),
+  );
 });
 
 test.each(['<!--', '<![CDATA[', '<a b="', '<?x ', '&', '<!DOCTYPE a [', ' ', '&a'])(

@@ -2,11 +2,13 @@ const predefined = new Map(Object.entries({ lt: '<', gt: '>', amp: '&', quot: '"
 
 /** Characters that all uses of a document's own entities may add up to. */
 const maxEntityCharacters = 10_000_000;
+const limitHint = 'Remove these entities, or edit the file with a text filter.';
 const maxEntityNesting = 32;
 
 export const forbiddenCharacter = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u;
 
-export type Fail = (cause: string, code?: string) => never;
+/** With `limitHint`, the XML is past a limit rather than malformed. */
+export type Fail = (cause: string, limitHint?: string) => never;
 
 /** Resolves references. An external entity, or one that holds markup, is never read: its reference stays as text. */
 export class Entities {
@@ -32,11 +34,11 @@ export class Entities {
   private expand(name: string, fail: Fail, depth: number): string | undefined {
     const raw = this.declared.get(name);
     if (raw === undefined) return this.hasDoctype ? undefined : fail('an entity is not declared');
-    if (depth > maxEntityNesting) fail('entities refer to themselves or nest too deeply', 'XML_ENTITY_LIMIT');
+    if (depth > maxEntityNesting) fail('entities refer to themselves or nest too deeply', limitHint);
     const value = this.expanded.get(name) ?? this.resolve(raw, fail, depth + 1);
     this.expanded.set(name, value);
     this.budget -= value.length;
-    if (this.budget < 0) fail(`entities expand to more than ${maxEntityCharacters} characters`, 'XML_ENTITY_LIMIT');
+    if (this.budget < 0) fail(`entities expand to more than ${maxEntityCharacters} characters`, limitHint);
     return value;
   }
 }

@@ -30,12 +30,6 @@ const tokens = {
   inDoctype: /"[^"]*"|'[^']*'|[^"'<>[\]]+|[<>[\]]/y,
 };
 
-const hints: Readonly<Record<string, string>> = {
-  XML_MALFORMED: 'Correct the XML, or exclude the file. If it holds placeholders, replace them in an earlier filter.',
-  XML_TOO_DEEP: 'If the file is genuine, raise `limits.xmlDepth`.',
-  XML_ENTITY_LIMIT: 'Remove these entities, or edit the file with a text filter.',
-};
-
 export function isXmlName(candidate: string): boolean {
   return wholeName.test(candidate);
 }
@@ -61,9 +55,11 @@ class Parser {
     this.entities = options.entities ?? new Entities();
   }
 
-  private readonly fail: Fail = (cause, code = 'XML_MALFORMED') => {
+  private readonly fail: Fail = (cause, limitHint) => {
     const message = `${this.options.file}:${lineAt(this.text, this.at)}: cannot read the XML: ${cause}.`;
-    throw new StowlineError({ code, message, hint: hints[code] ?? '' });
+    if (limitHint) throw new StowlineError({ code: 'LIMIT_EXCEEDED', message, hint: limitHint });
+    const hint = 'Correct the XML, or exclude the file. If it holds placeholders, replace them in an earlier filter.';
+    throw new StowlineError({ code: 'XML_MALFORMED', message, hint });
   };
 
   read(isFragment: boolean): XmlNode {
@@ -99,7 +95,8 @@ class Parser {
       parent.insertBefore(node, null);
       if (node.nodeType !== NodeType.element) continue;
       if (isOutside && hasRoot) this.fail('there is a second root element');
-      if (depth >= this.options.maxDepth) this.fail('elements nest deeper than the limit', 'XML_TOO_DEEP');
+      if (depth >= this.options.maxDepth)
+        this.fail('elements nest deeper than the limit', 'If the file is genuine, raise `limits.xmlDepth`.');
       hasRoot = true;
       if (node.raw.endsWith('/>')) continue;
       parent = node;
