@@ -39,6 +39,7 @@ test('a fix is deployed alone, is filtered, and gives way to the original when i
   expect(box.tree('out')).toEqual({ 'bin/run': 'fix1 shop', 'lib/fix1.jar': 'classes', other: 'edited' });
   await box.deploy('run', ':core:deployFiles');
   expect(box.read('out/bin/run')).toBe('fix1 shop');
+  expect((await box.run(['why', 'out/bin/run'])).stdout).toMatch(/Component +:fix1\n.*Replaces +:core:/s);
   expect((await box.deploy()).json.changes).toEqual([]);
 
   box.write({ 'deploy.config.ts': operator(['core']) });

@@ -109,3 +109,12 @@ test('a bundle holds the settings script and what it selects', async () => {
   execFileSync(host.path('deploy'), ['deploy', '-q'], { env });
   expect(host.tree('shop/out')).toEqual({ app: 'app', debug: 'debug', plugin: 'assembly' });
 });
+
+test('rollback needs neither the settings script nor its repository', async () => {
+  const box = await assembled(settings);
+  await box.deploy('deploy', '-P', 'debug=1');
+  await box.deploy();
+  box.write({ repo: null });
+  await box.deploy('rollback', '--offline');
+  expect(box.tree('out')).toEqual({ app: 'app', debug: 'debug', plugin: 'assembly' });
+});

@@ -242,3 +242,5 @@ export function script(body) {
 export function containing(...texts) {
   return texts.map((text) => expect.stringContaining(text));
 }
+
+export const inBlock = (body) => `configure: (root) => root.deployment((d) => { ${body} })`;
