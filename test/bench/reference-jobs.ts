@@ -27,6 +27,11 @@ export function prepareReference({ directory, scratch, components }) {
     return folder;
   };
   const deploy = (name, ...args) => measure([...deployCommand, ...args], site(name));
+  /** Some systems drop idle pages within minutes, and the side that goes first would pay for reading them again. */
+  const warmed = (folder, job) => {
+    run(shell('find "$1" -type f -print0 | xargs -0 cat > /dev/null', folder));
+    return job();
+  };
   const unzip = (name, version) => {
     mkdirSync(join(scratch, name));
     write(join(scratch, 'zips'), zipsOf(version).join('\0'));
@@ -42,20 +47,19 @@ export function prepareReference({ directory, scratch, components }) {
     }
     run(['diff', '-r', join(ours, 'out'), theirs]);
   };
-  // Fills the page cache with the zips, and the cache with the compiled scripts.
-  run(shell('cat "$1"/bench/*/*/*.zip > /dev/null', repository));
+  // Fills the cache with the compiled scripts.
   deploy('warm', 'plan');
-  return { scratch, zipsOf, run, measure, deploy, unzip, assertSameTree };
+  return { scratch, repository, warmed, zipsOf, run, measure, deploy, unzip, assertSameTree };
 }
 
-export function referenceJobs({ zipsOf, run, measure, deploy, unzip, assertSameTree }, rounds) {
+export function referenceJobs({ repository, warmed, zipsOf, run, measure, deploy, unzip, assertSameTree }, rounds) {
   const quickRounds = rounds * 2 + 1;
   compare({
     job: 'First install',
     peer: '`bsdtar` per core, `sync -f`',
     rounds,
-    ours: (round) => deploy(`site${round}`, 'deploy'),
-    theirs: (round) => unzip(`peer${round}`, 1),
+    ours: (round) => warmed(repository, () => deploy(`site${round}`, 'deploy')),
+    theirs: (round) => warmed(repository, () => unzip(`peer${round}`, 1)),
   });
   assertSameTree('site0', 'peer0');
 
@@ -72,15 +76,15 @@ export function referenceJobs({ zipsOf, run, measure, deploy, unzip, assertSameT
     ours: () => unchanged(),
     theirs: () => measure(['rsync', '-a', '--delete', 'peer0/', 'mirror']),
   });
-  // The first run with other rules stores them in the index, which is not what is measured.
-  const withRules = (count) => unchanged('-P', `rules=${count}`) && unchanged('-P', `rules=${count}`);
+  // The rules differ from run to run, so that no file set rests and each file is matched against them.
   compare({
-    job: 'The same with 300 more filters and 300 more handlers',
-    peer: 'Stowline without them',
+    job: 'Nothing changed but the rules: 300 filters and 300 handlers',
+    peer: 'Stowline with a few',
     rounds,
-    ours: () => withRules(300),
-    theirs: () => withRules(0),
+    ours: (round) => unchanged('-P', `rules=${300 + round}`),
+    theirs: (round) => unchanged('-P', `rules=${1 + round}`),
   });
+  unchanged();
 
   // Version 2 shares all else with version 1, so that rsync finds only the change. Its times differ from theirs.
   run(['cp', '-al', 'peer0', 'next']);
@@ -100,15 +104,16 @@ export function referenceJobs({ zipsOf, run, measure, deploy, unzip, assertSameT
     job: '`listing --verify`',
     peer: '`sha256sum`',
     rounds,
-    ours: () => deploy('site0', 'listing', '--verify', '--check'),
-    theirs: () => measure(shell('find site0/out -type f -print0 | xargs -0 sha256sum > sums')),
+    ours: () => warmed('site0/out', () => deploy('site0', 'listing', '--verify', '--check')),
+    theirs: () =>
+      warmed('site0/out', () => measure(shell('find site0/out -type f -print0 | xargs -0 sha256sum > sums'))),
   });
   compare({
     job: '`undeploy`, history kept',
     peer: '`rm -rf`',
     rounds,
-    ours: (round) => deploy(`site${round}`, 'undeploy'),
-    theirs: (round) => measure(['rm', '-rf', `peer${round}`]),
+    ours: (round) => warmed(`site${round}/out`, () => deploy(`site${round}`, 'undeploy')),
+    theirs: (round) => warmed(`peer${round}`, () => measure(['rm', '-rf', `peer${round}`])),
   });
   run(['test', '!', '-e', 'site0/out']);
 }
