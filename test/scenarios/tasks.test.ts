@@ -79,7 +79,7 @@ test('a failure stops the run, but for the finalizers of what has begun', async 
   const { exitCode, json } = await box.run(['deploy', '--json']);
   expect([exitCode, json.output, target(box)]).toEqual([1, ['cleanUp'], {}]);
   expect(json.errors).toEqual([
-    problem('SCRIPT_FAILED', ':web:check failed: boom', box.path('web/deploy.config.ts:4')),
+    problem('SCRIPT_FAILED', "'task :web:check' failed: boom", box.path('web/deploy.config.ts:4')),
   ]);
 
   box.write(
