@@ -81,8 +81,10 @@ async function contentDiff(change: PathChange, index: Index, mostEdits: number):
   const patch = structuredPatch(path, path, old.text, next.text, undefined, undefined, options);
   if (!patch) return ['(too many changes to show)'];
   const secretLines = secretLinesOfBoth(change, old, next, index);
+  // In a unified diff, an empty range is named by the line before it.
+  const range = (start: number, lines: number): string => `${lines === 0 ? start - 1 : start},${lines}`;
   return patch.hunks.flatMap((hunk) => [
-    `@@ -${hunk.oldStart},${hunk.oldLines} +${hunk.newStart},${hunk.newLines} @@`,
+    `@@ -${range(hunk.oldStart, hunk.oldLines)} +${range(hunk.newStart, hunk.newLines)} @@`,
     ...hideSecretLines(hunk, ...secretLines),
   ]);
 }
