@@ -139,5 +139,5 @@ needs('tar').test('a tar name that is not UTF-8 is read as Latin-1', async () =>
 });
 
 needs('tar', 'bzip2').test('a limit that is met inside a bzip2 block is reported as a limit', () =>
-  expectRefusal(open(shell('tar -cjf - .', source), { archiveBytes: 10 }), 'ARCHIVE_LIMIT', /more than 10 bytes/),
+  expectRefusal(open(shell('tar -cjf - .', source), { archiveBytes: 10 }), 'LIMIT_EXCEEDED', /more than 10 bytes/),
 );

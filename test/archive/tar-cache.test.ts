@@ -108,8 +108,8 @@ needs('tar').describe('the tar cache', () => {
   test('limits hold with and without a spool, hard links count, and a refusal leaves nothing', async () => {
     const { reopen, cacheDirectory } = await setUp();
     for (const spools of [0, 1]) {
-      await expectRefusal(reopen({ archiveBytes: 5 }), 'ARCHIVE_LIMIT', /more than 5 bytes/);
-      await expectRefusal(reopen({ archiveEntries: 1 }), 'ARCHIVE_LIMIT', /more than 1 entries/);
+      await expectRefusal(reopen({ archiveBytes: 5 }), 'LIMIT_EXCEEDED', /more than 5 bytes/);
+      await expectRefusal(reopen({ archiveEntries: 1 }), 'LIMIT_EXCEEDED', /more than 1 entries/);
       expect(fs.readdirSync(join(cacheDirectory, 'tar'))).toHaveLength(spools);
       expect((await reopen({ archiveBytes: 6, archiveEntries: 2 })).entries).toHaveLength(2);
     }

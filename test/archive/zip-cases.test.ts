@@ -106,7 +106,7 @@ describe('65,537 entries', () => {
   test('without zip64 records, the count wrapped or stuck', async () => {
     const zip = rawZipBytes(Array.from({ length: 65_537 }, (_, index) => ({ name: `f${index}` })));
     expect((await open(zip)).entries.length).toBe(65_537);
-    await expectRefusal(open(zip, { archiveEntries: 65_536 }), 'ARCHIVE_LIMIT', /more than 65,536 entries/);
+    await expectRefusal(open(zip, { archiveEntries: 65_536 }), 'LIMIT_EXCEEDED', /more than 65,536 entries/);
     zip.fill(0xff, zip.length - 14, zip.length - 10);
     expect((await open(zip)).entries.length).toBe(65_537);
   });
@@ -182,8 +182,8 @@ describe('content', () => {
   test('limits hold exactly', async () => {
     const zip = zipBytes({ a: '123', b: '45' });
     expect((await open(zip, { archiveEntries: 2, archiveBytes: 5 })).entries).toHaveLength(2);
-    await expectRefusal(open(zip, { archiveEntries: 1 }), 'ARCHIVE_LIMIT', /more than 1 entries/);
-    await expectRefusal(open(zip, { archiveBytes: 4 }), 'ARCHIVE_LIMIT', /more than 4 bytes/);
+    await expectRefusal(open(zip, { archiveEntries: 1 }), 'LIMIT_EXCEEDED', /more than 1 entries/);
+    await expectRefusal(open(zip, { archiveBytes: 4 }), 'LIMIT_EXCEEDED', /more than 4 bytes/);
   });
 });
 

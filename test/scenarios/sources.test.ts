@@ -106,8 +106,8 @@ test('all faulty sources are reported together', async () => {
 });
 
 test.each([
-  ['archiveEntries', 1, 'ARCHIVE_LIMIT'],
-  ['archiveBytes', 10, 'ARCHIVE_LIMIT'],
+  ['archiveEntries', 1, 'LIMIT_EXCEEDED'],
+  ['archiveBytes', 10, 'LIMIT_EXCEEDED'],
   ['filteredFileBytes', 10, 'LIMIT_EXCEEDED'],
   ['xmlDepth', 2, expect.stringMatching(/LIMIT|XML/)],
 ])('limits.%s is enforced, and named in the error', async (limit, value, code) => {

@@ -1,5 +1,5 @@
 import type { Change } from '@stowline/core/api/tasks';
-import { projectOfTask } from '@stowline/core/model/task-names';
+import { projectLabel, projectOfTask } from '@stowline/core/model/task-names';
 import { formatId } from '@stowline/core/repository/module-id';
 import type { RunResult } from '@stowline/core/run/carry-out';
 import { printablePath } from '@stowline/core/support/paths';
@@ -86,7 +86,9 @@ function formatResult(
     changeLine(change, colors),
     ...(diffs?.get(change)?.split('\n').map(colored) ?? []),
   ]);
-  const rows = table([...projects].map(([project, counts]) => [project, formatCounts(counts, dryRun)])).split('\n');
+  const rows = table(
+    [...projects].map(([project, counts]) => [projectLabel(project), formatCounts(counts, dryRun)]),
+  ).split('\n');
   const last =
     colors.bold(`${headline(result)}: ${formatCounts(total, dryRun)}.`) +
     (isListed || !dryRun ? '' : ' -v lists every path.');

@@ -31,7 +31,7 @@ export function pastLimit(file: string, limit: 'archiveEntries' | 'archiveBytes'
   const excess =
     limit === 'archiveEntries' ? `has more than ${amount} entries` : `unpacks to more than ${amount} bytes`;
   return new StowlineError({
-    code: 'ARCHIVE_LIMIT',
+    code: 'LIMIT_EXCEEDED',
     message: `${file} ${excess}.`,
     hint: `If the archive is meant to be that large, raise limits.${limit} in the configuration.`,
   });

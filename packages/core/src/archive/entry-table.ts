@@ -8,7 +8,7 @@ const mostProblems = 20;
 const needsCare = /^$|^.:|(?:^|\/)\.{0,2}(?:\/|$)|[\\\0]/;
 
 /** Without `.` and empty segments. The archive's root is the empty name. */
-export function normalName(name: string): string {
+function normalName(name: string): string {
   return name
     .split('/')
     .filter((segment) => segment !== '' && segment !== '.')

@@ -1,7 +1,8 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { errorMessage, isStowlineError, StowlineError } from '../support/error';
+import { sha256 } from '../support/hash';
 import { pastLimit } from './archive-errors';
 import type { ArchiveEntry, ArchiveFile } from './entry';
 import { appendListing, readListing, type SpoolListing } from './spool-listing';
@@ -37,7 +38,7 @@ export async function openTar(
 }
 
 function digest(text: string): string {
-  return createHash('sha256').update(text).digest('hex').slice(0, 32);
+  return sha256(text).slice(0, 32);
 }
 
 function stampOf({ size, mtimeNs, ctimeNs, ino }: fs.BigIntStats): string {

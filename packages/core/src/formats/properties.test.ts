@@ -2,9 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
+import { formatProperties } from '../../../../test/support/format-properties';
 import { needs } from '../../../../test/support/requirements';
 import { temporaryDirectory } from '../../../../test/support/temporary';
-import { formatProperties, parseProperties, readPropertiesLines } from './properties';
+import { parseProperties, readPropertiesLines } from './properties';
 import { editProperties, writePropertiesLines } from './properties-edit';
 
 const reader = `

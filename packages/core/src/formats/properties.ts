@@ -27,11 +27,6 @@ export function parseProperties(text: string, file = 'The properties text'): Map
   return valuesOf(readPropertiesLines(text, file));
 }
 
-/** One `key=value` line per entry, in ASCII. */
-export function formatProperties(entries: Iterable<readonly [string, string]>): string {
-  return Array.from(entries, ([key, value]) => `${escapeKey(key)}=${escapeValue(value)}\n`).join('');
-}
-
 export function valuesOf(lines: readonly PropertiesLine[]): Map<string, string> {
   const values = new Map<string, string>();
   for (const { entry } of lines) if (entry) values.set(entry.key, entry.value);

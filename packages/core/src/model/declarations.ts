@@ -7,6 +7,7 @@ import type { Source } from '../api/sources';
 import { type Declared, declaredHere } from '../scripts/script-location';
 import { StowlineError } from '../support/error';
 import { suggest } from '../support/suggest';
+import { projectLabel } from './task-names';
 
 export interface Declaration {
   readonly name: string;
@@ -91,7 +92,7 @@ export class DeclarationList<Spec> {
     if (earlier) {
       throw new StowlineError({
         code: 'DUPLICATE_NAME',
-        message: `Project ${this.project} already has a ${this.kind} '${name}' (${earlier.declared() ?? 'from a plugin'}).`,
+        message: `Project ${projectLabel(this.project)} already has a ${this.kind} '${name}' (${earlier.declared() ?? 'from a plugin'}).`,
         hint: 'Choose another name, or remove the first one.',
       });
     }
@@ -103,7 +104,7 @@ export class DeclarationList<Spec> {
   get(name: string): Declaration & Spec {
     const declaration = this.byName.get(name);
     if (declaration) return declaration;
-    const message = `Project ${this.project} has no ${this.kind} '${name}'.`;
+    const message = `Project ${projectLabel(this.project)} has no ${this.kind} '${name}'.`;
     throw new StowlineError({ code: 'UNKNOWN_NAME', message, hint: suggest(name, this.byName.keys()) });
   }
 

@@ -45,7 +45,12 @@ function createFilters({ filters }: ProjectDeclarations, bases: PathBases): Filt
 }
 
 function createHandlers({ handlers }: ProjectDeclarations, bases: PathBases): ModificationHandlers {
-  const declare = (name: string, options: HandlerOptions, handler: ModificationHandler | string, suffix?: string) =>
+  const declare = (
+    name: string,
+    options: HandlerOptions,
+    handler: ModificationHandler | string,
+    suffix?: string,
+  ): void =>
     void handlers.add(name, {
       ...destinationOf(options, bases),
       priority: options.priority ?? 'default',

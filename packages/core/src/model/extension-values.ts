@@ -2,6 +2,7 @@ import type { Extension, Project } from '../api/project';
 import { type Declared, declaredHere } from '../scripts/script-location';
 import { type Problem, StowlineError } from '../support/error';
 import { suggest } from '../support/suggest';
+import { projectLabel } from './task-names';
 
 interface OwnValues {
   readonly extension: Extension<object>;
@@ -78,7 +79,7 @@ export class ExtensionValues {
     return [...this.own.values()].flatMap(({ extension, declared }) =>
       (extension.validate?.(this.get(extension), this.project) ?? []).map((fault) => ({
         code: 'INVALID_SETTING',
-        message: `The extension '${extension.name}' of project ${this.project.path}: ${fault}`,
+        message: `The extension '${extension.name}' of project ${projectLabel(this.project.path)}: ${fault}`,
         hint: 'Correct or complete its settings.',
         location: declared(),
       })),

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Module } from '../api/modules';
 import type { LoadedConfig } from '../config/load-config';
+import { moduleKey } from '../repository/module-id';
 import type { ResolvedModule } from '../resolve/resolution';
 import { scriptName, unpackScript } from '../scripts/unpack-script';
 import { type Problem, StowlineError, throwProblems } from '../support/error';
@@ -14,10 +15,6 @@ export interface LocatedScript {
   readonly file?: string;
   /** The SHA-256 of the artifact, for a script from a repository. */
   readonly hash?: string;
-}
-
-export function moduleKey({ org, name }: Pick<Module, 'org' | 'name'>): string {
-  return `${org}:${name}`;
 }
 
 function existingScript(file: string, what: string, hint: string): LocatedScript {

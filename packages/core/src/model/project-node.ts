@@ -17,7 +17,7 @@ import { ProjectDeclarations } from './declarations';
 import { createDeployment } from './deployment-dsl';
 import type { Evaluation } from './evaluation';
 import { ExtensionValues } from './extension-values';
-import { rootPath } from './task-names';
+import { projectLabel, rootPath } from './task-names';
 import type { TaskRegistry } from './task-registry';
 
 /** What all projects of a run share. */
@@ -158,7 +158,7 @@ export class ProjectNode {
     if (file !== undefined) return file;
     throw new StowlineError({
       code: 'SOURCE_NOT_FOUND',
-      message: `Project ${this.path} has no ${artifact === 'descriptor' ? 'descriptor' : 'artifacts'}.`,
+      message: `Project ${projectLabel(this.path)} has no ${artifact === 'descriptor' ? 'descriptor' : 'artifacts'}.`,
       hint: 'Only a module from a repository has them. Check project.module first.',
     });
   }

@@ -6,6 +6,11 @@ export function taskPath(project: string, name: string): string {
   return project === rootPath ? `:${name}` : `${project}:${name}`;
 }
 
+/** For people, to whom a lone colon says nothing. */
+export function projectLabel(project: string): string {
+  return project === rootPath ? '(root)' : project;
+}
+
 export function projectOfTask(task: string): string {
   return task.slice(0, task.lastIndexOf(':')) || rootPath;
 }

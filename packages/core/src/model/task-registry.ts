@@ -6,7 +6,7 @@ import { checkName } from './declarations';
 import { taskPath } from './task-names';
 
 export type Relation = 'dependsOn' | 'mustRunAfter' | 'finalizedBy';
-export const relations: readonly Relation[] = ['dependsOn', 'mustRunAfter', 'finalizedBy'];
+const relations: readonly Relation[] = ['dependsOn', 'mustRunAfter', 'finalizedBy'];
 
 export interface TaskDefinition {
   /** A `resource` task owns paths in the index; a `group` stands for its members; an `action` task runs code. */

@@ -7,7 +7,7 @@ import { type Draft, sameMeaning } from './draft';
 import type { Conflict } from './plan';
 
 /** The new version of a file whose merge failed is put beside it, under this ending. */
-export const conflictSuffix = '.stowline-new';
+const conflictSuffix = '.stowline-new';
 
 /** How a path differs from what we last wrote; `undefined` if it does not. */
 export function driftOf(actual: Actual | undefined, record: IndexRecord | undefined): Conflict['kind'] | undefined {
@@ -75,7 +75,7 @@ function writeDecided(
   draft.notices.push({ path: desired.path, kind: driftOf(actual, record) ?? 'edited', outcome: 'merged' });
 }
 
-export function directoryInTheWay(
+function directoryInTheWay(
   path: string,
   foreign: readonly string[],
   { type, claimant }: Desired,

@@ -1,7 +1,8 @@
 import type { ModuleId } from '../api/modules';
 import { type ConfigureRequest, configure, isModuleNotation } from '../model/configure';
-import { type LocatedScript, locateModuleScripts, moduleKey } from '../model/locate-scripts';
+import { type LocatedScript, locateModuleScripts } from '../model/locate-scripts';
 import type { ProjectGraph } from '../model/project-node';
+import { moduleKey } from '../repository/module-id';
 import { hostIncludingEverything } from '../resolve/host-including-everything';
 import type { ResolvedModule, ResolveRequest } from '../resolve/resolution';
 import { resolveDeployment } from '../resolve/resolve-deployment';

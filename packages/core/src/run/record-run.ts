@@ -1,9 +1,9 @@
 import { hostname } from 'node:os';
 import type { Change } from '../api/tasks';
-import { moduleKey } from '../model/locate-scripts';
 import { runningUser } from '../model/project-node';
 import { sameMeaning } from '../plan/draft';
 import type { Plan } from '../plan/plan';
+import { moduleKey } from '../repository/module-id';
 import { confirm, pruneHistory, type RunSummary, readHistory } from '../state/history';
 import { encodeIndex, indexFile, readIndex } from '../state/index-file';
 import { MergeBases } from '../state/merge-bases';

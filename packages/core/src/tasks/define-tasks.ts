@@ -8,7 +8,7 @@ import { suggest } from '../support/suggest';
 
 export const deployTask = ':deploy';
 export const undeployTask = ':undeploy';
-export const listingTask = ':listing';
+const listingTask = ':listing';
 
 function defineProjectTasks({ path, declarations }: ProjectNode, tasks: TaskRegistry): void {
   const resourceTask = (name: string, description: string, declared?: Declared): string =>

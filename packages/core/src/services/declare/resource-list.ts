@@ -2,7 +2,7 @@ import type { Declarations, Deployment } from '../../api/deployment';
 import type { Project } from '../../api/project';
 import type { ResourceType } from '../../api/resource-type';
 import { checkName } from '../../model/declarations';
-import { taskPath } from '../../model/task-names';
+import { projectLabel, taskPath } from '../../model/task-names';
 import { StowlineError } from '../../support/error';
 import { containsSecret, surelyContainsSecret } from '../../support/secrets';
 import { suggest } from '../../support/suggest';
@@ -56,7 +56,7 @@ export class ResourceList<Spec> {
       has: (name: string): boolean => d.resources.has(prefix + name),
       remove(name: string): void {
         if (!d.resources.has(prefix + name)) {
-          const message = `Project ${project.path} has no ${type.name} '${name}'.`;
+          const message = `Project ${projectLabel(project.path)} has no ${type.name} '${name}'.`;
           throw new StowlineError({ code: 'UNKNOWN_NAME', message, hint: suggest(name, names()) });
         }
         d.resources.remove(prefix + name);

@@ -3,7 +3,7 @@ import { parseEnv } from 'node:util';
 import fc from 'fast-check';
 import { stringify } from 'yaml';
 import { savedAs } from '../../../../../test/support/filtering';
-import { formatProperties } from '../../formats/properties';
+import { formatProperties } from '../../../../../test/support/format-properties';
 import { formatOf, formats, loadYaml, parseVariables } from './parse-variables';
 
 beforeAll(loadYaml);
