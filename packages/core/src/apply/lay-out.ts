@@ -11,9 +11,15 @@ import { isWritable, StagingAreas } from './staging-areas';
 export interface Staged {
   readonly path: string;
   readonly change: PathChange;
-  readonly staged: string;
+  /** Where the first `length` characters of the path are staged. The files of a directory share it. */
+  readonly within: string;
+  readonly length: number;
   /** The step that moves it, unless it is inside a directory that moves whole. */
   readonly step: Arrival | undefined;
+}
+
+export function stagedPathOf({ path, within, length }: Staged): string {
+  return within + path.slice(length);
 }
 
 export interface Layout {
@@ -73,8 +79,8 @@ export function layOut(changes: readonly PathChange[], targets: readonly string[
       continue;
     }
     if (!after && taken.has(parent)) continue;
-    const stagedParent = stagedDirectories.get(parent);
-    let location = stagedParent && stagedParent + path.slice(parent.length);
+    let location = stagedDirectories.get(parent);
+    const length = location ? parent.length : path.length;
     let step: (CommitStep & Arrival) | undefined;
     if (!location) {
       const area = areas.for(parent);
@@ -89,8 +95,10 @@ export function layOut(changes: readonly PathChange[], targets: readonly string[
       }
       if (step) steps.push(step);
     }
-    if (after) staged.push({ path, change, staged: location, step });
-    if (after?.type === 'directory') stagedDirectories.set(path, location);
+    if (!after) continue;
+    const item = { path, change, within: location, length, step };
+    staged.push(item);
+    if (after.type === 'directory') stagedDirectories.set(path, stagedPathOf(item));
   }
   return {
     areas: areas.all,

@@ -6,7 +6,7 @@ import { hasCoarseClock, noStamp, stampOf } from '../support/stamp';
 import type { Desired } from '../tasks/desired-tree';
 import type { ContentSource } from '../workers/content-source';
 import { type BulkContext, mostFilesWithoutWorkers, transferAll } from '../workers/transfer-all';
-import type { Staged } from './lay-out';
+import { type Staged, stagedPathOf } from './lay-out';
 
 /** Open to its owner for now: a read-only directory gets its mode when the run is over. */
 function makeDirectory(path: string, mode: number): void {
@@ -16,7 +16,9 @@ function makeDirectory(path: string, mode: number): void {
   if ((made | setGroupId) !== (wanted | setGroupId) || wanted & ~made) chmodSync(path, wanted | (made & setGroupId));
 }
 
-function makeLink({ staged, change, step }: Staged, target: string): void {
+function makeLink(item: Staged, target: string): void {
+  const { change, step } = item;
+  const staged = stagedPathOf(item);
   symlinkSync(target, staged);
   if (step) step.content = target;
   const stats = lstatSync(staged);
@@ -35,6 +37,8 @@ function complete({ path, step, change: { after, record } }: Staged, hash: strin
     });
   }
   written.content = hash;
+  // Frees the archive's entry as the hash arrives, which keeps a large install's memory level.
+  written.source = undefined;
   if (step) step.content = hash;
   if (!record) return;
   if (record.content === '') record.content = hash;
@@ -50,7 +54,7 @@ export async function stage(all: readonly Staged[], context: BulkContext): Promi
   const makeUpTo = (file: Staged | undefined): void => {
     for (let item = all[next++]; item && item !== file; item = all[next++]) {
       const { type, mode, content } = item.change.after as Desired;
-      if (type === 'directory') makeDirectory(item.staged, mode);
+      if (type === 'directory') makeDirectory(stagedPathOf(item), mode);
       else makeLink(item, content);
     }
   };
@@ -61,7 +65,7 @@ export async function stage(all: readonly Staged[], context: BulkContext): Promi
       transferOf(item) {
         makeUpTo(item);
         const { source, mode } = item.change.after as Desired;
-        return { source: source as ContentSource, to: item.staged, mode };
+        return { source: source as ContentSource, to: stagedPathOf(item), mode };
       },
       done: complete,
     },

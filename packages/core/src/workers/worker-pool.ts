@@ -14,6 +14,9 @@ interface Member {
   readonly waiting: ((answer: Answer) => void)[];
 }
 
+/** Nothing lives long in a worker, so a larger young generation would only be memory. */
+const resourceLimits = { maxYoungGenerationSizeMb: 8 };
+
 /** Worker threads, started only when a job finds none idle. */
 export class WorkerPool {
   private members: Member[] = [];
@@ -45,7 +48,7 @@ export class WorkerPool {
   }
 
   private start(): Member {
-    const member: Member = { worker: new Worker(join(__dirname, 'worker.js')), waiting: [] };
+    const member: Member = { worker: new Worker(join(__dirname, 'worker.js'), { resourceLimits }), waiting: [] };
     const failAll = (error: unknown): void => {
       for (const resolve of member.waiting.splice(0)) resolve({ problems: problemsOf(error) });
     };
