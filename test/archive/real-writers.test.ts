@@ -39,7 +39,8 @@ describe('a zip gives the tree that unzip gives', () => {
     ['zip, stored', 'zip', 'zip -qry0 "$1" .'],
     ['zip, without directories', 'zip', 'zip -qryD "$1" .', false],
     ['zip, zip64', 'zip', 'zip -qry -fz "$1" .'],
-    ['zip, streamed', 'zip', 'zip -qry - . | cat > "$1"'],
+    // Zip 3.0-13 cannot write a link to a pipe, so here it follows them.
+    ['zip, streamed', 'zip', 'zip -qr - . | cat > "$1"'],
     ['zip, with a comment', 'zip', 'echo release 1 | zip -qryz "$1" .'],
     ['zip, with bytes after its end', 'zip', 'zip -qry "$1" .; echo signature >> "$1"'],
     ['zip, behind a script', 'zip', `zip -qry "$1" .; ${prefix}`],
