@@ -11,6 +11,7 @@ import { namesIn } from '../support/files';
 import { sha256 } from '../support/hash';
 import { collectDesired, type DesiredState, resourceTypesOf } from '../tasks/collect-desired';
 import type { Desired, DesiredTree } from '../tasks/desired-tree';
+import { findMisses } from '../tasks/find-misses';
 import { secretLinesByContent } from '../tasks/note-secrets';
 import type { Schedule } from '../tasks/schedule';
 import { type ContentSource, readSource, sizeOf } from '../workers/content-source';
@@ -118,6 +119,7 @@ export async function prepareDeploy(
     options.stopwatch.lap('survey');
   }
   let { tree, keepBases, resources: desired } = await collect();
+  for (const warning of findMisses(graph, tree, resting)) session.reporter.warn(warning);
   options.stopwatch.lap('collect');
 
   const hasRunOrIsGone = ({ task }: { task: string }): boolean =>
