@@ -68,6 +68,16 @@ describe('after three releases', () => {
     expect(box.tree('out')).toEqual({ file: 'v2', same: 'same' });
   });
 
+  test('repairs do not use up the way back', async () => {
+    const box = copyOf(prepared);
+    for (let repair = 0; repair < 5; repair++) {
+      box.write({ 'out/same': null });
+      await deployAll(box, 3);
+    }
+    await rollBack(box, '1');
+    expect(box.tree('out')).toEqual({ file: 'v1', same: 'same' });
+  });
+
   test('a broken config does not block the way back', async () => {
     const box = copyOf(prepared);
     box.write({ 'deploy.config.ts': 'export default {{', releases: null });
@@ -119,6 +129,8 @@ test("with no repository and no cache, the modules' handlers still guard a rollb
     });
     await box.deploy('deploy', '--no-sync');
   }
+  expect((await box.run(['history'])).stdout).toMatch(/ org:app:1 +2 created\n.* org:app:2 +2 updated\n/);
+  expect((await box.deploy('history', '1')).json.changes).toHaveLength(2);
   box.write({ repo: null, '.stowline': null, 'out/site.txt': 'mine' });
   expect((await rollBack(box)).json.modules).toEqual([{ module: 'org:app', from: '2', to: '1' }]);
   expect(box.tree('out')).toEqual({ 'app.txt': '1', 'site.txt': 'mine' });

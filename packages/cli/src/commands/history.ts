@@ -1,19 +1,39 @@
+import type { Change } from '@stowline/core/api/tasks';
 import { formatId } from '@stowline/core/repository/module-id';
 import { reportUnfinishedRun } from '@stowline/core/run/open-state';
 import { withState } from '@stowline/core/run/session';
 import { readDisplaced } from '@stowline/core/state/displaced';
-import { type HistoryEntry, isDeployment, readHistory } from '@stowline/core/state/history';
+import { type HistoryEntry, isDeployment, isRepair, readHistory } from '@stowline/core/state/history';
 import { StowlineError } from '@stowline/core/support/error';
-import { printablePath } from '@stowline/core/support/paths';
+import { parentOf, printablePath } from '@stowline/core/support/paths';
 import type { Invocation } from '../command';
 import { formatCounts, moduleLine } from '../output/run-result';
 import { counted, formatTime, table } from '../output/words';
 import { parseCount } from '../usage-error';
 
-function commandOf({ command, restores, tasks }: HistoryEntry): string {
+const mostModulesNamed = 2;
+
+function commandOf(entry: HistoryEntry): string {
+  const { command, restores, tasks } = entry;
   if (command === 'rollback') return `rollback to ${restores}`;
   const name = tasks ? `run ${tasks.join(' ')}` : command;
-  return command === 'deploy' && restores !== undefined ? `${name} (repair)` : name;
+  return isRepair(entry) ? `${name} (repair)` : name;
+}
+
+/** The assembly or, without one, the modules that the run brought. */
+function releaseOf({ assembly, modules }: HistoryEntry): string {
+  if (assembly) return formatId(assembly);
+  const brought = modules.flatMap(({ module, to }) => (to ? `${module}:${to}` : []));
+  const more = brought.length - mostModulesNamed;
+  return brought.slice(0, mostModulesNamed).join(', ') + (more > 0 ? ` and ${more} more` : '') || '-';
+}
+
+/** As in a run's own output, a directory that only comes and goes with what is in it has no line. */
+function changesOf({ directory }: HistoryEntry, installationDirectory: string): Pick<Change, 'action' | 'path'>[] {
+  const { paths } = readDisplaced(directory, installationDirectory);
+  const changes = paths.flatMap(({ action, path }) => (action ? [{ action, path }] : []));
+  const parents = new Set(changes.map(({ path }) => parentOf(path)));
+  return changes.filter(({ action, path }) => action === 'update' || !parents.has(path));
 }
 
 function tableOf(entries: readonly HistoryEntry[]): string {
@@ -22,10 +42,10 @@ function tableOf(entries: readonly HistoryEntry[]): string {
     formatTime(entry.time),
     `${entry.user}@${entry.host}`,
     commandOf(entry),
-    entry.assembly ? formatId(entry.assembly) : '-',
+    releaseOf(entry),
     formatCounts(entry.counts) + (entry.saved > 0 ? `; ${counted(entry.saved, 'edit')} saved` : ''),
   ]);
-  return table([['Id', 'When', 'Who', 'Command', 'Assembly', 'Changes'], ...rows]);
+  return table([['Id', 'When', 'Who', 'Command', 'Release', 'Changes'], ...rows]);
 }
 
 function publicForm({ directory, bases, confirmed, ...summary }: HistoryEntry): object {
@@ -57,9 +77,7 @@ export function run({ args: [given], options, terminal }: Invocation): Promise<v
         message: `The history has no deployment ${id}.`,
         hint: "'deploy history' lists those that are kept.",
       });
-    const changes = readDisplaced(entry.directory, site.installationDirectory).paths.flatMap(({ action, path }) =>
-      action ? [{ action, path }] : [],
-    );
+    const changes = changesOf(entry, site.installationDirectory);
     const marks = { create: '+', update: '~', remove: '-' };
     terminal.result(
       () => ({ ...publicForm(entry), changes }),

@@ -24,8 +24,8 @@ export function moduleChanges(before: IndexHeader | undefined, after: IndexHeade
     .filter((change) => change.from !== change.to);
 }
 
-/** A deploy that only mends drift. Going back to just before it would change nothing, so `rollback` passes over it. */
-function isRepair({ command, state: { index }, header }: PreparedRun, plan: Plan): boolean {
+/** Such a deploy is a repair. Going back to just before it would change nothing, so `rollback` passes over it. */
+function onlyMendsDrift({ command, state: { index }, header }: PreparedRun, plan: Plan): boolean {
   const installed = (of: IndexHeader | undefined): string =>
     JSON.stringify([of?.assembly, of?.components, of?.resources]);
   if (command !== 'deploy' || installed(header) !== installed(index.header)) return false;
@@ -94,7 +94,7 @@ export async function writeChanges(
     plan,
     headerAfter,
     summary,
-    restores: () => (summary.id > 1 && isRepair(run, plan) ? summary.id - 1 : run.restores),
+    restores: () => (summary.id > 1 && onlyMendsDrift(run, plan) ? summary.id - 1 : run.restores),
     isConfirmed,
     flush: options.sync,
     stopwatch: options.stopwatch,

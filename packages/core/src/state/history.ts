@@ -37,6 +37,8 @@ export interface HistoryEntry extends RunSummary {
 export const summaryName = 'summary.jsonl';
 export const unconfirmedName = 'unconfirmed';
 const prunedSuffix = '.pruned';
+/** A scheduled deploy that keeps mending one file must neither use up the way back nor fill the disk. */
+const mostRepairsKept = 100;
 
 export function historyFormat(name: string): StateFormat {
   return {
@@ -87,6 +89,10 @@ export function isDeployment({ confirmed, command }: HistoryEntry): boolean {
   return confirmed && command !== 'revert' && command !== 'restore';
 }
 
+export function isRepair({ command, restores }: RunSummary): boolean {
+  return command === 'deploy' && restores !== undefined;
+}
+
 export function confirm(stateDirectory: string, id: number): void {
   rmSync(join(historyDirectory(stateDirectory), String(id), unconfirmedName), { force: true });
 }
@@ -108,10 +114,14 @@ export function runsAfter(history: readonly HistoryEntry[], target: number): His
   });
 }
 
-/** Keeps the last `keep` deployments and all that came after the first of them. Returns what is left. */
+/** Keeps the last `keep` deployments, repairs apart, and all that came after the first of them. Returns what is left. */
 export function pruneHistory(stateDirectory: string, keep: number): HistoryEntry[] {
   const history = readHistory(stateDirectory);
-  const oldestKept = history.filter(isDeployment).at(-keep)?.id ?? 0;
+  const deployments = history.filter(isDeployment);
+  const oldestKept = Math.max(
+    deployments.filter((entry) => !isRepair(entry)).at(-keep)?.id ?? 0,
+    deployments.at(-keep - mostRepairsKept)?.id ?? 0,
+  );
   // Oldest first and each in one rename, so that a crash leaves neither a gap nor half of an entry.
   for (const { id, directory } of history) if (id < oldestKept) renameSync(directory, directory + prunedSuffix);
   const directory = historyDirectory(stateDirectory);
