@@ -88,6 +88,7 @@ test.each([
   [`d.files.add('x', { from: archive('./a.zip', { strip: -1 }) });`, 'INVALID_OPTION', 'strip'],
   [`d.files.add('x', { content: { b: () => undefined } });`, 'INVALID_OPTION', "content of 'b'"],
   [`d.files.add('x', { from: './files', rename: () => '../b' });`, 'UNSAFE_PATH', '../b'],
+  [`d.directories.add('x', { path: 'a\\0b' });`, 'INVALID_OPTION', 'NUL'],
   [`d.links.add('x', { path: 'l', target: '' });`, 'INVALID_OPTION', 'empty target'],
   [`d.filters.editLines('x', { include: (p) => p.nope(), action: (l) => l });`, 'SCRIPT_FAILED', 'nope'],
   [`d.filters.editLines('x', { action: (l) => l.nope() });`, 'SCRIPT_FAILED', 'out/a'],

@@ -14,6 +14,8 @@ function kindOf(value: unknown): string {
 }
 
 function problemWith(what: string, key: string, kinds: string, value: unknown): Problem | undefined {
+  if (typeof value === 'string' && value.includes('\0'))
+    return { code: 'INVALID_OPTION', message: `'${key}' of ${what} holds a NUL character.`, hint: 'Remove it.' };
   if (value === undefined ? !kinds.endsWith('!') : kinds.includes(kindOf(value))) return undefined;
   const hint = `Set '${key}' to a value of type ${kinds.replace('!', '').replaceAll('|', ' or ')}.`;
   return value === undefined
