@@ -74,6 +74,13 @@ test.each([
   expect(await sandbox().run([...args, '--json'])).toMatchObject({ exitCode: 2, json: { errors: [problem('USAGE')] } });
 });
 
+test('the version is given as text or as JSON', async () => {
+  const box = sandbox();
+  const { version } = require('../../package.json');
+  expect((await box.run(['--version'])).stdout).toBe(`${version}\n`);
+  expect((await box.deploy('--version')).json.version).toBe(version);
+});
+
 test('an error gives its code, line and hint on stderr', async () => {
   const box = installation(app(`d.files.add('x', { from: './nowhere' });`));
   expect(relative(box, await box.run(['deploy']))).toMatchObject({

@@ -59,7 +59,7 @@ function guessCommand(word = ''): string | undefined {
 export function parseCommandLine(argv: readonly string[]): CommandLine | undefined {
   const program = new Command('deploy')
     .description('Stowline installs versioned components on servers and keeps the installation true.')
-    .version(toolVersion)
+    .version(argv.includes('--json') ? JSON.stringify({ version: toolVersion, warnings: [] }) : toolVersion)
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ outputError: () => {} })
     .exitOverride();

@@ -1,5 +1,4 @@
 import type { ModuleId } from '../api/modules';
-import type { Step } from '../api/steps';
 import type { Change } from '../api/tasks';
 import type { InterruptedRun } from '../apply/recover';
 import type { ProjectGraph } from '../model/project-node';
@@ -23,7 +22,7 @@ export interface RunResult {
   readonly dryRun: boolean;
   readonly changes: readonly (Change | PathChange)[];
   readonly notices: readonly Notice[];
-  readonly steps: readonly Pick<Step, 'phase' | 'description'>[];
+  readonly steps: readonly Pick<RunStep, 'phase' | 'description' | 'task'>[];
   readonly modules: RunSummary['modules'];
   readonly assembly?: ModuleId;
   /** The projects that were planned, where scripts have run. */
@@ -113,7 +112,9 @@ export async function carryOut(session: Session, run: PreparedRun, dryRun: boole
     id,
     restores,
     notices: plan.notices,
-    steps: steps.filter(({ resource }) => !resource).map(({ phase, description }) => ({ phase, description })),
+    steps: steps
+      .filter(({ resource }) => !resource)
+      .map(({ phase, description, task }) => ({ phase, description, task })),
     modules: moduleChanges(state.index.header, run.header),
     assembly: run.header?.assembly,
     graph: run.graph,

@@ -15,7 +15,7 @@ export interface CommandOutput {
   readonly errors?: readonly Problem[];
   readonly warnings?: readonly string[];
   readonly changes?: readonly { action: keyof Counts; path: string; task: string; diff?: string }[];
-  readonly steps?: readonly { phase: string; description: string }[];
+  readonly steps?: readonly { phase: string; description: string; task?: string }[];
   readonly modules?: readonly { module: string; from?: string; to?: string }[];
   readonly id?: number;
   readonly restores?: number;

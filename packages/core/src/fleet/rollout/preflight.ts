@@ -16,7 +16,7 @@ function lookingCommand({ command, args }: FleetRequest): string[] {
 export function changesSomething({ counts, output: { steps = [], executables = [], interrupted } }: RunReply): boolean {
   return (
     Object.values(counts ?? {}).some((count) => count > 0) ||
-    steps.some(({ phase, description }) => /^(before|after)$/.test(phase) && !description.startsWith('task ')) ||
+    steps.some(({ phase, task }) => /^(before|after)$/.test(phase) && task === undefined) ||
     executables.some(({ changed }) => changed) ||
     interrupted !== undefined
   );

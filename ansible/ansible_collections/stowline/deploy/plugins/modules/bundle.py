@@ -185,7 +185,7 @@ def is_change(output):
     return bool(
         output["changes"]
         or output.get("interrupted")
-        or any(not step["description"].startswith("task ") for step in steps)
+        or any("task" not in step for step in steps)
     )
 
 
