@@ -39,7 +39,7 @@ async function runActions(
   } catch (error) {
     throwProblems([...problemsOf(error), ...(await runner.cleanUp([]))]);
   }
-  return { steps: steps.map(({ phase, description }) => ({ phase, description })) };
+  return { steps: steps.map(({ phase, description, task }) => ({ phase, description, task })) };
 }
 
 async function prepareTasks(
