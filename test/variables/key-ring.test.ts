@@ -3,7 +3,7 @@
 import { spawn } from 'node:child_process';
 import { createDecipheriv, scryptSync } from 'node:crypto';
 import { once } from 'node:events';
-import { rmSync, statSync } from 'node:fs';
+import { readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { silentReporter } from '@stowline/core/support/reporter';
 import { HostSecrets } from '@stowline/core/variables/host-secrets';
@@ -45,6 +45,12 @@ test('the stored formats are AES-256-GCM under scrypt, as the docs describe them
   });
   const [{ id, key }] = JSON.parse(open(outer, keys, 'stowline-key-ring:1'));
   expect(open(Buffer.from(key, 'base64url'), ciphertext.split(':')[3], `stowline-secret:1:${id}:`)).toBe(plain);
+});
+
+test('a key ring and a value of format version 1 open', async () => {
+  const box = boxWithRing({ 'deploy.keys.json': readFileSync(join(__dirname, 'key-ring-version-1.json')) });
+  const value = 'stowline-secret:1:a85d833c:u8TjO1B4CpCUJn1uvkr0nIBKd9qtE0l9oX4nC0Edd6lv4EPhmB2Sxps';
+  expect((await decrypted(box, value)).trim()).toBe('kept for good');
 });
 
 test('old keys still decrypt after a new key and a new password', async () => {
