@@ -1,6 +1,7 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are our placeholders
 
 import { rmSync } from 'node:fs';
+import iconv from 'iconv-lite';
 import { component, config, errorsOf, sandbox } from '../support/scenario';
 import { templateBox, withLayers } from './support';
 
@@ -24,6 +25,23 @@ test('the last matching layer wins, and -P beats all', async () => {
   const overridden = ['--host', 'app2', '-P', 'heap=8g', '-P', 'db.host=${heap}'];
   expect(await deployed(...overridden)).toBe('jdbc://8g/shop 8g local');
   expect((await box.deploy('deploy', ...overridden)).json.changes).toEqual([]);
+});
+
+test.each([
+  ['windows-1251', 'Москва'],
+  ['gbk', '北京'],
+  ['shift_jis', '東京表示'],
+])('a value in %s needs the encoding, and a comment does not', async (encoding, city) => {
+  const box = templateBox("[{ file: '.env' }]", '${city}', { '.env': iconv.encode(`# ${city}\ncity=Bonn`, encoding) });
+  await box.deploy();
+  expect(box.read('out/app.conf')).toBe('Bonn');
+  box.write({ '.env': iconv.encode(`# ${city}\ncity=${city}`, encoding) });
+  expect(await errorsOf(box, ['deploy'])).toMatchObject([
+    { message: expect.stringContaining(".env:2: 'city' is not UTF-8"), hint: expect.stringContaining("'encoding'") },
+  ]);
+  box.write({ 'deploy.config.ts': withLayers(`[{ file: '.env', encoding: '${encoding}' }]`) });
+  await box.deploy();
+  expect(box.read('out/app.conf')).toBe(city);
 });
 
 test("scripts read variables, and the operator's template gives each file those of its component", async () => {

@@ -30,6 +30,8 @@ export interface VariableLayer extends RepositoryOptions {
   readonly url?: string;
   /** Default: by the name of the file, or the server's content type. */
   readonly format?: VariablesFormat;
+  /** Such as `windows-1251`. UTF-8, UTF-16 and Windows-1252 need none. */
+  readonly encoding?: string;
   /** A `file` that is not there sets nothing. */
   readonly optional?: boolean;
   /** All its values are secrets. */

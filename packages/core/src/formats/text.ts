@@ -6,6 +6,7 @@ import {
   findCodec,
   guessCodec,
   isBinaryCode,
+  strayByte,
   utf8,
   utf8WithStrayBytes,
   windows1252,
@@ -36,15 +37,17 @@ export async function decodeText(
   return decodeWith(marked ?? named ?? guessCodec(buffer), buffer, detected?.bomLength ?? 0, file);
 }
 
-/** For files that people type and we only read: scripts, order files and the like. */
-export function readUserText(bytes: Uint8Array, file: string): string {
+/** For files that people type and we only read: scripts, order files and the like. A byte-order mark beats `named`. */
+export function readUserText(bytes: Uint8Array, file: string, named = utf8): string {
   const buffer = asBuffer(bytes);
-  const { codec = utf8, bomLength = 0 } = detectUnicode(buffer) ?? {};
+  const { codec = named, bomLength = 0 } = detectUnicode(buffer) ?? {};
   if (codec !== utf8 || isUtf8(buffer)) return decodeWith(codec, buffer, bomLength, file).text;
   // A file that several people have edited may have some lines in UTF-8 and others in a code page.
   return buffer.toString('latin1', bomLength).replace(/[^\r\n]+/g, (text) => {
     const line = Buffer.from(text, 'latin1');
-    return (isUtf8(line) ? utf8 : windows1252).decode(line);
+    return guessCodec(line)
+      .decode(line)
+      .replace(strayByte, (stray) => windows1252.decode(Buffer.of(stray.charCodeAt(0) - 0xdc00)));
   });
 }
 
@@ -111,7 +114,7 @@ function hasLoneSurrogate(text: string): boolean {
   return /\p{Surrogate}/u.test(text);
 }
 
-async function requireCodec(encoding: string, file: string): Promise<Codec> {
+export async function requireCodec(encoding: string, file: string): Promise<Codec> {
   const codec = await findCodec(encoding);
   if (codec) return codec;
   throw new StowlineError({
@@ -128,7 +131,7 @@ function decodeWith(codec: Codec, bytes: Buffer, bomLength: number, file: string
     throw new StowlineError({
       code: 'TEXT_UNDECODABLE',
       message: `${file} is not valid ${codec.name}, so reading it as such would change it.`,
-      hint: "Save the file as UTF-8, or name the encoding that it really has in the filter's `encoding`.",
+      hint: 'Save the file as UTF-8, or give the one that it really has as the option `encoding`.',
     });
   }
   const canEncode = (candidate: string): boolean => codec.decode(codec.encode(candidate)) === candidate;

@@ -15,10 +15,11 @@ const conditionKinds: OptionKinds<VariableCondition> = {
 const commonKinds = { when: 'object', secret: 'boolean', name: 'string' };
 const kindsBySource = {
   values: { values: 'object' },
-  file: { file: 'string', format: 'string', optional: 'boolean' },
+  file: { file: 'string', format: 'string', encoding: 'string', optional: 'boolean' },
   url: {
     url: 'string',
     format: 'string',
+    encoding: 'string',
     credentials: 'object',
     ca: 'string',
     timeoutSeconds: 'number',

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { VariableCondition, VariableLayer } from '../api/variables';
+import type { Codec } from '../formats/encodings';
+import { requireCodec } from '../formats/text';
 import { type Problem, StowlineError, throwProblems } from '../support/error';
 import { statIfPresent } from '../support/files';
 import { problemsOf } from '../support/problems-of';
@@ -43,6 +45,7 @@ function matches(when: VariableCondition, scope: Scope, keys = Object.keys(when)
 export class Layers {
   private readonly all: readonly VariableLayer[];
   private readonly urls = new Map<VariableLayer, UrlLayer>();
+  private readonly codecs = new Map<string | undefined, Codec>();
   private readonly read = new Map<VariableLayer, readonly Definition[]>();
 
   constructor(private readonly setting: VariablesSetting) {
@@ -50,15 +53,18 @@ export class Layers {
     checkLayers(this.all);
   }
 
-  /** Does what cannot be done without awaiting. What fails here is reported only when the layer is read. */
+  /** Does what cannot be done without awaiting. A download that fails is reported only when its layer is read. */
   async prepare(scope: Scope): Promise<void> {
     if (this.all.some(({ file, format }) => file && (format ?? formatOf(file)) === 'yaml')) await loadYaml();
+    for (const [position, { encoding }] of this.all.entries()) {
+      if (encoding !== undefined) this.codecs.set(encoding, await requireCodec(encoding, `variables[${position}]`));
+    }
     const remote = this.all.filter(({ url }) => url !== undefined);
     if (remote.length === 0) return;
     const { UrlLayer } = await import('./url-layer');
     await Promise.all(
       remote.map((layer) => {
-        const source = this.urls.get(layer) ?? new UrlLayer(layer, this.setting);
+        const source = this.urls.get(layer) ?? new UrlLayer(layer, this.setting, this.codecs.get(layer.encoding));
         this.urls.set(layer, source);
         return source.prepare(matches(layer.when ?? {}, scope, machineKeys));
       }),
@@ -112,7 +118,8 @@ export class Layers {
     return definitions;
   }
 
-  private readFile({ file: written = '', format = formatOf(written), optional }: VariableLayer): readonly Entry[] {
+  private readFile(layer: VariableLayer): readonly Entry[] {
+    const { file: written = '', format = formatOf(written), encoding, optional } = layer;
     const file = resolve(this.setting.context.configDirectory, written);
     const stats = statIfPresent(file);
     if (!stats && optional) return [];
@@ -125,6 +132,6 @@ export class Layers {
     }
     if (!format) throw unknownFormat(file);
     checkSize(stats.size, file);
-    return parseVariables(readFileSync(file), format, file);
+    return parseVariables(readFileSync(file), format, file, this.codecs.get(encoding));
   }
 }

@@ -3,6 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import { unescape as decodeLeniently } from 'node:querystring';
 import type { VariableLayer } from '../api/variables';
 import { defaultStateDirectory } from '../config/load-config';
+import type { Codec } from '../formats/encodings';
 import { runningUser } from '../model/project-node';
 import { parseLocation, publicUrl } from '../repository/location';
 import { encodeState, readStateValue, type StateFormat } from '../state/state-file';
@@ -44,6 +45,7 @@ export class UrlLayer {
   constructor(
     private readonly layer: VariableLayer,
     private readonly setting: VariablesSetting,
+    private readonly codec: Codec | undefined,
   ) {
     const { config, context } = setting;
     this.url = parseUrl(layer.url ?? '');
@@ -112,7 +114,7 @@ export class UrlLayer {
     const format = this.layer.format ?? formatOf(name) ?? formatOf(`.${/json|yaml|properties/i.exec(type)?.[0]}`);
     if (!format) throw unknownFormat(this.label);
     if (format === 'yaml') await loadYaml();
-    return parseVariables(bytes, format, this.label);
+    return parseVariables(bytes, format, this.label, this.codec);
   }
 
   private keep(entries: readonly Entry[]): void {

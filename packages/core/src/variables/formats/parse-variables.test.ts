@@ -57,6 +57,11 @@ test('a stray byte of a code page does not garble the other lines', () => {
   expect(valuesOf(bytes, 'env')).toEqual({ a: 'Köln', b: 'café' });
 });
 
+test('nor does it garble the rest of its own line', () => {
+  const bytes = Buffer.concat([Buffer.from('a=Vôrö caf'), Buffer.of(0xe9)]);
+  expect(valuesOf(bytes, 'env')).toEqual({ a: 'Vôrö café' });
+});
+
 test('agrees with Node on a usual .env file', () => {
   const text = 'export A=1\n# c\nB="two words" # c\nC=\'$literal\'\nD=http://h/?a=b\nE="x\\ny"\n';
   expect(valuesOf(text, 'env')).toEqual({ ...parseEnv(text) });

@@ -1,4 +1,6 @@
+import { isUtf8 } from 'node:buffer';
 import type { VariablesFormat } from '../../api/variables';
+import { type Codec, latin1, windows1252 } from '../../formats/encodings';
 import { isBinary, readUserText } from '../../formats/text';
 import { StowlineError } from '../../support/error';
 import { type Entry, malformed } from './entry';
@@ -47,13 +49,28 @@ export function checkSize(bytes: number, file: string): void {
   });
 }
 
-export function parseVariables(bytes: Buffer, format: VariablesFormat, file: string): Entry[] {
+/**
+ * Western text seldom has three accented letters in a row. Cyrillic or Chinese nearly always does when it is read as
+ * Windows-1252, and would be deployed garbled.
+ */
+function refuseOtherCodePage(entries: readonly Entry[], bytes: Buffer, file: string): void {
+  const runs = (bytes.toString('latin1').match(/[\x80-\xff]{3,}/g) ?? []).map((run) => latin1.encode(run));
+  const garbled = new Set(runs.filter((run) => !isUtf8(run)).map((run) => windows1252.decode(run)));
+  const entry = entries.find(({ value }) => value.match(/\P{ASCII}{3,}/gu)?.some((run) => garbled.has(run)));
+  if (!entry) return;
+  const hint = "Save the file as UTF-8, or set the layer's 'encoding', such as 'windows-1251' or 'shift_jis'.";
+  throw malformed(file, entry.line, `'${entry.name}' is not UTF-8, and does not look like Windows-1252 either`, hint);
+}
+
+export function parseVariables(bytes: Buffer, format: VariablesFormat, file: string, codec?: Codec): Entry[] {
   if (isBinary(bytes)) throw malformed(file, undefined, 'this is not a text file', 'Save it as plain text, in UTF-8.');
   const parser = parsers[format];
   if (!parser) throw new Error(`The parser for ${format} has not been loaded.`);
   // Joining files leaves byte-order marks at the start of lines, and DOS tools end a file with Ctrl-Z.
-  const text = readUserText(bytes, file)
+  const text = readUserText(bytes, file, codec)
     .replace(/\r\n?/g, '\n')
     .replace(/^\uFEFF+/gm, '');
-  return parser(text.endsWith('\x1a') ? text.slice(0, -1) : text, file);
+  const entries = parser(text.endsWith('\x1a') ? text.slice(0, -1) : text, file);
+  if (!codec && !isUtf8(bytes)) refuseOtherCodePage(entries, bytes, file);
+  return entries;
 }
