@@ -17,7 +17,7 @@ const app = {
 /** Keeps Ansible out of the user's own home. */
 const environmentOf = (box) => ({ HOME: box.directory, LC_ALL: 'C.UTF-8', PYTHONDONTWRITEBYTECODE: '1' });
 
-needs('sshd', 'ssh', 'ansible-playbook').describe('Ansible', () => {
+needs('login', 'sshd', 'ssh', 'ansible-playbook').describe('Ansible', () => {
   const estate = useHosts(names);
 
   function playbook(box, ...args) {

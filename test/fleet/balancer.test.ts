@@ -60,7 +60,7 @@ async function underLoad(port, work) {
   return { result, answers };
 }
 
-needs('sshd', 'ssh', 'nginx').describe('four servers behind nginx', () => {
+needs('login', 'sshd', 'ssh', 'nginx').describe('four servers behind nginx', () => {
   const estate = useHosts(names);
 
   test('are upgraded with no failed request, and a bad release is stopped at the canary', async () => {

@@ -3,7 +3,7 @@ import { needs } from '../support/requirements';
 import { component, sandbox } from '../support/scenario';
 import { codesOf, published, statesOf, useHosts } from './support';
 
-needs('sshd', 'ssh').describe('a rollout', () => {
+needs('login', 'sshd', 'ssh').describe('a rollout', () => {
   const estate = useHosts(['web', 'app1', 'app2', 'nfs']);
   const fleet = (box, ...args) => box.run(['fleet', ...args, '--json']);
   const versions = (...names) => names.map((name) => estate.read(name, 'out/version'));

@@ -10,7 +10,7 @@ const size = 1_000_000;
 const big = (revision) => published('big', revision, { local: { big: randomBytes(size), version: revision } });
 const small = (revision) => published('small', revision, { local: { small: revision } });
 
-needs('sshd', 'ssh').describe('what reaches a host', () => {
+needs('login', 'sshd', 'ssh').describe('what reaches a host', () => {
   const estate = useHosts(['a', 'b']);
   const objects = (name) => readdirSync(estate.path(name, '.fleet/objects'));
   const fleet = (box, ...args) => box.run(['fleet', ...args, '--json']);

@@ -109,6 +109,8 @@ describe('services', () => {
     const args = ['', ';', 'a b', awkward, 'two\nlines', '${X}', 'END_OF_UNIT'];
     const options = {
       command: ['bin/app', ...args],
+      // The default is whoever runs the test, and systemd warns of some accounts.
+      user: 'daemon',
       description: awkward,
       env: { A: awkward, B: 'x\ny' },
       environmentFile: kind === 'two-line' ? undefined : 'app.env',

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { userInfo } from 'node:os';
 import { delimiter, isAbsolute, join } from 'node:path';
 
 export const checkout = join(__dirname, '../..');
@@ -14,10 +15,14 @@ export function findProgram(name) {
 
 function isMet(requirement) {
   if (requirement === 'root') return process.getuid?.() === 0;
+  if (requirement === 'login') return !/\/(nologin|false)$/.test(userInfo().shell ?? '');
   return isAbsolute(requirement) ? existsSync(requirement) : findProgram(requirement) !== undefined;
 }
 
-/** `test` and `describe` that are skipped unless each requirement is met: 'root', a program, or an absolute path. */
+/**
+ * `test` and `describe` that are skipped unless each requirement is met: 'root', 'login' for an account that sshd lets
+ * in, a program, or an absolute path.
+ */
 export function needs(...requirements) {
   return requirements.every(isMet) ? { test, describe } : { test: test.skip, describe: describe.skip };
 }
