@@ -74,6 +74,19 @@ test.each([
   expect(await sandbox().run([...args, '--json'])).toMatchObject({ exitCode: 2, json: { errors: [problem('USAGE')] } });
 });
 
+test('listing.txt is not written through a link, and the check goes on without it', async () => {
+  const box = installation({ ...app(allFiles), ...release({ a: 'a' }), mine: 'mine', 'listing.txt': { link: 'mine' } });
+  await box.deploy();
+  await box.deploy('listing');
+  expect([box.read('mine'), box.read('listing.txt')]).toEqual(['mine', expect.stringContaining('out/a')]);
+  box.write({ 'listing.txt': null, 'out/a': 'edited' });
+  box.write({ 'listing.txt/': {} });
+  expect(await box.run(['listing', '--check'])).toMatchObject({
+    exitCode: 3,
+    stderr: expect.stringMatching(/listing.txt cannot be written.*\n.*1 modified.*unknown\.\n$/),
+  });
+});
+
 test('the version is given as text or as JSON', async () => {
   const box = sandbox();
   const { version } = require('../../package.json');

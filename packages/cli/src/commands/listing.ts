@@ -26,7 +26,7 @@ export async function run({
   const summary = Object.entries(counts)
     .filter(([, number]) => number > 0)
     .map(([state, number]) => `${count(number)} ${state}`);
-  terminal.info(`${summary.join(', ') || 'Nothing is deployed'}. The whole listing is in ${file}.`);
+  terminal.info(`${summary.join(', ') || 'Nothing is deployed'}.${file ? ` The whole listing is in ${file}.` : ''}`);
   const hasDrift = counts.ok + counts.unknown < resources.length;
   return flags.check && (hasDrift || interrupted) ? exitCodes.differences : exitCodes.done;
 }

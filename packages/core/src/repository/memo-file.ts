@@ -1,9 +1,9 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { sha256 } from '../support/hash';
+import { writeAtomically } from '../support/write-atomically';
 import { cacheFolder } from './cache/layout';
 import type { RepositoryContext } from './context';
-import { writeAtomically } from './write-atomically';
 
 /** Each deployment has memos of its own. */
 export function memoPath({ cacheDirectory, baseDirectory }: RepositoryContext, topic: string): string {

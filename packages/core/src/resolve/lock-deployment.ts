@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { artifactKey, formatId } from '../repository/module-id';
-import { writeAtomically } from '../repository/write-atomically';
 import { errorCode, errorMessage, StowlineError } from '../support/error';
+import { writeAtomically } from '../support/write-atomically';
 import { formatLock, type Lock, type LockedModule, lockFileName, readLock } from './lock-file';
 import { digestsOf } from './module-loader';
 import type { ResolveRequest } from './resolution';

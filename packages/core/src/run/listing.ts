@@ -1,11 +1,13 @@
-import { type Dirent, readdirSync, writeFileSync } from 'node:fs';
+import { type Dirent, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { InterruptedRun } from '../apply/recover';
 import type { Disk } from '../plan/disk';
 import { observe } from '../plan/observe';
 import { inspectResource } from '../plan/plan-resources';
 import { Flag, type Index, type IndexRecord, sameEntry } from '../state/records';
+import { errorCode } from '../support/error';
 import { areaPrefix, childOf, isWithin, parentOf, printablePath } from '../support/paths';
+import { writeAtomically } from '../support/write-atomically';
 import { resourceTypesOf } from '../tasks/collect-desired';
 import { loadState, reportUnfinishedRun } from './open-state';
 import type { Session } from './session';
@@ -22,7 +24,8 @@ export interface ListedResource {
 export interface Listing {
   /** By path, then plugins' resources. */
   readonly resources: readonly ListedResource[];
-  readonly file: string;
+  /** Missing when it could not be written. */
+  readonly file?: string;
   readonly index: Index;
   readonly interrupted?: InterruptedRun;
 }
@@ -111,6 +114,18 @@ async function listResources({ plugins, reporter, site }: Session, { header }: I
   return listed;
 }
 
+/** By a rename, so that no link is written through. A config in a read-only folder must not stop the check. */
+function saveListing({ site, reporter }: Session, resources: readonly ListedResource[]): string | undefined {
+  const file = join(site.installationDirectory, 'listing.txt');
+  try {
+    writeAtomically(file, resources.length > 0 ? `${formatListing(resources, true)}\n` : '');
+    return file;
+  } catch (error) {
+    reporter.warn(`${file} cannot be written (${errorCode(error)}). 'deploy listing --all' prints what it would hold.`);
+    return undefined;
+  }
+}
+
 /** Compares the target with the index, and writes `listing.txt`. No script but the config is run. */
 export async function writeListing(session: Session, verify: boolean): Promise<Listing> {
   const { stopwatch } = session.options;
@@ -130,8 +145,7 @@ export async function writeListing(session: Session, verify: boolean): Promise<L
   }
   resources.sort((a, b) => (a.path < b.path ? -1 : 1));
   resources.push(...(await listResources(session, index)));
-  const file = join(session.site.installationDirectory, 'listing.txt');
-  writeFileSync(file, resources.length > 0 ? `${formatListing(resources, true)}\n` : '');
+  const file = saveListing(session, resources);
   stopwatch.lap('list');
   return { resources, file, index, interrupted };
 }

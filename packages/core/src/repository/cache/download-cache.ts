@@ -3,9 +3,9 @@ import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, utimesSync } f
 import { dirname, join, posix } from 'node:path';
 import { errorCode, errorMessage, isStowlineError, StowlineError } from '../../support/error';
 import { sha256 as sha256Of } from '../../support/hash';
+import { writeAtomically } from '../../support/write-atomically';
 import type { RepositoryContext } from '../context';
 import type { FileDigests } from '../file-digests';
-import { writeAtomically } from '../write-atomically';
 import { type CacheEntry, cacheFolder } from './layout';
 
 /** `file` is undefined where the server had none. */
