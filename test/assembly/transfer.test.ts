@@ -18,6 +18,8 @@ test('an assembly travels with its members, to the same bytes in any layout', as
   await box.deploy('assemble', 'shop', '--to', 'repo');
   const names = ({ json }) => json.modules.map(({ name }) => name);
   expect(names(await box.deploy('export', 'o:web:+', '--from', 'repo', '--to', 'web.zip'))).toEqual(['web']);
+  const overDefinition = ['export', 'o:web:1', '--from', 'repo', '--to', 'shop/assembly.config.ts'];
+  expect(await codesOf(box, overDefinition)).toEqual(['FILE_EXISTS']);
   const exported = await box.deploy('export', 'o:shop:1', '--with-dependencies', '--from', 'repo', '--to', 'a.zip');
   expect(names(exported)).toEqual(['lib', 'web', 'shop']);
 

@@ -8,6 +8,8 @@ const systemHints: Readonly<Record<string, string>> = {
   EROFS: 'The file system is read-only. Mount it writable and run the command again.',
   EBUSY: 'The path is in use or is a mount point. Release it and run the command again.',
   ENOENT: 'Check that the path exists.',
+  EEXIST: 'Something else is at this path. Move it, or choose another.',
+  EISDIR: 'A folder is where a file is needed. Move it, or choose another path.',
   ENAMETOOLONG: 'Choose a shorter name.',
 };
 

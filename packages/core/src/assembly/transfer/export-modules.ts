@@ -11,6 +11,8 @@ import { dependencyOn, ModuleLoader } from '../../resolve/module-loader';
 import type { RepositoryRequest } from '../../resolve/resolution';
 import { resolveGraph } from '../../resolve/resolve-graph';
 import { settle } from '../../resolve/settle';
+import { StowlineError } from '../../support/error';
+import { lstatIfPresent } from '../../support/files';
 import { sha256 } from '../../support/hash';
 import { formatDescriptor } from '../release/format-descriptor';
 import { type ExportedModule, formatManifest, manifestName } from './manifest';
@@ -95,6 +97,8 @@ export async function exportModules(
   { file, withDependencies }: { readonly file: string; readonly withDependencies: boolean },
   request: RepositoryRequest,
 ): Promise<ExportResult> {
+  if (!/\.zip$/i.test(file) && lstatIfPresent(file))
+    throw new StowlineError({ code: 'FILE_EXISTS', message: `${file} exists.`, hint: 'Give --to the name of a .zip.' });
   const loader = await ModuleLoader.open(request);
   try {
     const wanted: Wanted = new Map();
