@@ -1,5 +1,5 @@
 import { under } from '../support/scenario';
-import { allFiles, app, converge, installation, release, target } from './support';
+import { allFiles, app, converge, installation, refused, release, target } from './support';
 
 const merging = `${allFiles} d.modification.merge('conf');`;
 const conflictsOf = ({ json }) => json.notices.flatMap(({ conflicts = [] }) => conflicts);
@@ -100,4 +100,18 @@ test('a file from before the first run is merged once its conflict is settled', 
   expect(conflictsOf(await box.deploy())).toEqual(['the version that it started from is not known']);
   box.write({ 'out/a.properties.stowline-new': null, ...release({ 'a.properties': 'a=1\nb=2\n' }) });
   expect((await converge(box)).tree).toEqual({ 'a.properties': 'a=mine\nb=2\n' });
+});
+
+test.each([
+  ['', false],
+  ["appendFileSync(run.installationDirectory + '/out/a.properties', 'late=1');", true],
+])('a failed check takes a merge back, and points to the history only for a later edit: %j', async (edit, isTold) => {
+  const fields = `plugins: [{ name: 'check', steps: (run) => run.reverting ? [] : [{ phase: 'verify', description: 'check',
+    run() { const { appendFileSync } = require('node:fs'); ${edit} throw new Error('unwell'); } }] }]`;
+  const body = `${allFiles} d.modification.merge('all');`;
+  const box = installation({ ...app(body), ...release({ 'a.properties': 'a=1\n' }) });
+  await box.deploy();
+  box.write({ ...app(body, fields), ...release({ 'a.properties': 'a=2\n' }), 'out/a.properties': 'a=1\nmine=1\n' });
+  const [, { code, message }] = await refused(box);
+  expect([code, message.includes('edited meanwhile')]).toEqual(['ROLLED_BACK', isTold]);
 });

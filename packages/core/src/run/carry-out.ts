@@ -63,7 +63,7 @@ function trackPending(
 }
 
 /** Goes back to before the runs that never passed their steps. Returns what to tell the operator. */
-async function revert(session: Session, failed: PreparedRun): Promise<Problem[]> {
+async function revert(session: Session, failed: PreparedRun, applied: Plan): Promise<Problem[]> {
   const history = readHistory(session.site.stateDirectory);
   const target = history.findLast(({ confirmed }) => confirmed)?.id ?? 0;
   if (target === (history.at(-1)?.id ?? 0)) return [];
@@ -76,10 +76,12 @@ async function revert(session: Session, failed: PreparedRun): Promise<Problem[]>
       { graph: failed.graph, isComplete: true },
       { history, target, command: 'revert' },
     );
-    const { notices } = await carryOut(session, run, false);
-    const saved = notices.some(({ kind }) => kind === 'edited')
-      ? " What was edited meanwhile is in the history: see 'deploy restore'."
-      : '';
+    const { changes } = await carryOut(session, run, false);
+    // A file that the failed run merged differs from its record too, and nobody has edited it since.
+    const written = new Map(applied.changes.map(({ path, after }) => [path, after?.content]));
+    const isEdited = ({ path, saves, before }: Partial<PathChange> & Change): boolean =>
+      Boolean(saves && before && before.content !== written.get(path));
+    const saved = changes.some(isEdited) ? " What was edited meanwhile is in the history: see 'deploy restore'." : '';
     return [
       {
         code: 'ROLLED_BACK',
@@ -143,7 +145,7 @@ export async function carryOut(session: Session, run: PreparedRun, dryRun: boole
   } catch (error) {
     const mustRevert =
       command === 'deploy' && !signal.aborted && (runner.failed?.phase === 'verify' || runner.failed?.revertOnFailure);
-    const reverted = mustRevert ? await revert(session, run) : [];
+    const reverted = mustRevert ? await revert(session, run, plan) : [];
     if (id !== undefined && reverted.length === 0) {
       const saved = plan.changes.some(({ saves }) => saves)
         ? " The local edits that it displaced are in the history: see 'deploy restore'."
