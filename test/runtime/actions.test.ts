@@ -39,6 +39,14 @@ needs('/proc/self/stat').describe('actions', () => {
     expect(box.events()).toEqual(around('Undeploy', ['b', 'a']));
   });
 
+  test('take input that holds a NUL', async () => {
+    const box = installation({
+      a: `${files('a')} d.actions.afterDeploy('split', { command: ['sh', '-c', 'xargs -0 echo > words'], input: 'a\\0b' });`,
+    });
+    await box.deploy();
+    expect(box.read('out/words')).toBe('a b\n');
+  });
+
   test('get their directory, environment, input and arguments as given', async () => {
     const box = installation({
       web: `${files('a')} d.directories.add('work', { path: 'my $work' });

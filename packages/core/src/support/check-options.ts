@@ -1,7 +1,10 @@
 import { type Problem, StowlineError, throwProblems } from './error';
 import { suggest } from './suggest';
 
-/** For each key the kinds of value that it takes, as `string|array`. A final `!` makes it required. */
+/**
+ * For each key the kinds of value that it takes, as `string|array`. A final `!` makes it required. `string*` is data,
+ * and may hold the NUL that no path, name or argument can.
+ */
 export type OptionKinds<Options> = { readonly [Key in keyof Options]-?: string };
 
 export function invalid(message: string, hint: string): StowlineError {
@@ -14,10 +17,10 @@ function kindOf(value: unknown): string {
 }
 
 function problemWith(what: string, key: string, kinds: string, value: unknown): Problem | undefined {
-  if (typeof value === 'string' && value.includes('\0'))
+  if (typeof value === 'string' && value.includes('\0') && !kinds.includes('*'))
     return { code: 'INVALID_OPTION', message: `'${key}' of ${what} holds a NUL character.`, hint: 'Remove it.' };
   if (value === undefined ? !kinds.endsWith('!') : kinds.includes(kindOf(value))) return undefined;
-  const hint = `Set '${key}' to a value of type ${kinds.replace('!', '').replaceAll('|', ' or ')}.`;
+  const hint = `Set '${key}' to a value of type ${kinds.replace(/[!*]/g, '').replaceAll('|', ' or ')}.`;
   return value === undefined
     ? { code: 'MISSING_OPTION', message: `${what} needs '${key}'.`, hint }
     : { code: 'INVALID_OPTION', message: `'${key}' of ${what} is of type ${kindOf(value)}.`, hint };

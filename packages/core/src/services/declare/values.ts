@@ -11,7 +11,7 @@ export const commandKind = 'string|array';
 export const launchKinds = {
   cwd: 'string',
   env: 'object',
-  input: 'string',
+  input: 'string*',
   timeout: 'number',
   failOn: 'string|object|array',
 };
