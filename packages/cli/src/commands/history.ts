@@ -28,7 +28,7 @@ function releaseOf({ assembly, modules }: HistoryEntry): string {
   return brought.slice(0, mostModulesNamed).join(', ') + (more > 0 ? ` and ${more} more` : '') || '-';
 }
 
-/** As in a run's own output, a directory that only comes and goes with what is in it has no line. */
+/** A directory that comes or goes with what is in it has no line: the history cannot tell whether it was declared. */
 function changesOf({ directory }: HistoryEntry, installationDirectory: string): Pick<Change, 'action' | 'path'>[] {
   const { paths } = readDisplaced(directory, installationDirectory);
   const changes = paths.flatMap(({ action, path }) => (action ? [{ action, path }] : []));

@@ -15,14 +15,14 @@ import { loadState } from './open-state';
 import { type PreparedRun, visibleChanges } from './prepared-run';
 import { moduleChanges, settleHistory, writeChanges } from './record-run';
 import type { Session } from './session';
-import { type RunStep, StepRunner, stepsOf } from './steps';
+import { type RunStep, type ShownStep, StepRunner, shownSteps, stepsOf } from './steps';
 
 export interface RunResult {
   readonly command: RunSummary['command'];
   readonly dryRun: boolean;
   readonly changes: readonly (Change | PathChange)[];
   readonly notices: readonly Notice[];
-  readonly steps: readonly Pick<RunStep, 'phase' | 'description' | 'task'>[];
+  readonly steps: readonly ShownStep[];
   readonly modules: RunSummary['modules'];
   readonly assembly?: ModuleId;
   /** The projects that were planned, where scripts have run. */
@@ -114,9 +114,7 @@ export async function carryOut(session: Session, run: PreparedRun, dryRun: boole
     id,
     restores,
     notices: plan.notices,
-    steps: steps
-      .filter(({ resource }) => !resource)
-      .map(({ phase, description, task }) => ({ phase, description, task })),
+    steps: shownSteps(steps),
     modules: moduleChanges(state.index.header, run.header),
     assembly: run.header?.assembly,
     graph: run.graph,

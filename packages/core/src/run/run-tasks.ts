@@ -9,7 +9,7 @@ import { prepareDeploy } from './prepare-deploy';
 import { prepareUndeploy } from './prepare-undeploy';
 import type { PreparedRun } from './prepared-run';
 import type { ConfiguredSession } from './session';
-import { StepRunner, taskSteps } from './steps';
+import { StepRunner, shownSteps, taskSteps } from './steps';
 
 /** Installs, upgrades, downgrades or repairs. */
 export function deploy(session: ConfiguredSession, dryRun: boolean): Promise<RunResult> {
@@ -39,7 +39,7 @@ async function runActions(
   } catch (error) {
     throwProblems([...problemsOf(error), ...(await runner.cleanUp([]))]);
   }
-  return { steps: steps.map(({ phase, description, task }) => ({ phase, description, task })) };
+  return { steps: shownSteps(steps) };
 }
 
 async function prepareTasks(

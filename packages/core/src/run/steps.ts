@@ -20,6 +20,14 @@ export interface RunStep extends Step {
   readonly resource?: ResourceChange;
 }
 
+export type ShownStep = Pick<RunStep, 'phase' | 'description' | 'task'>;
+
+export function shownSteps(steps: readonly RunStep[]): ShownStep[] {
+  return steps
+    .filter(({ resource }) => !resource)
+    .map(({ phase, description, task }) => ({ phase, description, task }));
+}
+
 export function taskSteps(schedule: Schedule | undefined): RunStep[] {
   return (schedule?.actions ?? []).map(({ node: { path, definition }, phase, finalizes }) => ({
     phase,

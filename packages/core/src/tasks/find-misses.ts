@@ -21,7 +21,7 @@ function namedPaths({ dir, selection }: Filter): string[] {
  */
 export function findMisses({ projects }: ProjectGraph, { entries }: DesiredTree, resting?: RestingSets): string[] {
   const typeAt = (path: string): string | undefined =>
-    entries.get(path)?.type ?? (lstatIfPresent(path) && resting?.holdsFilesIn(parentOf(path)) ? 'file' : undefined);
+    entries.get(path)?.type ?? (resting?.holdsFilesIn(parentOf(path)) && lstatIfPresent(path) ? 'file' : undefined);
   const warnings: string[] = [];
   const note = (kind: string, { name, declared }: Declaration, paths: readonly string[]): void => {
     const path = paths.find((named) => entries.has(parentOf(named)));
