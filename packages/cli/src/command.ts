@@ -1,4 +1,4 @@
-import type { RunOptions } from '@stowline/core/run/session';
+import type { RunOptions } from '@stowline/core/run/entry';
 import type { Terminal } from './output/terminal';
 
 export const exitCodes = { done: 0, failed: 1, usage: 2, differences: 3, interrupted: 130 } as const;

@@ -1,12 +1,11 @@
 #!/usr/bin/env node
-// Runs the command from V8's code cache: parsing and compiling it would otherwise be half of a small run's time.
-// Node has this built in only from version 22.
 import { isAscii } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
-import { cacheDirectory } from '@stowline/core/support/cache-directory';
-import { CompiledEntry } from '@stowline/core/support/compiled-cache';
+// Runs the command from V8's code cache: parsing and compiling it would otherwise be half of a small run's time.
+// Node has this built in only from version 22.
+import { CompiledEntry, cacheDirectory } from '@stowline/core/support/entry';
 
 /** The hash of the command's code, set by the build. V8 itself compares only the length. */
 declare const COMMAND_HASH: string;

@@ -1,10 +1,5 @@
-import type { RunOptions } from '@stowline/core/run/session';
-import { locationIn, scriptError } from '@stowline/core/scripts/script-location';
-import { errorCode, StowlineError } from '@stowline/core/support/error';
-import { interruptedCode } from '@stowline/core/support/interruption';
-import { problemsOf } from '@stowline/core/support/problems-of';
-import { redact } from '@stowline/core/support/secrets';
-import { Stopwatch } from '@stowline/core/support/stopwatch';
+import { locationIn, type RunOptions, scriptError } from '@stowline/core/run/entry';
+import { errorCode, interruptedCode, problemsOf, redact, Stopwatch, StowlineError } from '@stowline/core/support/entry';
 import { exitCodes } from './command';
 import { type GlobalFlags, parseProperties } from './global-options';
 import { Terminal } from './output/terminal';

@@ -1,4 +1,4 @@
-import { toolVersion } from '@stowline/core/support/version';
+import { toolVersion } from '@stowline/core/support/entry';
 import { Command, CommanderError, Option } from 'commander';
 import type { CommandSpec, OptionSpec } from './command';
 import { commands } from './commands';

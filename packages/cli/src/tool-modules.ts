@@ -1,4 +1,4 @@
-import type { ToolModules } from '@stowline/core/scripts/script-loader';
+import type { ToolModules } from '@stowline/core/run/entry';
 
 /** What scripts get for these names, with no `node_modules` beside them. */
 export const toolModules: ToolModules = {

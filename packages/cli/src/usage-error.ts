@@ -1,4 +1,4 @@
-import { StowlineError } from '@stowline/core/support/error';
+import { StowlineError } from '@stowline/core/support/entry';
 
 export const usageCode = 'USAGE';
 

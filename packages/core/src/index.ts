@@ -9,6 +9,7 @@ export {
   type Plugin,
 } from './api/config';
 export type * from './api/content-filter';
+export type * from './api/declarations';
 export type * from './api/deployment';
 export type {
   EditLinesOptions,
@@ -21,6 +22,7 @@ export type {
   XmlDocument,
   XmlElement,
 } from './api/filter-options';
+export type * from './api/filters';
 export type { Limits } from './api/limits';
 export type * from './api/modification';
 export type * from './api/modules';

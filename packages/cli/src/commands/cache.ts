@@ -1,5 +1,5 @@
-import { pruneCache } from '@stowline/core/repository/cache/prune-cache';
-import { cacheDirectory } from '@stowline/core/support/cache-directory';
+import { pruneCache } from '@stowline/core/resolve/entry';
+import { cacheDirectory } from '@stowline/core/support/entry';
 import type { Invocation } from '../command';
 import { counted } from '../output/words';
 

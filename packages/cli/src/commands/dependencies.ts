@@ -1,8 +1,5 @@
-import type { ResolvedModule } from '@stowline/core/resolve/resolution';
-import { resolveDeployment } from '@stowline/core/resolve/resolve-deployment';
-import { resolveRequestOf } from '@stowline/core/run/evaluate';
-import { withConfig } from '@stowline/core/run/session';
-import { AssemblySetup } from '@stowline/core/settings/assembly-setup';
+import { type ResolvedModule, resolveDeployment } from '@stowline/core/resolve/entry';
+import { AssemblySetup, resolveRequestOf, withConfig } from '@stowline/core/run/entry';
 import type { Invocation } from '../command';
 import { dependencyGraph, type GraphFormat } from '../output/dependency-graph';
 import { dependencyTree } from '../output/dependency-tree';

@@ -1,5 +1,4 @@
-import { deploy } from '@stowline/core/run/run-tasks';
-import { withConfig } from '@stowline/core/run/session';
+import { deploy, withConfig } from '@stowline/core/run/entry';
 import type { Invocation } from '../command';
 import { showRunResult } from '../output/run-result';
 

@@ -1,11 +1,15 @@
-import type { Change } from '@stowline/core/api/tasks';
-import { formatId } from '@stowline/core/repository/module-id';
-import { reportUnfinishedRun } from '@stowline/core/run/open-state';
-import { withState } from '@stowline/core/run/session';
-import { readDisplaced } from '@stowline/core/state/displaced';
-import { type HistoryEntry, isDeployment, isRepair, readHistory } from '@stowline/core/state/history';
-import { StowlineError } from '@stowline/core/support/error';
-import { parentOf, printablePath } from '@stowline/core/support/paths';
+import { formatId } from '@stowline/core/resolve/entry';
+import {
+  type Change,
+  type HistoryEntry,
+  isDeployment,
+  isRepair,
+  readDisplaced,
+  readHistory,
+  reportUnfinishedRun,
+  withState,
+} from '@stowline/core/run/entry';
+import { parentOf, printablePath, StowlineError } from '@stowline/core/support/entry';
 import type { Invocation } from '../command';
 import { formatCounts, moduleLine } from '../output/run-result';
 import { counted, formatTime, table } from '../output/words';

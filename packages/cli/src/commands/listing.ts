@@ -1,5 +1,4 @@
-import { formatListing, writeListing } from '@stowline/core/run/listing';
-import { withState } from '@stowline/core/run/session';
+import { formatListing, withState, writeListing } from '@stowline/core/run/entry';
 import { exitCodes, type Invocation } from '../command';
 import { count } from '../output/words';
 

@@ -1,7 +1,5 @@
-import { lockDeployment } from '@stowline/core/resolve/lock-deployment';
-import type { ResolveRequest } from '@stowline/core/resolve/resolution';
-import { resolveRequestOf } from '@stowline/core/run/evaluate';
-import { type RunOptions, withConfig } from '@stowline/core/run/session';
+import { lockDeployment, type ResolveRequest } from '@stowline/core/resolve/entry';
+import { type RunOptions, resolveRequestOf, withConfig } from '@stowline/core/run/entry';
 import { exitCodes, type Invocation } from '../command';
 import { counted } from '../output/words';
 

@@ -1,12 +1,9 @@
-import type { Change } from '@stowline/core/api/tasks';
-import type { RunResult } from '@stowline/core/run/carry-out';
-import { deploy } from '@stowline/core/run/run-tasks';
-import { withConfig } from '@stowline/core/run/session';
+import { type Change, deploy, type RunResult, withConfig } from '@stowline/core/run/entry';
 import { exitCodes, type Invocation } from '../command';
 import { showRunResult } from '../output/run-result';
 
 async function diffsOf({ changes, index }: RunResult): Promise<Map<Change, string>> {
-  const { diffOf } = await import('@stowline/core/plan/diff');
+  const { diffOf } = await import('@stowline/core/plan/entry');
   const diffs = new Map<Change, string>();
   for (const change of changes) if ('before' in change) diffs.set(change, await diffOf(change, index));
   return diffs;

@@ -1,9 +1,15 @@
 import { resolve } from 'node:path';
-import { restore } from '@stowline/core/run/go-back';
-import { chooseSaved, copySaved, listSaved, type SavedFile } from '@stowline/core/run/restore';
-import { type Session, withState } from '@stowline/core/run/session';
-import { readHistory } from '@stowline/core/state/history';
-import { printablePath } from '@stowline/core/support/paths';
+import {
+  chooseSaved,
+  copySaved,
+  listSaved,
+  readHistory,
+  restore,
+  type SavedFile,
+  type Session,
+  withState,
+} from '@stowline/core/run/entry';
+import { printablePath } from '@stowline/core/support/entry';
 import type { Invocation } from '../command';
 import { showRunResult } from '../output/run-result';
 import { counted, formatTime, table } from '../output/words';

@@ -1,5 +1,4 @@
-import { rollBack } from '@stowline/core/run/go-back';
-import { withState } from '@stowline/core/run/session';
+import { rollBack, withState } from '@stowline/core/run/entry';
 import type { Invocation } from '../command';
 import { showRunResult } from '../output/run-result';
 import { parseCount } from '../usage-error';

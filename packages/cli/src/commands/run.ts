@@ -1,5 +1,4 @@
-import { runTasks } from '@stowline/core/run/run-tasks';
-import { withConfig } from '@stowline/core/run/session';
+import { runTasks, withConfig } from '@stowline/core/run/entry';
 import type { Invocation } from '../command';
 import { formatSteps, showRunResult } from '../output/run-result';
 

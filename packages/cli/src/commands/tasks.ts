@@ -1,5 +1,4 @@
-import { withEvaluated } from '@stowline/core/run/evaluate';
-import { withConfig } from '@stowline/core/run/session';
+import { withConfig, withEvaluated } from '@stowline/core/run/entry';
 import type { Invocation } from '../command';
 import { table } from '../output/words';
 

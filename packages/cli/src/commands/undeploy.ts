@@ -1,5 +1,4 @@
-import { undeploy } from '@stowline/core/run/go-back';
-import { withState } from '@stowline/core/run/session';
+import { undeploy, withState } from '@stowline/core/run/entry';
 import type { Invocation } from '../command';
 import { showRunResult } from '../output/run-result';
 

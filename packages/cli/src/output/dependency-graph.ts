@@ -1,6 +1,4 @@
-import { formatId } from '@stowline/core/repository/module-id';
-import type { Resolution } from '@stowline/core/resolve/resolution';
-import { modulesOf } from '@stowline/core/resolve/resolve-modules';
+import { formatId, modulesOf, type Resolution } from '@stowline/core/resolve/entry';
 
 interface Syntax {
   readonly head: string;

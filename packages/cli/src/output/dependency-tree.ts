@@ -1,6 +1,10 @@
-import { formatId } from '@stowline/core/repository/module-id';
-import type { DependencyEdge, Resolution, ResolvedModule } from '@stowline/core/resolve/resolution';
-import { modulesOf } from '@stowline/core/resolve/resolve-modules';
+import {
+  type DependencyEdge,
+  formatId,
+  modulesOf,
+  type Resolution,
+  type ResolvedModule,
+} from '@stowline/core/resolve/entry';
 import type { Colors } from './colors';
 
 /** What was asked for, and what became of it where that differs. */

@@ -1,6 +1,5 @@
-import type { Notice } from '@stowline/core/plan/plan';
-import type { RunResult } from '@stowline/core/run/carry-out';
-import { printablePath } from '@stowline/core/support/paths';
+import type { Notice, RunResult } from '@stowline/core/run/entry';
+import { printablePath } from '@stowline/core/support/entry';
 import type { Terminal } from './terminal';
 import { counted } from './words';
 

@@ -1,8 +1,6 @@
-import type { Change } from '@stowline/core/api/tasks';
-import { projectLabel, projectOfTask } from '@stowline/core/model/task-names';
-import { formatId } from '@stowline/core/repository/module-id';
-import type { RunResult } from '@stowline/core/run/carry-out';
-import { printablePath } from '@stowline/core/support/paths';
+import { formatId } from '@stowline/core/resolve/entry';
+import { type Change, projectLabel, projectOfTask, type RunResult } from '@stowline/core/run/entry';
+import { printablePath } from '@stowline/core/support/entry';
 import type { Colors } from './colors';
 import { reportNotices } from './notices';
 import type { Terminal } from './terminal';

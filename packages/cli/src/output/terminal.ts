@@ -1,6 +1,4 @@
-import type { Problem } from '@stowline/core/support/error';
-import type { Reporter } from '@stowline/core/support/reporter';
-import { redact, redactField } from '@stowline/core/support/secrets';
+import { type Problem, type Reporter, redact, redactField } from '@stowline/core/support/entry';
 import { hiddenPrompt } from '../commands/variables/hidden-prompt';
 import { type Colors, colorsFor } from './colors';
 import { Progress } from './progress';

@@ -1,11 +1,6 @@
-import type { Change } from '@stowline/core/api/tasks';
-import { diffOf, largestDiffedFile } from '@stowline/core/plan/diff';
-import type { Notice, PathChange } from '@stowline/core/plan/plan';
-import type { RunResult } from '@stowline/core/run/carry-out';
-import { errorMessage } from '@stowline/core/support/error';
-import { lstatIfPresent } from '@stowline/core/support/files';
-import { noStamp } from '@stowline/core/support/stamp';
-import { sizeOf } from '@stowline/core/workers/content-source';
+import { diffOf, largestDiffedFile, sizeOf } from '@stowline/core/plan/entry';
+import type { Change, Notice, PathChange, RunResult } from '@stowline/core/run/entry';
+import { errorMessage, lstatIfPresent, noStamp } from '@stowline/core/support/entry';
 import { count, counted } from '../output/words';
 
 /** Amounts and not a time, so that one plan gives the same page on every machine. */

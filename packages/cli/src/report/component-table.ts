@@ -1,9 +1,11 @@
-import type { ModuleId } from '@stowline/core/api/modules';
-import type { LoadedConfig } from '@stowline/core/config/load-config';
-import type { ProjectGraph } from '@stowline/core/model/project-node';
-import { projectOfTask, rootPath } from '@stowline/core/model/task-names';
-import { moduleKey } from '@stowline/core/repository/module-id';
-import type { IndexHeader } from '@stowline/core/state/records';
+import { type ModuleId, moduleKey } from '@stowline/core/resolve/entry';
+import {
+  type IndexHeader,
+  type LoadedConfig,
+  type ProjectGraph,
+  projectOfTask,
+  rootPath,
+} from '@stowline/core/run/entry';
 import type { Component } from './report-data';
 
 type Entry = { -readonly [Key in keyof Component]: Component[Key] };

@@ -1,6 +1,6 @@
 import { sep } from 'node:path';
-import type { IndexHeader } from '@stowline/core/state/records';
-import { isWithin, parentOf } from '@stowline/core/support/paths';
+import type { IndexHeader } from '@stowline/core/run/entry';
+import { isWithin, parentOf } from '@stowline/core/support/entry';
 import type { ReportData } from './report-data';
 
 type Subject = Pick<IndexHeader, 'localDirectory' | 'shareDirectory' | 'hostType' | 'environment'> & { host?: string };

@@ -1,6 +1,5 @@
 import { basename } from 'node:path';
-import type { ListedResource, Listing } from '@stowline/core/run/listing';
-import type { Session } from '@stowline/core/run/session';
+import type { ListedResource, Listing, Session } from '@stowline/core/run/entry';
 import { count, counted } from '../output/words';
 import { ComponentTable } from './component-table';
 import { headingOf } from './heading';

@@ -1,6 +1,5 @@
 import { basename } from 'node:path';
-import type { Notice } from '@stowline/core/plan/plan';
-import type { RunResult } from '@stowline/core/run/carry-out';
+import type { Notice, RunResult } from '@stowline/core/run/entry';
 import { counted } from '../output/words';
 import { type BoundedDiffs, boundedDiffs } from './bounded-diffs';
 import { ComponentTable } from './component-table';

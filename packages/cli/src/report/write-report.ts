@@ -1,12 +1,19 @@
 import { createHash } from 'node:crypto';
 import { closeSync, openSync, readFileSync, readSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import type { RunOptions } from '@stowline/core/run/session';
-import { errorCode, errorMessage, isStowlineError, StowlineError } from '@stowline/core/support/error';
-import { lstatIfPresent, replacePrivate } from '@stowline/core/support/files';
-import { printablePath } from '@stowline/core/support/paths';
-import { problemsOf } from '@stowline/core/support/problems-of';
-import { hasSecrets, redactField } from '@stowline/core/support/secrets';
+import type { RunOptions } from '@stowline/core/run/entry';
+import {
+  errorCode,
+  errorMessage,
+  hasSecrets,
+  isStowlineError,
+  lstatIfPresent,
+  printablePath,
+  problemsOf,
+  redactField,
+  replacePrivate,
+  StowlineError,
+} from '@stowline/core/support/entry';
 import type { ReportData } from './report-data';
 
 const opening = '<!doctype html>\n<!-- A Stowline report -->';

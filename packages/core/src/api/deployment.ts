@@ -1,18 +1,11 @@
-import type { ContentFilter } from './content-filter';
-import type {
-  EditLinesOptions,
-  FullContentOptions,
-  OverridePropertiesOptions,
-  ReplacePlaceholdersOptions,
-  XmlContentOptions,
-} from './filter-options';
+import type { Declarations } from './declarations';
+import type { Filters } from './filters';
 import type { ModificationHandler } from './modification';
 import type { ResourceType } from './resource-type';
 import type { RuntimeDeclarations } from './runtime';
 import type { DestinationSelection, PathPredicate, Selection } from './selection';
 import type { Source } from './sources';
 import type { Target } from './target';
-import type { TemplateFilters } from './variables';
 
 /** `0o750` or `'rwxr-x---'`. */
 export type Mode = number | string;
@@ -39,6 +32,8 @@ export interface FileSetOptions extends Selection {
   readonly followLinks?: boolean;
   /** `false` deploys the bytes as they are, whichever filters match. */
   readonly filtered?: boolean;
+  /** Its sources may yield no file. Without this, that warns. */
+  readonly optional?: boolean;
   /** Its files default to mode 0600 and diffs do not show them. */
   readonly secret?: boolean;
   /**
@@ -55,13 +50,6 @@ export interface FileSet {
   exclude(...patterns: (string | PathPredicate)[]): FileSet;
   /** Replaces these options. */
   set(options: FileSetOptions): FileSet;
-}
-
-/** Named declarations of one kind in one project. */
-export interface Declarations {
-  readonly names: readonly string[];
-  has(name: string): boolean;
-  remove(name: string): void;
 }
 
 export interface FileSets extends Declarations {
@@ -82,15 +70,6 @@ export interface Links extends Declarations {
 export interface Permissions extends Declarations {
   /** Covers the path and what is deployed beneath it. The longest matching path wins. */
   add(name: string, options: { readonly path: string; readonly mode: Mode }): void;
-}
-
-export interface Filters extends Declarations, TemplateFilters {
-  add(name: string, options: DestinationSelection & { readonly filter: ContentFilter }): void;
-  overrideProperties(name: string, options: DestinationSelection & OverridePropertiesOptions): void;
-  replacePlaceholders(name: string, options: DestinationSelection & ReplacePlaceholdersOptions): void;
-  xmlContent(name: string, options: DestinationSelection & XmlContentOptions): void;
-  editLines(name: string, options: DestinationSelection & EditLinesOptions): void;
-  fullContent(name: string, options: DestinationSelection & FullContentOptions): void;
 }
 
 export interface HandlerOptions extends DestinationSelection {

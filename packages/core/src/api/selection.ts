@@ -14,4 +14,6 @@ export interface Selection {
 export interface DestinationSelection extends Selection {
   /** Where the patterns start. Relative to `target.localDirectory`, which is also the default. */
   readonly dir?: string;
+  /** It may match no file, as on hosts that do not get the file. Without this, matching nothing warns. */
+  readonly optional?: boolean;
 }

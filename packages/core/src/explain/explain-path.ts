@@ -1,7 +1,7 @@
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { ProjectGraph } from '../model/project-node';
 import { projectOfTask } from '../model/task-names';
-import { Guards } from '../plan/guards';
+import { Handlers } from '../plan/handlers';
 import { inspectResource } from '../plan/plan-resources';
 import { withEvaluated } from '../run/evaluate';
 import { reportUnfinishedRun } from '../run/open-state';
@@ -87,7 +87,12 @@ function explainEntry(path: string, inquiry: Inquiry): Omit<Explanation, 'basis'
   const entry = desired ?? record;
   if (!entry) return undefined;
   const { graph } = scripts ?? {};
-  const guards = new Guards({ config: session.config, graph, stored: index.header, isComplete: graph !== undefined });
+  const handlers = new Handlers({
+    config: session.config,
+    graph,
+    stored: index.header,
+    isComplete: graph !== undefined,
+  });
   const plugins = graph?.config.plugins ?? session.plugins;
   const { type } = entry;
   const common = {
@@ -96,7 +101,7 @@ function explainEntry(path: string, inquiry: Inquiry): Omit<Explanation, 'basis'
     state: record ? stateOnDisk(path, record, index) : lstatIfPresent(path) ? 'pre-existing' : 'not-deployed',
     linkTarget: type === 'link' ? entry.content : undefined,
     secret: (entry.flags & Flag.secret) !== 0 || undefined,
-    handler: type === 'directory' ? undefined : handlerAt(path, !desired, guards, plugins),
+    handler: type === 'directory' ? undefined : handlerAt(path, !desired, handlers, plugins),
   } as const;
   if (scripts && desired) {
     const { module } = scripts.facts;

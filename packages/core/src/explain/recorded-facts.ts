@@ -4,7 +4,7 @@ import type { LoadedConfig } from '../config/load-config';
 import { isModuleNotation } from '../model/configure';
 import { rootPath } from '../model/task-names';
 import { RealDisk } from '../plan/disk';
-import type { Guards } from '../plan/guards';
+import type { Handlers } from '../plan/handlers';
 import { type Entry, Flag, type Index, type IndexHeader, type IndexRecord, sameEntry } from '../state/records';
 import { isStowlineError } from '../support/error';
 import { isWithin } from '../support/paths';
@@ -37,9 +37,14 @@ export function deployedModule(
   );
 }
 
-export function handlerAt(path: string, isObsolete: boolean, guards: Guards, plugins: readonly Plugin[]): HandlerInfo {
+export function handlerAt(
+  path: string,
+  isObsolete: boolean,
+  handlers: Handlers,
+  plugins: readonly Plugin[],
+): HandlerInfo {
   try {
-    const { handler, label, declared } = guards.find(path, isObsolete);
+    const { decision: handler, label, declared } = handlers.find(path, isObsolete);
     const byName = plugins.flatMap((plugin) => Object.entries(plugin.modificationHandlers ?? {}));
     const action = typeof handler === 'string' ? handler : byName.find(([, known]) => known === handler)?.[0];
     return { action: action ?? 'function', description: label, location: declared?.() };

@@ -1,5 +1,6 @@
 import type { ContentFilter } from '../api/content-filter';
-import type { Declarations, FileSetOptions } from '../api/deployment';
+import type { Declarations } from '../api/declarations';
+import type { FileSetOptions } from '../api/deployment';
 import type { ModificationHandler } from '../api/modification';
 import type { ResourceType } from '../api/resource-type';
 import type { Selection } from '../api/selection';
@@ -44,12 +45,14 @@ export interface PermissionSpec {
 export interface FilterSpec {
   readonly dir: string;
   readonly selection: Selection;
+  readonly optional: boolean;
   readonly filter: ContentFilter;
 }
 
 export interface HandlerSpec {
   readonly dir: string;
   readonly selection: Selection;
+  readonly optional: boolean;
   readonly priority: string;
   readonly handler: ModificationHandler | string;
   readonly suffix?: string;

@@ -20,7 +20,7 @@ export function defaultScript(project: Project): void {
   project.deployment((d) => {
     const matching = suitsPlatform(d.target.platform, project.module?.artifacts ?? []);
     const extract = (type: string, into: string): void =>
-      void d.files.add(type, { from: project.artifacts({ type, matching, extract: true }), into });
+      void d.files.add(type, { from: project.artifacts({ type, matching, extract: true }), into, optional: true });
     if (d.target.includeLocal) extract('local', d.target.localDirectory);
     if (d.target.includeShare) extract('share', d.target.shareDirectory);
   });

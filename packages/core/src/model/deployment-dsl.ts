@@ -1,48 +1,15 @@
-import type { ContentFilter } from '../api/content-filter';
-import type { Deployment, Filters, HandlerOptions, ModificationHandlers, ResourceOptions } from '../api/deployment';
+import type { Deployment, HandlerOptions, ModificationHandlers, ResourceOptions } from '../api/deployment';
 import type { ModificationHandler } from '../api/modification';
-import type { DestinationSelection, Selection } from '../api/selection';
-import { editLines } from '../filters/edit-lines';
-import { fullContent } from '../filters/full-content';
-import { overrideProperties } from '../filters/override-properties';
-import { replacePlaceholders } from '../filters/replace-placeholders';
-import { xmlContent } from '../filters/xml-content';
 import { checkOptions } from '../support/check-options';
 import { StowlineError } from '../support/error';
 import { parseMode } from '../support/modes';
 import type { ProjectDeclarations } from './declarations';
-import { checkPatterns, createFileSets, type PathBases, patternKinds } from './file-sets';
+import { destinationOf, selectionKinds } from './destination';
+import { createFileSets, type PathBases } from './file-sets';
+import { createFilters } from './filters-dsl';
 import { taskPath } from './task-names';
 
-const selectionKinds = { dir: 'string', include: patternKinds, exclude: patternKinds };
 const handlerKinds = { ...selectionKinds, priority: 'string' };
-
-function destinationOf(options: DestinationSelection, bases: PathBases): { dir: string; selection: Selection } {
-  checkPatterns(options);
-  const { dir = '.', include, exclude } = options;
-  return { dir: bases.target.local(dir), selection: { include, exclude } };
-}
-
-function createFilters({ filters }: ProjectDeclarations, bases: PathBases): Filters {
-  const add: Filters['add'] = (name, options) => {
-    checkOptions(`the filter '${name}'`, options, { ...selectionKinds, filter: 'function!' });
-    filters.add(name, { ...destinationOf(options, bases), filter: options.filter });
-  };
-  const builtIn =
-    <Options>(create: (options: Options) => ContentFilter) =>
-    (name: string, options: DestinationSelection & Options): void => {
-      const { dir, include, exclude, ...own } = options ?? {};
-      add(name, { dir, include, exclude, filter: create(own as Options) });
-    };
-  return filters.container<Partial<Filters>>({
-    add,
-    overrideProperties: builtIn(overrideProperties),
-    replacePlaceholders: builtIn(replacePlaceholders),
-    xmlContent: builtIn(xmlContent),
-    editLines: builtIn(editLines),
-    fullContent: builtIn(fullContent),
-  }) as Filters;
-}
 
 function createHandlers({ handlers }: ProjectDeclarations, bases: PathBases): ModificationHandlers {
   const declare = (

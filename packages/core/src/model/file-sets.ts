@@ -23,6 +23,7 @@ const fileSetKinds: OptionKinds<FileSetOptions> = {
   fallback: 'boolean',
   followLinks: 'boolean',
   filtered: 'boolean',
+  optional: 'boolean',
   secret: 'boolean',
   refreshKey: 'string',
 };

@@ -7,11 +7,11 @@ import { sha256 } from '../support/hash';
 import { printablePath } from '../support/paths';
 import { problemsOf } from '../support/problems-of';
 import { type ContentSource, readSource, sizeOf } from '../workers/content-source';
-import { builtInHandlers, type Guard, type Guards } from './guards';
+import { builtInHandlers, type Handler, type Handlers } from './handlers';
 import type { Conflict, Outcome } from './plan';
 
 export interface DecisionContext {
-  readonly guards: Guards;
+  readonly handlers: Handlers;
   readonly bases: MergeBases;
   readonly limits: Limits;
 }
@@ -45,7 +45,7 @@ async function merge(conflict: Conflict, { bases, limits }: DecisionContext): Pr
     : { action: 'conflict', conflicts: result.conflicts };
 }
 
-function aborted({ path, kind }: Conflict, { label, declared }: Guard): Problem {
+function aborted({ path, kind }: Conflict, { label, declared }: Handler): Problem {
   const what = { edited: 'was edited', deleted: 'was deleted', 'pre-existing': 'was there before Stowline' }[kind];
   return {
     code: 'MODIFIED',
@@ -55,13 +55,13 @@ function aborted({ path, kind }: Conflict, { label, declared }: Guard): Problem 
   };
 }
 
-async function ask(guard: Guard, conflict: Conflict): Promise<Decision> {
-  const { handler } = guard;
-  if (typeof handler === 'string') return handler as Decision;
+async function ask(handler: Handler, conflict: Conflict): Promise<Decision> {
+  const { decision: decides } = handler;
+  if (typeof decides === 'string') return decides as Decision;
   const read = async (source: ContentSource | undefined): Promise<Uint8Array | undefined> =>
     source && readSource(source);
   try {
-    const decision = await handler({
+    const decision = await decides({
       path: conflict.path,
       kind: conflict.kind,
       obsolete: conflict.desired === undefined,
@@ -77,33 +77,33 @@ async function ask(guard: Guard, conflict: Conflict): Promise<Decision> {
     if (isValid) return decision;
     throw new StowlineError({
       code: 'INVALID_DECISION',
-      message: `For ${conflict.path}, ${guard.label} returned something that is no decision.`,
+      message: `For ${conflict.path}, ${handler.label} returned something that is no decision.`,
       hint: `Return one of ${builtInHandlers.join(', ')}, { backup: suffix } or { write: bytes }.`,
     });
   } catch (error) {
-    throw scriptError(error, guard.declared?.(), `For ${conflict.path}, ${guard.label}`);
+    throw scriptError(error, handler.declared?.(), `For ${conflict.path}, ${handler.label}`);
   }
 }
 
-function backup(suffix: string, guard: Guard): Outcome {
+function backup(suffix: string, handler: Handler): Outcome {
   if (suffix !== '' && !/[/\\\0]/.test(suffix)) return { action: 'backup', suffix };
   const message = `${JSON.stringify(suffix)} cannot end the name of a backup.`;
   return {
     action: 'refuse',
-    problem: { code: 'INVALID_OPTION', message, hint: "Give a suffix such as '.bak'.", location: guard.declared?.() },
+    problem: { code: 'INVALID_OPTION', message, hint: "Give a suffix such as '.bak'.", location: handler.declared?.() },
   };
 }
 
 /** The one function that settles every conflict. */
 export async function decide(conflict: Conflict, context: DecisionContext): Promise<Outcome> {
   try {
-    const guard = context.guards.find(conflict.path, conflict.desired === undefined);
-    const decision = await ask(guard, conflict);
-    if (decision === 'abort') return { action: 'refuse', problem: aborted(conflict, guard) };
+    const handler = context.handlers.find(conflict.path, conflict.desired === undefined);
+    const decision = await ask(handler, conflict);
+    if (decision === 'abort') return { action: 'refuse', problem: aborted(conflict, handler) };
     if (decision === 'merge') return await merge(conflict, context);
-    if (decision === 'backup') return backup(guard.suffix ?? defaultBackupSuffix, guard);
+    if (decision === 'backup') return backup(handler.suffix ?? defaultBackupSuffix, handler);
     if (typeof decision === 'string') return { action: decision };
-    if ('backup' in decision) return backup(decision.backup, guard);
+    if ('backup' in decision) return backup(decision.backup, handler);
     const { desired } = conflict;
     if (!desired?.source) return { action: 'keep' };
     // The index holds the hash of what was shipped, and staging will see only the handler's bytes.

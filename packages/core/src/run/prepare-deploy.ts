@@ -1,6 +1,6 @@
 import { basename, isAbsolute } from 'node:path';
 import type { LoadedConfig } from '../config/load-config';
-import { Guards } from '../plan/guards';
+import { Handlers } from '../plan/handlers';
 import type { Plan } from '../plan/plan';
 import { planResources } from '../plan/plan-resources';
 import { MergeBases } from '../state/merge-bases';
@@ -30,8 +30,8 @@ function declareTargets(tree: DesiredTree, { localDirectory, shareDirectory }: L
 }
 
 /** Marks the files that a handler may merge, and returns how to store what is shipped for them. */
-function markMergeCandidates(tree: DesiredTree, guards: Guards, { site, limits }: ConfiguredSession): () => void {
-  const mayMerge = guards.mergeCandidates();
+function markMergeCandidates(tree: DesiredTree, handlers: Handlers, { site, limits }: ConfiguredSession): () => void {
+  const mayMerge = handlers.mergeCandidates();
   const candidates: [Desired, ContentSource][] = [];
   for (const desired of mayMerge ? tree.entries.values() : []) {
     const { source, path, claimant } = desired;
@@ -70,7 +70,7 @@ function holdBackVolatile(
 
 function headerOf(
   { graph, modules, scripts }: Evaluated,
-  guards: Guards,
+  handlers: Handlers,
   tree: DesiredTree,
 ): Omit<IndexHeader, 'resources'> {
   const { config, resolution } = graph;
@@ -92,9 +92,9 @@ function headerOf(
     assembly: assembly && { org: assembly.org, name: assembly.name, revision: assembly.revision },
     components: modules,
     scripts,
-    defaultHandler: guards.defaultHandler,
-    priorities: guards.priorities,
-    guards: guards.toStored(tree.entries.keys()),
+    defaultHandler: handlers.defaultHandler,
+    priorities: handlers.priorities,
+    guards: handlers.toStored(tree.entries.keys()),
   };
 }
 
@@ -108,11 +108,11 @@ export async function prepareDeploy(
   const { config, site, options } = session;
   const { graph } = evaluated;
   const { index, resting } = state;
-  const guards = new Guards({ config, graph, stored: index.header, isComplete: true });
+  const handlers = new Handlers({ config, graph, stored: index.header, isComplete: true });
   const collect = async (): Promise<DesiredState & { keepBases(): void }> => {
     const collected = await collectDesired(graph, schedule, index, session.cacheDirectory, { resting });
     declareTargets(collected.tree, config, index);
-    return { ...collected, keepBases: markMergeCandidates(collected.tree, guards, session) };
+    return { ...collected, keepBases: markMergeCandidates(collected.tree, handlers, session) };
   };
   if (index.skippedLines?.size) {
     resting?.wakeSuspected(await state.suspects());
@@ -138,7 +138,7 @@ export async function prepareDeploy(
     const { purgeUnknownFiles } = config.values;
     const { disk, makePlan } = await plannerFor(session, index, suspects, {
       tree,
-      guards,
+      handlers,
       purgeUnknownFiles,
       isObsolete: (_, record) => hasRunOrIsGone(record),
     });
@@ -164,7 +164,7 @@ export async function prepareDeploy(
       if (sets) writeRestingSets(site, sets);
     },
     header: {
-      ...headerOf(evaluated, guards, tree),
+      ...headerOf(evaluated, handlers, tree),
       secretLines: secretLinesByContent(tree, index),
       resources: resources.resources,
     },

@@ -1,5 +1,5 @@
 import { earlierState } from '../plan/earlier-state';
-import { Guards } from '../plan/guards';
+import { Handlers } from '../plan/handlers';
 import type { Plan } from '../plan/plan';
 import { planResources } from '../plan/plan-resources';
 import { type HistoryEntry, isDeployment, runsAfter, standingRun } from '../state/history';
@@ -85,9 +85,9 @@ export async function prepareRollback(
     site,
     isObsolete: () => true,
   });
-  // A revert puts back what the failed run found, edits included, so there is nothing for a handler to guard.
-  const guards = exact ? undefined : new Guards({ config, graph, stored: current, isComplete });
-  const intent = { tree: earlier.tree, guards, isObsolete: (path: string) => earlier.absent.has(path) };
+  // A revert puts back what the failed run found, edits included, so there is nothing for a handler to decide.
+  const handlers = exact ? undefined : new Handlers({ config, graph, stored: current, isComplete });
+  const intent = { tree: earlier.tree, handlers, isObsolete: (path: string) => earlier.absent.has(path) };
   const plan = async (suspects: readonly string[]): Promise<Plan> => {
     const planned = await (await plannerFor(session, index, suspects, intent)).makePlan();
     for (const [path, record] of earlier.records) {

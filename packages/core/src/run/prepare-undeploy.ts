@@ -1,4 +1,4 @@
-import { Guards } from '../plan/guards';
+import { Handlers } from '../plan/handlers';
 import { planResources } from '../plan/plan-resources';
 import { readPending } from '../state/pending';
 import { resourceTypesOf } from '../tasks/collect-desired';
@@ -21,7 +21,7 @@ export async function prepareUndeploy(
   const schedule = graph && scheduleTasks(graph.tasks, tasks);
   const isEnabled = !schedule?.disabled.has(undeployTask);
   const isObsolete = (): boolean => isEnabled;
-  const guards = new Guards({ config, graph, stored: header, isComplete });
+  const handlers = new Handlers({ config, graph, stored: header, isComplete });
   const resources = await planResources({
     desired: [],
     indexed: header?.resources ?? [],
@@ -30,7 +30,7 @@ export async function prepareUndeploy(
     site,
     isObsolete,
   });
-  const intent = { guards, isObsolete, purgeUnknownFiles: config?.values.purgeUnknownFiles };
+  const intent = { handlers, isObsolete, purgeUnknownFiles: config?.values.purgeUnknownFiles };
   const emptied = isEnabled ? { assembly: undefined, components: [], scripts: {} } : {};
   return {
     command: 'undeploy',

@@ -2,7 +2,7 @@ import type { Change } from '../api/tasks';
 import type { ProjectGraph } from '../model/project-node';
 import { decide } from '../plan/decide';
 import type { Disk } from '../plan/disk';
-import type { Guards } from '../plan/guards';
+import type { Handlers } from '../plan/handlers';
 import { makePlan } from '../plan/make-plan';
 import { observe } from '../plan/observe';
 import type { PathChange, Plan, PlanInput } from '../plan/plan';
@@ -39,7 +39,7 @@ export interface PreparedRun {
 export interface Intent extends Pick<PlanInput, 'isObsolete'> {
   readonly tree?: DesiredTree;
   /** Without them, everything is overwritten. */
-  readonly guards?: Guards;
+  readonly handlers?: Handlers;
   readonly purgeUnknownFiles?: boolean;
 }
 
@@ -55,10 +55,10 @@ export async function plannerFor(
   suspects: readonly string[],
   intent: Intent,
 ): Promise<Planner> {
-  const { tree, guards, isObsolete, purgeUnknownFiles = false } = intent;
+  const { tree, handlers, isObsolete, purgeUnknownFiles = false } = intent;
   const disk = await observe(tree, index, suspects, session);
   session.options.stopwatch.lap('observe');
-  const context = guards && { guards, bases: new MergeBases(session.site.stateDirectory), limits: session.limits };
+  const context = handlers && { handlers, bases: new MergeBases(session.site.stateDirectory), limits: session.limits };
   const input: PlanInput = {
     desired: tree?.entries ?? new Map(),
     records: index.records,

@@ -56,8 +56,8 @@ export interface StoredResource extends Resource<unknown> {
   readonly type: string;
 }
 
-/** A modification handler as data, so that it still guards its files when its script is out of reach. */
-export interface StoredGuard {
+/** A modification handler as data, so that it still covers its files when its script is out of reach. */
+export interface StoredHandler {
   readonly project: string;
   readonly name: string;
   /** The name of a built-in handler. */
@@ -96,7 +96,8 @@ export interface IndexHeader extends Anchor {
   readonly secretLines?: Readonly<Record<string, readonly number[]>>;
   readonly defaultHandler: string;
   readonly priorities: readonly string[];
-  readonly guards: readonly StoredGuard[];
+  /** The modification handlers, under the name that the format gives them. */
+  readonly guards: readonly StoredHandler[];
   readonly resources: readonly StoredResource[];
 }
 

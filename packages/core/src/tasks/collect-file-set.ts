@@ -62,7 +62,7 @@ function deployedEntries(sources: FileSetSpec['sources'], tree: DesiredTree): [s
   });
 }
 
-/** Adds a file set's paths to the tree; given `only`, just these files and links. */
+/** Adds a file set's paths to the tree; given `only`, just these files and links. Returns how many it selected. */
 export async function collectFileSet(
   { options, into, mode, sources: declaredSources }: FileSetSpec,
   sources: readonly LocalSource[],
@@ -70,7 +70,8 @@ export async function collectFileSet(
   { tree, directoryModes }: Collection,
   context: SourceContext,
   { only, trace }: { only?: ReadonlySet<string>; trace?: SetTrace } = {},
-): Promise<void> {
+): Promise<number> {
+  let selected = 0;
   const isSelected = compileSelection({ include: options.include, exclude: options.exclude });
   const { rename } = options;
   let isSecret = options.secret;
@@ -82,11 +83,13 @@ export async function collectFileSet(
       if (sourceMode !== undefined && !directoryModes.has(path)) directoryModes.set(path, enterable(sourceMode));
       if (sourceMode !== undefined) trace?.directoryModes.push([path, enterable(sourceMode)]);
       if (!isSelected(name)) return;
+      selected++;
       tree.directory(path, claimant);
       trace?.directories.add(path);
       return;
     }
     if (!isSelected(name)) return;
+    selected++;
     const path = childOf(into, rename ? renamed(name, rename) : name);
     if (only && !only.has(path)) return;
     const desired = tree.leaf(path, type, type === 'link' ? 0 : (mode ?? sourceMode ?? defaultFileMode), claimant);
@@ -123,4 +126,5 @@ export async function collectFileSet(
     }
     visit(safeName(name), 'file', undefined, { bytes: Buffer.from(content) }, noStamp);
   }
+  return selected;
 }

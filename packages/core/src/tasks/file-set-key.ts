@@ -16,7 +16,7 @@ function hashOf(data: unknown): string | undefined {
   return holdsFunction ? undefined : sha256(json);
 }
 
-/** The hash of what bears on every file set: which paths are filtered or guarded, and which modes they get. */
+/** The hash of what bears on every file set: which paths are filtered or handled, and which modes they get. */
 export function rulesKeyOf({ config, projects }: ProjectGraph, disabled: ReadonlySet<string>): string | undefined {
   const all = [...projects.values()].map(({ declarations }) => declarations);
   const nameOf = (handler: unknown): unknown => (typeof handler === 'function' ? 'function' : handler);

@@ -54,10 +54,10 @@ export function variablesPlugins(): Plugin[] {
     },
     extend(project, { filters }): void {
       const template: TemplateFilters['template'] = (name, options) => {
-        const { dir, include, exclude, ...own } = options ?? {};
+        const { dir, include, exclude, optional, ...own } = options ?? {};
         checkOptions(`the filter '${name}'`, own, templateKinds);
         const filter: ContentFilter = run().templateFilter(project, own);
-        filters.add(name, { dir, include, exclude, filter });
+        filters.add(name, { dir, include, exclude, optional, filter });
       };
       Object.assign(filters, { template });
       Object.assign(project, { variables: variablesOf(project), keyRing });

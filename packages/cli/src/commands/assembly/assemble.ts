@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { assemble } from '@stowline/core/assembly/compose/assemble';
-import { formatId } from '@stowline/core/repository/module-id';
+import { assemble } from '@stowline/core/assembly/entry';
+import { formatId } from '@stowline/core/resolve/entry';
 import type { Invocation } from '../../command';
 import { table } from '../../output/words';
 import { usageError } from '../../usage-error';

@@ -1,9 +1,6 @@
-import { defaultLimits } from '@stowline/core/api/limits';
-import { type IvyRepository, ivy } from '@stowline/core/api/repositories';
-import type { BuildContext } from '@stowline/core/assembly/build-context';
-import type { WriteOptions } from '@stowline/core/assembly/release/write-releases';
-import type { RunOptions } from '@stowline/core/run/session';
-import { cacheDirectory } from '@stowline/core/support/cache-directory';
+import { type BuildContext, type IvyRepository, ivy, type WriteOptions } from '@stowline/core/assembly/entry';
+import { defaultLimits, type RunOptions } from '@stowline/core/run/entry';
+import { cacheDirectory } from '@stowline/core/support/entry';
 import { usageError } from '../../usage-error';
 
 export interface LayoutFlags {

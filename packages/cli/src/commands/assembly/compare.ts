@@ -1,5 +1,5 @@
-import { type ComponentChange, compareAssemblies, type HostTypeComparison } from '@stowline/core/assembly/compare';
-import { formatId } from '@stowline/core/repository/module-id';
+import { type ComponentChange, compareAssemblies, type HostTypeComparison } from '@stowline/core/assembly/entry';
+import { formatId } from '@stowline/core/resolve/entry';
 import { exitCodes, type Invocation } from '../../command';
 import { table } from '../../output/words';
 import { type ReadFlags, readRequestOf } from './read-request';

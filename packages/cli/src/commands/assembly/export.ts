@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { exportModules } from '@stowline/core/assembly/transfer/export-modules';
-import { formatId } from '@stowline/core/repository/module-id';
+import { exportModules } from '@stowline/core/assembly/entry';
+import { formatId } from '@stowline/core/resolve/entry';
 import type { Invocation } from '../../command';
 import { counted } from '../../output/words';
 import { type ReadFlags, readRequestOf } from './read-request';

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { importModules } from '@stowline/core/assembly/transfer/import-modules';
+import { importModules } from '@stowline/core/assembly/entry';
 import type { Invocation } from '../../command';
 import { buildContextOf, type WriteFlags, writeOptionsOf } from './build-options';
 import { printWritten } from './print-written';

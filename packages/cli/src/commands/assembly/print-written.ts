@@ -1,5 +1,5 @@
-import type { WriteResult } from '@stowline/core/assembly/release/write-releases';
-import { formatId } from '@stowline/core/repository/module-id';
+import type { WriteResult } from '@stowline/core/assembly/entry';
+import { formatId } from '@stowline/core/resolve/entry';
 import type { Terminal } from '../../output/terminal';
 import { table } from '../../output/words';
 

@@ -1,4 +1,4 @@
-import { publish } from '@stowline/core/assembly/publish/publish';
+import { publish } from '@stowline/core/assembly/entry';
 import type { Invocation } from '../../command';
 import { buildContextOf, type WriteFlags, writeOptionsOf } from './build-options';
 import { printWritten } from './print-written';

@@ -1,7 +1,6 @@
-import type { RepositoryRequest } from '@stowline/core/resolve/resolution';
-import { resolveRequestOf } from '@stowline/core/run/evaluate';
-import { type RunOptions, withConfig } from '@stowline/core/run/session';
-import { errorCode } from '@stowline/core/support/error';
+import type { RepositoryRequest } from '@stowline/core/resolve/entry';
+import { type RunOptions, resolveRequestOf, withConfig } from '@stowline/core/run/entry';
+import { errorCode } from '@stowline/core/support/entry';
 import { usageError } from '../../usage-error';
 import { buildContextOf, type LayoutFlags, repositoryOf } from './build-options';
 

@@ -1,6 +1,6 @@
-import { indexedTasks } from '@stowline/core/explain/indexed-tasks';
-import { templateKinds } from '@stowline/core/init/scaffold';
-import type { RunOptions } from '@stowline/core/run/session';
+import { indexedTasks } from '@stowline/core/explain/entry';
+import { templateKinds } from '@stowline/core/init/entry';
+import type { RunOptions } from '@stowline/core/run/entry';
 import type { CommandSpec, OptionSpec } from '../../command';
 import { globalOptions } from '../../global-options';
 import { completionScripts } from './completion-scripts';

@@ -1,4 +1,4 @@
-import { suggest } from '@stowline/core/support/suggest';
+import { suggest } from '@stowline/core/support/entry';
 import type { Invocation } from '../../command';
 import { usageError } from '../../usage-error';
 import { commands } from '..';

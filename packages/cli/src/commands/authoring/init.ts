@@ -1,7 +1,6 @@
 import { relative, resolve } from 'node:path';
-import { scaffold, type TemplateKind, templateKinds } from '@stowline/core/init/scaffold';
-import { printablePath } from '@stowline/core/support/paths';
-import { suggest } from '@stowline/core/support/suggest';
+import { scaffold, type TemplateKind, templateKinds } from '@stowline/core/init/entry';
+import { printablePath, suggest } from '@stowline/core/support/entry';
 import type { Invocation } from '../../command';
 import { usageError } from '../../usage-error';
 

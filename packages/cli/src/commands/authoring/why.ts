@@ -1,7 +1,13 @@
-import { explainPath } from '@stowline/core/explain/explain-path';
-import type { Claim, Explanation, ModeOrigin, Named, Origin } from '@stowline/core/explain/explanation';
-import { formatId } from '@stowline/core/repository/module-id';
-import { printablePath } from '@stowline/core/support/paths';
+import {
+  type Claim,
+  type Explanation,
+  explainPath,
+  type ModeOrigin,
+  type Named,
+  type Origin,
+} from '@stowline/core/explain/entry';
+import { formatId } from '@stowline/core/resolve/entry';
+import { printablePath } from '@stowline/core/support/entry';
 import type { Invocation } from '../../command';
 import { counted, table } from '../../output/words';
 

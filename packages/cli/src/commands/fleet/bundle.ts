@@ -1,5 +1,5 @@
-import { writeBundle } from '@stowline/core/fleet/bundle/write-bundle';
-import { withConfig } from '@stowline/core/run/session';
+import { writeBundle } from '@stowline/core/fleet/entry';
+import { withConfig } from '@stowline/core/run/entry';
 import type { Invocation } from '../../command';
 import { counted } from '../../output/words';
 import { formatBytes } from './format-bytes';

@@ -1,6 +1,5 @@
-import type { FleetRequest, FleetResult, HostReport } from '@stowline/core/fleet/rollout/report';
-import type { Problem } from '@stowline/core/support/error';
-import { printablePath } from '@stowline/core/support/paths';
+import type { FleetRequest, FleetResult, HostReport } from '@stowline/core/fleet/entry';
+import { type Problem, printablePath } from '@stowline/core/support/entry';
 import type { Colors } from '../../output/colors';
 import { changeLine, formatCounts, moduleLine } from '../../output/run-result';
 import type { Terminal } from '../../output/terminal';

@@ -1,7 +1,5 @@
-import { isBatchSize } from '@stowline/core/fleet/inventory/check-fleet';
-import type { FleetCommand, FleetRequest } from '@stowline/core/fleet/rollout/report';
-import { runFleet } from '@stowline/core/fleet/rollout/run-fleet';
-import { interruptedCode } from '@stowline/core/support/interruption';
+import { type FleetCommand, type FleetRequest, isBatchSize, runFleet } from '@stowline/core/fleet/entry';
+import { interruptedCode } from '@stowline/core/support/entry';
 import { exitCodes, type Invocation } from '../../command';
 import { Terminal } from '../../output/terminal';
 import { usageError } from '../../usage-error';

@@ -1,6 +1,5 @@
-import type { FleetObserver, HostReport } from '@stowline/core/fleet/rollout/report';
-import type { Reporter } from '@stowline/core/support/reporter';
-import { redact } from '@stowline/core/support/secrets';
+import type { FleetObserver, HostReport } from '@stowline/core/fleet/entry';
+import { type Reporter, redact } from '@stowline/core/support/entry';
 import type { Terminal } from '../../output/terminal';
 import { table } from '../../output/words';
 import { formatBytes } from './format-bytes';

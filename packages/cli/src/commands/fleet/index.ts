@@ -1,4 +1,4 @@
-import type { FleetCommand } from '@stowline/core/fleet/rollout/report';
+import type { FleetCommand } from '@stowline/core/fleet/entry';
 import type { CommandSpec, OptionSpec } from '../../command';
 
 const limit: OptionSpec = {

@@ -1,4 +1,4 @@
-import type { ExecutableStatus, RuntimeStatus } from '@stowline/core/services/control';
+import type { ExecutableStatus, RuntimeStatus } from '@stowline/core/services/entry';
 import type { Terminal } from '../../output/terminal';
 import { table } from '../../output/words';
 

@@ -1,5 +1,5 @@
-import { withState } from '@stowline/core/run/session';
-import { runtimeStatus } from '@stowline/core/services/control';
+import { withState } from '@stowline/core/run/entry';
+import { runtimeStatus } from '@stowline/core/services/entry';
 import { exitCodes, type Invocation } from '../../command';
 import { showStatus } from './show-status';
 

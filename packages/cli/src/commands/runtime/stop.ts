@@ -1,5 +1,5 @@
-import { withState } from '@stowline/core/run/session';
-import { stopExecutables } from '@stowline/core/services/control';
+import { withState } from '@stowline/core/run/entry';
+import { stopExecutables } from '@stowline/core/services/entry';
 import type { Invocation } from '../../command';
 import { showStatus } from './show-status';
 

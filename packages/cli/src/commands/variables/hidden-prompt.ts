@@ -1,6 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { errorCode } from '@stowline/core/support/error';
-import { throwIfInterrupted } from '@stowline/core/support/interruption';
+import { errorCode, throwIfInterrupted } from '@stowline/core/support/entry';
 
 const key = { interrupt: 3, end: 4, backspace: 8, newline: 10, enter: 13, clear: 21, erase: 127 };
 

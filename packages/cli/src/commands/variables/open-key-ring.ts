@@ -1,8 +1,6 @@
-import type { KeyRing } from '@stowline/core/api/variables';
-import { type RunOptions, withConfig } from '@stowline/core/run/session';
-import { errorCode } from '@stowline/core/support/error';
-import { FileKeyRing } from '@stowline/core/variables/keys/file-key-ring';
-import { settingOf } from '@stowline/core/variables/setting';
+import { type RunOptions, withConfig } from '@stowline/core/run/entry';
+import { errorCode } from '@stowline/core/support/entry';
+import { FileKeyRing, type KeyRing, settingOf } from '@stowline/core/variables/entry';
 
 /** The config's key ring. One that the environment names needs no config, and so works in any folder. */
 export async function openKeyRing(options: RunOptions): Promise<KeyRing> {

@@ -1,6 +1,6 @@
-import { withConfig } from '@stowline/core/run/session';
-import { printablePath } from '@stowline/core/support/paths';
-import { render } from '@stowline/core/variables/render';
+import { withConfig } from '@stowline/core/run/entry';
+import { printablePath } from '@stowline/core/support/entry';
+import { render } from '@stowline/core/variables/entry';
 import type { Invocation } from '../../command';
 import { counted } from '../../output/words';
 

@@ -1,15 +1,14 @@
-import { withConfig } from '@stowline/core/run/session';
-import { StowlineError } from '@stowline/core/support/error';
-import { suggest } from '@stowline/core/support/suggest';
-import { Layers } from '@stowline/core/variables/layers';
+import { withConfig } from '@stowline/core/run/entry';
+import { StowlineError, suggest } from '@stowline/core/support/entry';
 import {
   type ComparedVariable,
   compareVariables,
+  Layers,
   type ListedDefinition,
   type ListedVariable,
   listVariables,
-} from '@stowline/core/variables/list-variables';
-import { settingOf } from '@stowline/core/variables/setting';
+  settingOf,
+} from '@stowline/core/variables/entry';
 import type { Invocation } from '../../command';
 import { counted, table } from '../../output/words';
 

@@ -1,4 +1,4 @@
-import type { Declarations, Deployment } from '../../api/deployment';
+import type { Declarations, Deployment } from '../../api/declarations';
 import type { Project } from '../../api/project';
 import type { ResourceType } from '../../api/resource-type';
 import { checkName } from '../../model/declarations';

@@ -5,24 +5,24 @@ import type { LoadedConfig } from '../config/load-config';
 import { SelectionIndex } from '../formats/selection-index';
 import type { ProjectGraph } from '../model/project-node';
 import type { Declared } from '../scripts/script-location';
-import type { IndexHeader, StoredGuard } from '../state/records';
+import type { IndexHeader, StoredHandler } from '../state/records';
 import { type Problem, StowlineError, throwProblems } from '../support/error';
 import { suggest } from '../support/suggest';
 
 export const builtInHandlers: readonly string[] = ['overwrite', 'keep', 'abort', 'backup', 'merge'];
 
 /** A modification handler, ready to be asked. */
-export interface Guard {
+export interface Handler {
   /** For messages. */
   readonly label: string;
   /** A built-in handler's name, or a user's function. */
-  readonly handler: string | ModificationHandler;
+  readonly decision: string | ModificationHandler;
   readonly suffix?: string;
   readonly rank: number;
   readonly declared?: Declared;
 }
 
-export interface GuardSources {
+export interface HandlerSources {
   readonly config: LoadedConfig | undefined;
   readonly graph: ProjectGraph | undefined;
   /** What the index holds. */
@@ -32,7 +32,7 @@ export interface GuardSources {
 }
 
 /** A function cannot be stored. When its script is out of reach, `keep` is the choice that loses nothing. */
-function storable(handler: Guard['handler']): string {
+function storable(handler: Handler['decision']): string {
   return typeof handler === 'string' ? handler : 'keep';
 }
 
@@ -42,14 +42,14 @@ function patternsOf(patterns: Patterns | undefined): string[] | undefined {
 }
 
 /** Finds the handler for a path. */
-export class Guards {
+export class Handlers {
   readonly priorities: readonly string[];
-  private readonly fallback: Guard;
-  private readonly live = new SelectionIndex<Guard>();
-  private readonly former = new SelectionIndex<Guard>();
-  private readonly storedForms = new Map<Guard, StoredGuard>();
+  private readonly fallback: Handler;
+  private readonly live = new SelectionIndex<Handler>();
+  private readonly former = new SelectionIndex<Handler>();
+  private readonly storedForms = new Map<Handler, StoredHandler>();
 
-  constructor(private readonly sources: GuardSources) {
+  constructor(private readonly sources: HandlerSources) {
     const { graph, stored } = sources;
     // The graph's has the assembly's settings too.
     const config = graph?.config ?? sources.config;
@@ -57,7 +57,7 @@ export class Guards {
     this.priorities = priorities.includes('default') ? priorities : ['default', ...priorities];
     const named = Object.assign({}, ...(config?.plugins ?? []).map((plugin) => plugin.modificationHandlers));
     const problems: Problem[] = [];
-    const lookUp = (handler: Guard['handler'], location: Declared): Guard['handler'] => {
+    const lookUp = (handler: Handler['decision'], location: Declared): Handler['decision'] => {
       if (typeof handler !== 'string' || builtInHandlers.includes(handler)) return handler;
       if (Object.hasOwn(named, handler)) return named[handler];
       const hint = suggest(handler, [...builtInHandlers, ...Object.keys(named)]);
@@ -73,7 +73,7 @@ export class Guards {
     const fallback = config?.values.defaultModificationHandler ?? (isKnown ? undefined : stored?.defaultHandler);
     this.fallback = {
       label: 'the default handler',
-      handler: lookUp(fallback ?? 'overwrite', () => config?.file),
+      decision: lookUp(fallback ?? 'overwrite', () => config?.file),
       rank: -1,
     };
 
@@ -89,36 +89,44 @@ export class Guards {
           location: declared(),
         });
       }
-      const guard = {
+      const handler = {
         label: `the handler '${name}' of ${project}`,
-        handler: lookUp(spec.handler, declared),
+        decision: lookUp(spec.handler, declared),
         suffix,
         rank,
         declared,
       };
-      this.live.add(dir, selection, guard);
+      this.live.add(dir, selection, handler);
       const [include, exclude] = [patternsOf(selection.include), patternsOf(selection.exclude)];
       const where = include && exclude ? { include, exclude } : { paths: [] };
-      this.storedForms.set(guard, { project, name, handler: storable(guard.handler), suffix, priority, dir, ...where });
+      this.storedForms.set(handler, {
+        project,
+        name,
+        handler: storable(handler.decision),
+        suffix,
+        priority,
+        dir,
+        ...where,
+      });
     }
     throwProblems(problems);
-    for (const guard of stored?.guards ?? []) this.addFormer(guard);
+    for (const handler of stored?.guards ?? []) this.addFormer(handler);
   }
 
   get defaultHandler(): string {
-    return storable(this.fallback.handler);
+    return storable(this.fallback.decision);
   }
 
   /** An obsolete path stays under the handlers of its component, though the component and its script are gone. */
-  find(path: string, isObsolete: boolean): Guard {
+  find(path: string, isObsolete: boolean): Handler {
     const live = this.live.match(path);
-    const rank = Math.max(-1, ...live.map((guard) => guard.rank));
+    const rank = Math.max(-1, ...live.map((handler) => handler.rank));
     const former =
       isObsolete || !this.sources.isComplete
         ? this.former.match(path).toSorted((a, b) => b.rank - a.rank)[0]
         : undefined;
     if (former && former.rank > rank) return former;
-    const [first = this.fallback, second] = live.filter((guard) => guard.rank === rank);
+    const [first = this.fallback, second] = live.filter((handler) => handler.rank === rank);
     if (!second) return first;
     throw new StowlineError({
       code: 'AMBIGUOUS_HANDLER',
@@ -130,8 +138,8 @@ export class Guards {
 
   /** Tells the files whose shipped bytes must be kept for a merge; `undefined` when there can be none. */
   mergeCandidates(): ((path: string) => boolean) | undefined {
-    const mayMerge = ({ handler }: Guard): boolean => handler === 'merge' || typeof handler === 'function';
-    const byDefault = this.fallback.handler === 'merge';
+    const mayMerge = ({ decision }: Handler): boolean => decision === 'merge' || typeof decision === 'function';
+    const byDefault = this.fallback.decision === 'merge';
     if (!byDefault && ![...this.storedForms.keys()].some(mayMerge)) return undefined;
     return (path) => {
       const matching = this.live.match(path);
@@ -140,25 +148,26 @@ export class Guards {
   }
 
   /** The live handlers as data. One that selects by predicate is stored with those of `paths` that it matches. */
-  toStored(paths: Iterable<string>): StoredGuard[] {
-    const matched = new Map<Guard, string[]>();
-    for (const [guard, form] of this.storedForms) if (form.paths) matched.set(guard, []);
+  toStored(paths: Iterable<string>): StoredHandler[] {
+    const matched = new Map<Handler, string[]>();
+    for (const [handler, form] of this.storedForms) if (form.paths) matched.set(handler, []);
     if (matched.size > 0)
-      for (const path of paths) for (const guard of this.live.match(path)) matched.get(guard)?.push(path);
-    return [...this.storedForms].map(([guard, form]) => ({ ...form, paths: matched.get(guard) }));
+      for (const path of paths) for (const handler of this.live.match(path)) matched.get(handler)?.push(path);
+    return [...this.storedForms].map(([handler, form]) => ({ ...form, paths: matched.get(handler) }));
   }
 
-  private addFormer({ project, name, handler, suffix, priority, dir, include, exclude, paths }: StoredGuard): void {
+  private addFormer(stored: StoredHandler): void {
+    const { project, name, suffix, priority, dir, include, exclude, paths } = stored;
     const { graph, isComplete } = this.sources;
     const owner = graph?.projects.get(project);
     if (owner && (isComplete || owner.declarations.handlers.all.some((spec) => spec.name === name))) return;
-    const guard = {
+    const handler = {
       label: `the handler '${name}' of ${project}`,
-      handler,
+      decision: stored.handler,
       suffix,
       rank: Math.max(0, this.priorities.indexOf(priority)),
     };
     const listed = new Set(paths);
-    this.former.add(dir, paths ? { include: (path) => listed.has(join(dir, path)) } : { include, exclude }, guard);
+    this.former.add(dir, paths ? { include: (path) => listed.has(join(dir, path)) } : { include, exclude }, handler);
   }
 }

@@ -1,0 +1,9 @@
+/** What the commands use of this folder. */
+export { type IvyRepository, ivy } from '../api/repositories';
+export type { BuildContext } from './build-context';
+export { type ComponentChange, compareAssemblies, type HostTypeComparison } from './compare';
+export { assemble } from './compose/assemble';
+export { publish } from './publish/publish';
+export type { WriteOptions, WriteResult } from './release/write-releases';
+export { exportModules } from './transfer/export-modules';
+export { importModules } from './transfer/import-modules';

@@ -1,0 +1,21 @@
+/** What the commands use of this folder. */
+export { defaultLimits } from '../api/limits';
+export type { Change } from '../api/tasks';
+export type { LoadedConfig } from '../config/load-config';
+export type { ProjectGraph } from '../model/project-node';
+export { projectLabel, projectOfTask, rootPath } from '../model/task-names';
+export type { Notice, PathChange } from '../plan/plan';
+export type { ToolModules } from '../scripts/script-loader';
+export { locationIn, scriptError } from '../scripts/script-location';
+export { AssemblySetup } from '../settings/assembly-setup';
+export { readDisplaced } from '../state/displaced';
+export { type HistoryEntry, isDeployment, isRepair, readHistory } from '../state/history';
+export type { IndexHeader } from '../state/records';
+export type { RunResult } from './carry-out';
+export { resolveRequestOf, withEvaluated } from './evaluate';
+export { restore, rollBack, undeploy } from './go-back';
+export { formatListing, type ListedResource, type Listing, writeListing } from './listing';
+export { reportUnfinishedRun } from './open-state';
+export { chooseSaved, copySaved, listSaved, type SavedFile } from './restore';
+export { deploy, runTasks } from './run-tasks';
+export { type RunOptions, type Session, withConfig, withState } from './session';

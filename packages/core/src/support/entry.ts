@@ -1,0 +1,14 @@
+/** What the commands use of this folder. */
+export { cacheDirectory } from './cache-directory';
+export { CompiledEntry } from './compiled-cache';
+export { errorCode, errorMessage, isStowlineError, type Problem, StowlineError } from './error';
+export { lstatIfPresent, replacePrivate } from './files';
+export { interruptedCode, throwIfInterrupted } from './interruption';
+export { isWithin, parentOf, printablePath } from './paths';
+export { problemsOf } from './problems-of';
+export type { Reporter } from './reporter';
+export { hasSecrets, redact, redactField } from './secrets';
+export { noStamp } from './stamp';
+export { Stopwatch } from './stopwatch';
+export { suggest } from './suggest';
+export { toolVersion } from './version';
