@@ -32,6 +32,8 @@ export interface FileSetOptions extends Selection {
   readonly followLinks?: boolean;
   /** `false` deploys the bytes as they are, whichever filters match. */
   readonly filtered?: boolean;
+  /** Shown in plans, history and reports, as a module's revision is. */
+  readonly version?: string;
   /** Its sources may yield no file. Without this, that warns. */
   readonly optional?: boolean;
   /** Its files default to mode 0600 and diffs do not show them. */

@@ -23,6 +23,7 @@ const fileSetKinds: OptionKinds<FileSetOptions> = {
   fallback: 'boolean',
   followLinks: 'boolean',
   filtered: 'boolean',
+  version: 'string',
   optional: 'boolean',
   secret: 'boolean',
   refreshKey: 'string',

@@ -1,4 +1,5 @@
-import type { Declarations, Deployment } from '../../api/declarations';
+import type { Declarations } from '../../api/declarations';
+import type { Deployment } from '../../api/deployment';
 import type { Project } from '../../api/project';
 import type { ResourceType } from '../../api/resource-type';
 import { checkName } from '../../model/declarations';
