@@ -1,3 +1,5 @@
+import { invalid } from '../support/check-options';
+import type { ConnectionOptions } from './http-options';
 import type { Artifact } from './modules';
 
 export interface ArchiveOptions {
@@ -5,9 +7,23 @@ export interface ArchiveOptions {
   readonly strip?: number;
 }
 
-export interface ArchiveSource extends ArchiveOptions {
+/** What is left out comes from the repository at the same origin, if there is one. Files are relative to the script. */
+export interface DownloadOptions extends ConnectionOptions {
+  /** Of the whole file. Without it or a lock file, the run warns and prints it. */
+  readonly sha256?: string;
+}
+
+export interface ArchiveSource extends ArchiveOptions, DownloadOptions {
   readonly kind: 'archive';
+  /** Or a URL. */
   readonly path: string;
+}
+
+export interface DownloadSource extends DownloadOptions {
+  readonly kind: 'download';
+  readonly url: string;
+  /** The file's name in the target. Default: the last part of the URL's path. */
+  readonly name?: string;
 }
 
 /** An artifact is selected when it passes every test that is given. */
@@ -33,8 +49,8 @@ export interface DeployedSource {
   readonly path: string;
 }
 
-/** A file or folder (relative to the script), the entries of an archive, artifacts, or what others deploy. */
-export type Source = string | ArchiveSource | ArtifactSource | DeployedSource;
+/** A file or folder (relative to the script), the entries of an archive, a download, artifacts, or what others deploy. */
+export type Source = string | ArchiveSource | DownloadSource | ArtifactSource | DeployedSource;
 
 /**
  * What the other file sets deploy beneath a directory, before filters; perhaps nothing. The path is relative to
@@ -44,7 +60,24 @@ export function deployed(path: string): DeployedSource {
   return { kind: 'deployed', path };
 }
 
-/** The entries of a zip, jar, war, tar, tar.gz or tar.bz2, relative to the script. */
-export function archive(path: string, options: ArchiveOptions = {}): ArchiveSource {
-  return { ...options, kind: 'archive', path };
+/** The entries of a zip, jar, war or tar, compressed or not: at an HTTP(S) URL, or relative to the script. */
+export function archive(path: string | URL, options: ArchiveOptions & DownloadOptions = {}): ArchiveSource {
+  return { ...asOptions('archive()', options), kind: 'archive', path: textOf(path) };
+}
+
+/** One file from an HTTP(S) URL, as it is. */
+export function download(
+  url: string | URL,
+  options: DownloadOptions & { readonly name?: string } = {},
+): DownloadSource {
+  return { ...asOptions('download()', options), kind: 'download', url: textOf(url) };
+}
+
+function textOf(location: string | URL): string {
+  return location instanceof URL ? location.href : location;
+}
+
+function asOptions<Options>(what: string, options: Options): Options {
+  if (typeof options === 'object') return options;
+  throw invalid(`${what} takes an object of options, not ${typeof options}.`, "Write { sha256: '…' }.");
 }

@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import type { FileSet, FileSetOptions, FileSets } from '../api/deployment';
 import type { Selection } from '../api/selection';
 import type { ArchiveOptions, Source } from '../api/sources';
@@ -6,6 +5,7 @@ import type { Target } from '../api/target';
 import { checkOptions, type OptionKinds } from '../support/check-options';
 import { StowlineError } from '../support/error';
 import { parseMode } from '../support/modes';
+import { checkedArchive, checkedDownload, checkedPath } from './checked-sources';
 import type { Declaration, DeclarationList, FileSetSpec } from './declarations';
 
 export const patternKinds = 'string|function|array';
@@ -51,18 +51,16 @@ function checkStrip({ strip = 0 }: ArchiveOptions): void {
 }
 
 function absoluteSource(source: Source, { scriptDirectory: directory, target }: PathBases): Source {
-  if (typeof source === 'string') return resolve(directory, source);
+  if (typeof source === 'string') return checkedPath(source, directory);
   if (source?.kind === 'artifacts' || source?.kind === 'archive') checkStrip(source);
   if (source?.kind === 'artifacts') return source;
   if (source?.kind === 'deployed') return { ...source, path: target.local(source.path) };
-  if (source?.kind === 'archive') {
-    checkOptions('archive()', source, { kind: 'string', path: 'string!', strip: 'number' });
-    return { ...source, path: resolve(directory, source.path) };
-  }
+  if (source?.kind === 'archive') return checkedArchive(source, directory);
+  if (source?.kind === 'download') return checkedDownload(source, directory);
   throw new StowlineError({
     code: 'INVALID_OPTION',
     message: `'from' holds a value of type ${typeof source} that is no source.`,
-    hint: 'Give a path, archive(…), project.artifacts(…), or a list of them.',
+    hint: 'Give a path, archive(…), download(…), project.artifacts(…), or a list of them.',
   });
 }
 

@@ -9,7 +9,8 @@ export function publicUrl(url: URL): string {
 
 /** The URL of a path in the repository at `root`, whose query it keeps. */
 export function urlIn(root: URL, path: string): URL {
-  const encoded = encodeURI(path).replace(/[?#;]/g, encodeURIComponent);
+  // S3 reads a bare + as a space.
+  const encoded = encodeURI(path).replace(/[?#;+]/g, encodeURIComponent);
   return new URL(`${publicUrl(root).replace(/\/+$/, '')}/${encoded}${root.search}`);
 }
 

@@ -11,6 +11,8 @@ export interface FileRequest {
   readonly freshness: Freshness;
   /** Descriptors and listings are small and read whole. */
   readonly kind: 'artifact' | 'descriptor' | 'listing';
+  /** Nothing says that the file exists, so a server that refuses to speak of it has none. */
+  readonly isGuess?: boolean;
   /** Sees a download before the cache does, and throws to keep it out. */
   readonly inspect?: (file: string) => Promise<unknown>;
 }

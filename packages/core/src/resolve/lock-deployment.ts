@@ -10,7 +10,7 @@ import { type EverythingOptions, type FetchedModule, resolveEverything } from '.
 
 export interface LockChange {
   readonly action: 'add' | 'update' | 'remove';
-  /** A module as `org:name:revision`, or a selector. */
+  /** A module as `org:name:revision`, a selector, or the URL of a download. */
   readonly module: string;
 }
 
@@ -20,11 +20,25 @@ export interface LockResult {
   readonly wasCurrent: boolean;
   readonly modules: number;
   readonly artifacts: number;
+  readonly downloads: number;
   /** Against the lock file that was there. */
   readonly changes: readonly LockChange[];
 }
 
-function lockOf(fetched: readonly FetchedModule[]): Lock {
+/** What the file sets' own sources add to a lock. */
+export interface LockedSources {
+  readonly lock: Lock;
+  /** False where a script could not be run, so that what was locked before may still be needed. */
+  readonly isComplete: boolean;
+}
+
+export interface LockOptions extends Omit<EverythingOptions, 'lock'> {
+  readonly write: boolean;
+  /** Gets the components, which are cached by then, and their lock. */
+  lockSources?(components: readonly FetchedModule[], lock: Lock): Promise<LockedSources | undefined>;
+}
+
+export function lockOf(fetched: readonly FetchedModule[]): Lock {
   const selectors: Record<string, string> = {};
   const modules: Record<string, LockedModule> = {};
   for (const { published, askedAs, artifacts } of fetched) {
@@ -39,9 +53,21 @@ function lockOf(fetched: readonly FetchedModule[]): Lock {
   return { selectors, modules };
 }
 
+/** The later one wins. A module that both have gets the artifacts of both. */
+export function uniteLocks(first: Lock, later: Lock): Lock {
+  const modules = { ...first.modules };
+  for (const [id, module] of Object.entries(later.modules))
+    modules[id] = { ...module, artifacts: { ...modules[id]?.artifacts, ...module.artifacts } };
+  return {
+    selectors: { ...first.selectors, ...later.selectors },
+    modules,
+    downloads: { ...first.downloads, ...later.downloads },
+  };
+}
+
 function changesBetween(earlier: Lock | undefined, lock: Lock): LockChange[] {
-  const before = { ...earlier?.selectors, ...earlier?.modules };
-  const after = { ...lock.selectors, ...lock.modules };
+  const before = { ...earlier?.selectors, ...earlier?.modules, ...earlier?.downloads };
+  const after = { ...lock.selectors, ...lock.modules, ...lock.downloads };
   return Object.keys({ ...before, ...after })
     .filter((module) => !isDeepStrictEqual(before[module], after[module]))
     .sort()
@@ -51,7 +77,7 @@ function changesBetween(earlier: Lock | undefined, lock: Lock): LockChange[] {
 /** Resolves anew, whatever the lock file says, and writes it unless `write` is false. */
 export async function lockDeployment(
   request: ResolveRequest,
-  { write, ...options }: Omit<EverythingOptions, 'lock'> & { readonly write: boolean },
+  { write, lockSources, ...options }: LockOptions,
 ): Promise<LockResult> {
   const earlier = await readLock(request.baseDirectory).catch((error) => {
     if (errorCode(error) !== 'INVALID_LOCK_FILE') throw error;
@@ -59,7 +85,10 @@ export async function lockDeployment(
   });
   // Other machines will compare the lock with the repository, so this one's cache must not speak for it.
   const fetched = await resolveEverything({ ...request, refresh: true }, options);
-  const lock = lockOf(fetched);
+  const ofComponents = lockOf(fetched);
+  const sources = await lockSources?.(fetched, ofComponents);
+  const found = sources ? uniteLocks(sources.lock, ofComponents) : ofComponents;
+  const lock = earlier && sources?.isComplete === false ? uniteLocks(earlier, found) : found;
   const file = join(request.baseDirectory, lockFileName);
   const changes = changesBetween(earlier, lock);
   const wasCurrent = earlier !== undefined && changes.length === 0;
@@ -76,7 +105,8 @@ export async function lockDeployment(
     file,
     wasCurrent,
     changes,
-    modules: fetched.length,
-    artifacts: fetched.flatMap(({ artifacts }) => artifacts).length,
+    modules: Object.keys(lock.modules).length,
+    artifacts: Object.values(lock.modules).flatMap(({ artifacts }) => Object.keys(artifacts)).length,
+    downloads: Object.keys(lock.downloads ?? {}).length,
   };
 }

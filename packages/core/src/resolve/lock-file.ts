@@ -4,7 +4,8 @@ import { readUnlessMissing } from '../repository/folder-transport';
 import { errorMessage, StowlineError } from '../support/error';
 
 export const lockFileName = 'deploy.lock.json';
-const version = 1;
+/** Version 2 adds `downloads`, which the reader of version 1 would drop when it locks again. */
+const version = 2;
 
 type Strings = Readonly<Record<string, string>>;
 
@@ -22,6 +23,8 @@ export interface Lock {
   readonly selectors: Strings;
   /** By `org:name:revision`. */
   readonly modules: Readonly<Record<string, LockedModule>>;
+  /** SHA-256 by URL, which is without credentials and has a hash in place of its query. */
+  readonly downloads?: Strings;
 }
 
 function isRecord(value: unknown): value is Record<string, unknown> {
@@ -61,24 +64,27 @@ export async function readLock(baseDirectory: string): Promise<Lock | undefined>
   if (stored.version > version) {
     throw new StowlineError({
       code: 'LOCK_FILE_TOO_NEW',
-      message: `${file} has version ${stored.version}; this Stowline reads version ${version}.`,
+      message: `${file} has version ${stored.version}; this Stowline reads up to version ${version}.`,
       hint: 'Upgrade Stowline.',
     });
   }
-  const { selectors, modules } = stored;
-  if (isStrings(selectors) && isRecord(modules) && Object.values(modules).every(isLockedModule)) {
-    return { selectors, modules: modules as Lock['modules'] };
+  const { selectors, modules, downloads = {} } = stored;
+  const hasHashes = isStrings(downloads) && Object.values(downloads).every((hash) => /^[\da-f]{64}$/.test(hash));
+  if (isStrings(selectors) && isRecord(modules) && Object.values(modules).every(isLockedModule) && hasHashes) {
+    return { selectors, modules: modules as Lock['modules'], downloads };
   }
-  throw invalidLock(file, "its 'selectors' or 'modules' are malformed.");
+  throw invalidLock(file, "its 'selectors', 'modules' or 'downloads' are malformed.");
 }
 
 /** Sorted, so that equal locks are equal text and a diff shows only what changed. */
-export function formatLock({ selectors, modules }: Lock): string {
+export function formatLock({ selectors, modules, downloads = {} }: Lock): string {
   const sorted = (key: string, value: unknown): unknown =>
     key !== '' && isRecord(value)
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
       : value;
-  return `${JSON.stringify({ version, selectors, modules }, sorted, 2)}\n`;
+  const stored =
+    Object.keys(downloads).length > 0 ? { version, selectors, modules, downloads } : { version: 1, selectors, modules };
+  return `${JSON.stringify(stored, sorted, 2)}\n`;
 }
 
 export function notLocked(subject: string): StowlineError {

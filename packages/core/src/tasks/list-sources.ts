@@ -5,11 +5,16 @@ import type { Artifact } from '../api/modules';
 import type { ArtifactSource, Source } from '../api/sources';
 import { openArchive } from '../archive/open-archive';
 import type { ProjectNode } from '../model/project-node';
+import { rootPath } from '../model/task-names';
+import { isUrl } from '../repository/http/download-location';
+import type { RemoteSources } from '../resolve/remote-sources';
 import type { EntryType } from '../state/records';
 import { StowlineError } from '../support/error';
 import { lstatIfPresent, statIfPresent } from '../support/files';
+import type { Reporter } from '../support/reporter';
 import { foldNumbers, noStamp, settledStampOf } from '../support/stamp';
 import type { ContentSource } from '../workers/content-source';
+import type { LocalSource } from './local-source';
 
 /** Gets each entry of a source. `content` is a file's source or a link's target; a socket or pipe has none. */
 export type SourceVisitor = (
@@ -28,11 +33,7 @@ export interface SourceContext {
   readonly ownDirectories: readonly string[];
 }
 
-/** A source that is on this machine. */
-export type LocalSource =
-  | { readonly kind: 'path'; readonly path: string }
-  | { readonly kind: 'archive'; readonly path: string; readonly strip?: number }
-  | { readonly kind: 'artifact'; readonly path: string; readonly name: string };
+export type { LocalSource };
 
 export function selectArtifacts(project: ProjectNode, { type, classifier, matching }: ArtifactSource): Artifact[] {
   return (project.module?.artifacts ?? []).filter(
@@ -50,13 +51,36 @@ export function fileNameOf({ name, classifier, ext }: Artifact): string {
   throw new StowlineError({ code: 'UNSAFE_PATH', message, hint: "Correct the module's descriptor." });
 }
 
+export function reporterOf({ projects }: SourceContext): Reporter {
+  return (projects.get(rootPath) as ProjectNode).site.reporter;
+}
+
+export function remoteOf({ projects }: SourceContext): RemoteSources {
+  const { remote } = projects.get(rootPath) as { remote?: RemoteSources };
+  if (remote) return remote;
+  const hint = "Run 'deploy deploy', which resolves the config.";
+  throw new StowlineError({ code: 'SOURCE_NOT_FOUND', message: 'This command fetches no source.', hint });
+}
+
+/** Whether it comes from a URL or a repository without being an artifact of a component. */
+export function isRemoteSource(source: Source): boolean {
+  if (typeof source === 'string') return false;
+  return source.kind === 'archive' ? isUrl(source.path) : source.kind !== 'artifacts' && source.kind !== 'deployed';
+}
+
 /** Downloads what a source needs. */
-export async function fetchSource(source: Source, { projects }: SourceContext): Promise<LocalSource[]> {
+export async function fetchSource(source: Source, context: SourceContext): Promise<LocalSource[]> {
   if (typeof source === 'string') return [{ kind: 'path', path: source }];
-  if (source.kind === 'archive') return [source];
+  if (source.kind === 'archive' && !isUrl(source.path) && !source.sha256)
+    return [{ kind: 'archive', path: source.path, strip: source.strip }];
+  if (source.kind === 'archive' || source.kind === 'download') {
+    const { fetchArchive, fetchDownload } = await import('./fetch-download');
+    const access = { remote: remoteOf(context), reporter: reporterOf(context) };
+    return [await (source.kind === 'archive' ? fetchArchive(source, access) : fetchDownload(source, access))];
+  }
   // It comes from the desired tree: see `collectFileSet`.
   if (source.kind === 'deployed') return [];
-  const project = projects.get(source.project) as ProjectNode;
+  const project = context.projects.get(source.project) as ProjectNode;
   if (source.descriptor) {
     const name = project.module?.format === 'maven' ? 'pom.xml' : 'ivy.xml';
     return [{ kind: 'artifact', path: await project.fetch('descriptor'), name }];

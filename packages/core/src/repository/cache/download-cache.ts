@@ -21,13 +21,13 @@ export class DownloadCache {
   ) {}
 
   /** Undefined for a URL that was never asked, or whose file is gone or damaged. */
-  lookUp(url: string): Cached | undefined {
+  lookUp(url: string, label = url): Cached | undefined {
     const entry = this.readEntry(url);
     if (entry?.sha256 === undefined) return entry;
     const file = this.fileOf(url, entry.sha256);
     if (!existsSync(file)) return undefined;
     if (this.digests.of(file, 'sha256') === entry.sha256) return { ...entry, file };
-    this.context.reporter.warn(`The cached copy of ${url} is damaged and will not be used.`);
+    this.context.reporter.warn(`The cached copy of ${label} is damaged and will not be used.`);
     return undefined;
   }
 

@@ -1,9 +1,12 @@
 import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { rootCertificates } from 'node:tls';
 import { Agent, type Dispatcher, ProxyAgent } from 'undici';
 import { readUserText } from '../../formats/text';
 import { StowlineError } from '../../support/error';
 import { readUnlessMissing } from '../folder-transport';
+import { type ClientKeys, readClientCertificate } from './client-certificate';
+import type { HttpOptions } from './http-options';
 import { proxyFor } from './proxy';
 
 function readCertificates(file: string): string[] {
@@ -25,25 +28,33 @@ function authoritiesWith(file: string): string[] {
 
 /** Connections that stay open, direct or through a proxy. */
 export class Connections {
-  private readonly dispatchers = new Map<string | undefined, Dispatcher>();
+  private readonly dispatchers = new Map<string, Dispatcher>();
   private readonly tls: { ca: string[] | undefined; timeout: number };
+  private readonly keys: ClientKeys | undefined;
 
   constructor(
-    caFile: string | undefined,
-    private readonly timeout: number,
+    private readonly root: URL,
+    { ca, clientCertificate, timeoutSeconds = 30 }: HttpOptions,
+    baseDirectory: string,
   ) {
-    this.tls = { ca: caFile === undefined ? undefined : authoritiesWith(caFile), timeout };
+    const timeout = Math.ceil(timeoutSeconds * 1000);
+    this.tls = { ca: ca === undefined ? undefined : authoritiesWith(resolve(baseDirectory, ca)), timeout };
+    this.keys = clientCertificate ? readClientCertificate(clientCertificate, root, baseDirectory) : undefined;
   }
 
+  /** The client's certificate is a credential, which neither a proxy nor another origin gets to see. */
   to(url: URL): Dispatcher {
     const uri = proxyFor(url)?.href;
-    const options = { headersTimeout: this.timeout, bodyTimeout: this.timeout };
+    const keys = url.origin === this.root.origin ? this.keys : undefined;
+    const route = `${uri} ${keys !== undefined}`;
+    const options = { headersTimeout: this.tls.timeout, bodyTimeout: this.tls.timeout };
+    const tls = { ...this.tls, ...keys };
     const dispatcher =
-      this.dispatchers.get(uri) ??
+      this.dispatchers.get(route) ??
       (uri === undefined
-        ? new Agent({ ...options, connect: this.tls })
-        : new ProxyAgent({ ...options, uri, requestTls: this.tls, proxyTls: this.tls, proxyTunnel: false }));
-    this.dispatchers.set(uri, dispatcher);
+        ? new Agent({ ...options, connect: tls })
+        : new ProxyAgent({ ...options, uri, requestTls: tls, proxyTls: this.tls, proxyTunnel: false }));
+    this.dispatchers.set(route, dispatcher);
     return dispatcher;
   }
 

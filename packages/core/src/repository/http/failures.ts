@@ -1,43 +1,75 @@
 import { STATUS_CODES } from 'node:http';
-import { errorCode, errorMessage, StowlineError } from '../../support/error';
+import { errorCode, errorMessage, type Problem, StowlineError } from '../../support/error';
 import { publicUrl } from '../location';
-import { type Authorization, variablePrefix } from './authorization';
+import { variablePrefix } from './authorization';
 import { proxyFor } from './proxy';
 
 /** One request of a chain of redirects. */
 export interface Hop {
   readonly url: URL;
   readonly status: number;
-  readonly authorization: Authorization | undefined;
+  /** Where the credentials that were sent came from. */
+  readonly credentials: string | undefined;
 }
 
-function describeHop({ url, status, authorization }: Hop): string {
-  const credentials = authorization ? `credentials from ${authorization.source} were sent` : 'no credentials were sent';
-  return `${publicUrl(url)} answered ${status} ${STATUS_CODES[status] ?? ''} (${credentials})`;
+/** A failure that a server has answered with. */
+export class StatusError extends StowlineError {
+  constructor(
+    problem: Problem,
+    readonly status: number,
+    /** The server says no to this path, as opposed to being out of order, busy, or unhappy with the password. */
+    readonly isRefusal: boolean,
+  ) {
+    super(problem);
+  }
 }
 
-export function statusFailure(method: string, first: URL, hops: readonly Hop[]): StowlineError {
-  const status = hops.at(-1)?.status ?? 0;
-  const message = `${method} ${hops.map(describeHop).join('\n  then ')}.`;
-  if (status === 401 || status === 403) {
+/** For a file that may well not exist: stores answer 403 for those, and registries 400 for a name that they dislike. */
+export function unlessRefused<Result>(asking: Promise<Result>): Promise<Result | undefined> {
+  return asking.catch((error: unknown) => {
+    if (error instanceof StatusError && error.isRefusal) return undefined;
+    throw error;
+  });
+}
+
+function describeHop({ url, status, credentials }: Hop): string {
+  const sent = credentials ? `credentials from ${credentials} were sent` : 'no credentials were sent';
+  return `${publicUrl(url)} answered ${status} ${STATUS_CODES[status] ?? ''} (${sent})`;
+}
+
+function hintFor(method: string, status: number): string {
+  if (status === 407) return 'Put a user and password in the URL of the proxy.';
+  if (status >= 500 || status === 408 || status === 429) return "Try again later, or read the server's log.";
+  return method === 'PUT'
+    ? 'Check that the repository takes uploads of this layout (--layout) and of this kind of version.'
+    : "Check the address and the repository's settings.";
+}
+
+export function statusFailure(
+  method: string,
+  hops: readonly Hop[],
+  { reason, isPassing }: { reason: string; isPassing: boolean },
+): StatusError {
+  const [first, { status }] = [hops[0] as Hop, hops.at(-1) as Hop];
+  const message = `${method} ${hops.map(describeHop).join('\n  then ')}.${reason && `\n  The server says: ${reason}`}`;
+  const isRefusal = !isPassing && status >= 400 && status < 500 && status !== 407;
+  if (status === 401 || status === 403 || status === 203) {
     const listing =
-      status === 403 && first.pathname.endsWith('/') ? ' A dynamic revision needs a server that lists folders.' : '';
-    const hint = hops[0]?.authorization
+      status === 403 && first.url.pathname.endsWith('/')
+        ? ' A dynamic revision needs a list of versions, or a server that lists folders.'
+        : '';
+    const hint = first.credentials
       ? "Check the credentials and their rights. They go only to the repository's own origin."
-      : `Give the repository \`credentials\`, set ${variablePrefix(first)}_USERNAME and _PASSWORD (or _TOKEN), or use .netrc.`;
-    return new StowlineError({
-      code: status === 401 ? 'REPOSITORY_UNAUTHORIZED' : 'REPOSITORY_FORBIDDEN',
-      message,
-      hint: hint + listing,
-    });
+      : `Give the repository \`credentials\`, set ${variablePrefix(first.url)}_USERNAME and _PASSWORD (or _TOKEN), or use .netrc.`;
+    const code = status === 403 ? 'REPOSITORY_FORBIDDEN' : 'REPOSITORY_UNAUTHORIZED';
+    const isWrongPassword = status === 401 && first.credentials !== undefined;
+    return new StatusError({ code, message, hint: hint + listing }, status, isRefusal && !isWrongPassword);
   }
   if (status >= 300 && status < 400) {
     const hint = 'This redirect loops, drops TLS or cannot carry an upload. Use the final address as the location.';
-    return new StowlineError({ code: 'REDIRECT_REFUSED', message, hint });
+    return new StatusError({ code: 'REDIRECT_REFUSED', message, hint }, status, false);
   }
-  const hint =
-    status === 407 ? 'Put a user and password in the URL of the proxy.' : "Try again later, or read the server's log.";
-  return new StowlineError({ code: 'REPOSITORY_FAILED', message, hint });
+  return new StatusError({ code: 'REPOSITORY_FAILED', message, hint: hintFor(method, status) }, status, isRefusal);
 }
 
 export function isCertificateFailure(error: unknown): boolean {
@@ -53,7 +85,9 @@ export function connectionFailure(url: URL, error: unknown, attempts: number): S
     code: isCertificate ? 'TLS_FAILED' : 'REPOSITORY_UNREACHABLE',
     message: `No complete answer from ${publicUrl(url)}${route} in ${attempts} attempt${attempts === 1 ? '' : 's'}: ${cause}`,
     hint: isCertificate
-      ? "If a private authority signed the server's certificate, name its PEM file in the repository's `ca`."
+      ? /ALERT/.test(errorCode(error) ?? '')
+        ? "The server ended the handshake. If it asks for a certificate, check the repository's `clientCertificate`."
+        : "If a private authority signed the server's certificate, name its PEM file in the repository's `ca`."
       : 'Check the address, the network and the proxy variables. --offline uses what is cached.',
   });
 }

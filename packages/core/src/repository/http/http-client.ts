@@ -1,18 +1,16 @@
 import { setMaxListeners } from 'node:events';
 import { createReadStream, statSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Dispatcher } from 'undici';
-import type { RepositoryOptions } from '../../api/repositories';
 import { errorCode, isStowlineError, type StowlineError } from '../../support/error';
 import { throwIfInterrupted } from '../../support/interruption';
 import type { RepositoryContext } from '../context';
 import { publicUrl, urlIn } from '../location';
-import { type Authorization, findAuthorization } from './authorization';
+import { findIdentity, type Identity } from './authorization';
+import type { HttpResponse } from './body';
 import { Connections } from './connections';
 import { connectionFailure, type Hop, isCertificateFailure, statusFailure } from './failures';
-
-export type HttpResponse = Dispatcher.ResponseData;
+import type { HttpOptions } from './http-options';
+import { isOtherVersionPolicy, reasonOf } from './server-reason';
 
 /** Bytes, or a file to stream. */
 export type Upload = Uint8Array | { readonly file: string };
@@ -35,10 +33,22 @@ export function retryDelay(attempt: number, retryAfter = '', now: number = Date.
   return Math.min(Math.max(asked || 0, 250 * 2 ** (attempt - 1)), longestWait);
 }
 
+/** GitHub says 403 when a client is too fast. */
+function mayPass({ statusCode, headers }: HttpResponse): boolean {
+  const isThrottled = 'retry-after' in headers || headers['x-ratelimit-remaining'] === '0';
+  return passingStatuses.includes(statusCode) || (statusCode === 403 && isThrottled);
+}
+
+/** Azure answers a request that it does not let in with 203 and its sign-in page. */
+function isSuccess({ statusCode, headers }: HttpResponse, { method }: HttpRequest): boolean {
+  if (statusCode === 203) return method !== 'PUT' && !/^text\/html/i.test(String(headers['content-type']));
+  return statusCode < 300 || (statusCode === 304 && method !== 'PUT');
+}
+
 /** Talks to one repository, with its credentials, retries and redirects. */
 export class HttpClient {
   private readonly connections: Connections;
-  private readonly authorization: Authorization | undefined;
+  private readonly identity: Identity;
   private readonly closing = new AbortController();
   private readonly interrupt = (): void => void this.close();
   /** Spares a dead server hundreds of retries, and an account hundreds of failed logins. */
@@ -46,36 +56,42 @@ export class HttpClient {
 
   constructor(
     private readonly root: URL,
-    private readonly options: RepositoryOptions,
+    private readonly options: HttpOptions,
     private readonly context: Pick<RepositoryContext, 'baseDirectory' | 'reporter' | 'signal'>,
   ) {
-    const caFile = options.ca === undefined ? undefined : resolve(context.baseDirectory, options.ca);
-    this.connections = new Connections(caFile, Math.ceil((options.timeoutSeconds ?? 30) * 1000));
+    this.identity = findIdentity(root, options);
+    this.connections = new Connections(root, options, context.baseDirectory);
     // Any number of requests may be waiting to try again.
     setMaxListeners(0, this.closing.signal);
     context.signal?.addEventListener('abort', this.interrupt);
-    this.authorization = findAuthorization(root, options.credentials);
-    if (this.authorization && root.protocol === 'http:' && !/^(?:localhost|127\.[\d.]+|\[::1\])$/.test(root.hostname)) {
+    if (
+      this.identity.source &&
+      root.protocol === 'http:' &&
+      !/^(?:localhost|127\.[\d.]+|\[::1\])$/.test(root.hostname)
+    ) {
       context.reporter.warn(`Credentials go to ${root.origin} unencrypted. Use https.`);
     }
   }
 
   /** Undefined for 404 and 410. `consume` also sees 304, and runs again when the body breaks off. */
   get<Result>(
-    path: string,
+    path: string | URL,
     consume: (response: HttpResponse) => Promise<Result>,
     headers?: Readonly<Record<string, string>>,
   ): Promise<Result | undefined> {
-    return this.send({ method: 'GET', url: urlIn(this.root, path), headers }, consume);
+    return this.send(
+      { method: 'GET', url: typeof path === 'string' ? urlIn(this.root, path) : path, headers },
+      consume,
+    );
   }
 
   async exists(path: string): Promise<boolean> {
     return (await this.send({ method: 'HEAD', url: urlIn(this.root, path) }, async () => true)) ?? false;
   }
 
-  async put(path: string, upload: Upload): Promise<void> {
+  async put(path: string, upload: Upload, conditions?: Readonly<Record<string, string>>): Promise<void> {
     const length = 'file' in upload ? statSync(upload.file).size : upload.byteLength;
-    const headers = { 'content-type': 'application/octet-stream', 'content-length': String(length) };
+    const headers = { ...conditions, 'content-type': 'application/octet-stream', 'content-length': String(length) };
     await this.send({ method: 'PUT', url: urlIn(this.root, path), headers, upload }, ({ body }) => body.dump());
   }
 
@@ -98,12 +114,14 @@ export class HttpClient {
       try {
         response = await this.follow(request, hops);
         const status = response.statusCode;
-        if (status < 300 || status === 304) return await consume(response);
-        await response.body.dump();
-        if ((status === 404 || status === 410) && request.method !== 'PUT') return undefined;
-        if (isLast || !passingStatuses.includes(status)) {
-          const failure = statusFailure(request.method, request.url, hops);
-          if (status === 401 && hops.at(-1)?.authorization) this.lastingFailure ??= failure;
+        if (isSuccess(response, request)) return await consume(response);
+        const reason = await reasonOf(response, this.identity.secrets);
+        const isAbsent = status === 404 || status === 410 || isOtherVersionPolicy(status, reason);
+        if (isAbsent && request.method !== 'PUT') return undefined;
+        const isPassing = mayPass(response);
+        if (isLast || !isPassing) {
+          const failure = statusFailure(request.method, hops, { reason, isPassing });
+          if (status === 401 && hops.at(-1)?.credentials) this.lastingFailure ??= failure;
           throw failure;
         }
       } catch (error) {
@@ -125,21 +143,16 @@ export class HttpClient {
 
   private async follow({ method, url: first, headers, upload }: HttpRequest, hops: Hop[]): Promise<HttpResponse> {
     for (let url = first; ; ) {
-      const authorization = url.origin === this.root.origin ? this.authorization : undefined;
+      const identity = url.origin === this.root.origin ? this.identity : undefined;
       const response = await this.connections.to(url).request({
         origin: url.origin,
         path: url.pathname + url.search,
         method,
-        headers: {
-          ...headers,
-          'user-agent': 'stowline',
-          'accept-encoding': 'identity',
-          authorization: authorization?.header,
-        },
+        headers: { 'user-agent': 'stowline', 'accept-encoding': 'identity', ...identity?.headers, ...headers },
         body: upload && 'file' in upload ? createReadStream(upload.file) : upload,
       });
       const status = response.statusCode;
-      hops.push({ url, status, authorization });
+      hops.push({ url, status, credentials: identity?.source });
       this.context.reporter.debug(`${method} ${publicUrl(url)}: ${status}`);
 
       const location = response.headers.location?.toString();

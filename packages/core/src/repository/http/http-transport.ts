@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import type { RepositoryOptions } from '../../api/repositories';
 import { type Cached, DownloadCache } from '../cache/download-cache';
 import type { RepositoryContext } from '../context';
 import type { FileDigests } from '../file-digests';
@@ -8,6 +7,7 @@ import type { FileRequest, Transport } from '../transport';
 import type { Downloader } from './download';
 import { DownloadPool } from './download-pool';
 import { namesInListing } from './html-listing';
+import type { HttpOptions } from './http-options';
 
 /** A repository behind the cache. The network code is loaded only when the cache cannot answer. */
 export class HttpTransport implements Transport {
@@ -22,7 +22,7 @@ export class HttpTransport implements Transport {
 
   constructor(
     private readonly root: URL,
-    private readonly options: RepositoryOptions,
+    private readonly options: HttpOptions,
     private readonly context: RepositoryContext,
     digests: FileDigests,
   ) {

@@ -26,7 +26,7 @@ function isWebPage(head: string, url: string, contentType: string): boolean {
   if (/^\s*<(?:!doctype html|html|head|body)\b/i.test(start)) return true;
   if (!/^text\/html/i.test(contentType)) return false;
   // Some servers call every unknown file HTML, so the label alone proves nothing.
-  return /\.(?:zip|jar|war|ear|gz|tgz|bz2)$/i.test(url)
+  return /\.(?:zip|jar|war|ear|gz|tgz|bz2|xz|zst)$/i.test(url)
     ? !head.includes('\0')
     : /^\s*</.test(start) && !/\.(?:xml|pom)$/i.test(url);
 }
@@ -44,7 +44,7 @@ export async function refuseWebPage(file: string, url: string, contentType: stri
 }
 
 /** A server that states no length ends a broken body like a whole one; an archive shows the difference itself. */
-export async function isCutShort(file: string, hasLength: boolean): Promise<boolean> {
+async function isCutShort(file: string, hasLength: boolean): Promise<boolean> {
   const { head, tail } = await readEnds(file);
   if (head.startsWith('PK\x03\x04')) return !tail.includes('PK\x05\x06');
   if (hasLength) return false;
@@ -54,4 +54,13 @@ export async function isCutShort(file: string, hasLength: boolean): Promise<bool
     () => false,
     () => true,
   );
+}
+
+export async function refuseCutShort(file: string, url: string, headers: object): Promise<void> {
+  if (!(await isCutShort(file, 'content-length' in headers || 'transfer-encoding' in headers))) return;
+  throw new StowlineError({
+    code: 'DOWNLOAD_INCOMPLETE',
+    message: `${url} breaks off before its end.`,
+    hint: 'Run again: nothing was cached. If it recurs, publish the file again.',
+  });
 }
