@@ -17,6 +17,8 @@ export interface RecordedArtifact {
 export class RecordedSources {
   /** By their keys. */
   readonly downloads = new Map<string, Downloaded>();
+  /** As the scripts gave them, with their credentials. */
+  readonly asked: Download[] = [];
   readonly artifacts: RecordedArtifact[] = [];
   readonly loaders: ModuleLoader[] = [];
 
@@ -45,6 +47,7 @@ export class RecordedSources {
       const message = `${publicUrl(url)} stands for two files, as its scripts name different hashes or it has just changed.`;
       throw new StowlineError({ code: 'CHECKSUM_MISMATCH', message, hint: "Give it the same 'sha256' everywhere." });
     }
+    this.asked.push(download);
     this.downloads.set(key, file);
     return file;
   }

@@ -1,4 +1,5 @@
 import { lineAt } from '../../formats/text';
+import { isUrl } from '../../repository/http/download-location';
 import { type Token, tokenize } from './tokenize';
 
 export interface NamedPath {
@@ -55,6 +56,7 @@ export function scanScript(code: string): ScriptScan {
     const token = tokens[at] as Token;
     const isPrefix = token.kind === 'prefix' || isSign(tokens[at + 1], '+');
     settled.add(token);
+    if (isUrl(token.text)) return;
     if (isPrefix && /^(?:\.\/?)?$/.test(token.text)) computed.push(lineOf(at));
     else paths.push({ path: token.text, line: lineOf(at), isPrefix, isSource, fromOwnFolder });
   };
@@ -65,7 +67,7 @@ export function scanScript(code: string): ScriptScan {
       const next = tokens[at + 1];
       if (isSign(tokens[at], '[') && endOf(tokens, at + 1, true) === last - 1) addSources(at + 1, last - 1);
       else if (isText(tokens[at]) && (at + 1 === last || isSign(next, '(+'))) addPath(at, true);
-      else if (!/^[\w$.]*\.(?:artifacts\(|(?:archive|deployed)\.call\()/.test(callee.join('')))
+      else if (!/^[\w$.]*\.(?:artifacts\(|(?:archive|download|classpath|deployed)\.call\()/.test(callee.join('')))
         computed.push(lineOf(at));
     }
   };
@@ -95,8 +97,8 @@ export function scanScript(code: string): ScriptScan {
     } else if (isKey && targetKeys.test(text)) {
       for (const value of tokens.slice(at + 2, endOf(tokens, at + 2))) settled.add(value);
     } else if (isText(token) && !settled.has(token) && /^\.\.?\/[^\n]/.test(text)) {
-      const isUrl = second?.text === '__importMeta';
-      if (isUrl || text.startsWith('./')) addPath(at, false, isUrl);
+      const isBesideFile = second?.text === '__importMeta';
+      if (isBesideFile || text.startsWith('./')) addPath(at, false, isBesideFile);
       else upward.push(at);
     }
   }
