@@ -147,7 +147,7 @@ test.each([
   ["include: ['o:nothing:1']", 'MODULE_NOT_FOUND', 'o:nothing:1'],
   [`${inherit()} force: ['o:core:9']`, 'MODULE_NOT_FOUND', 'o:core:9'],
   ["include: ['o:core']", 'INVALID_OPTION', 'has no revision'],
-  ["cartridges: [{ include: ['o:core:1'] }]", 'INVALID_OPTION', 'Cartridges cannot go'],
+  ["cartridges: [{ include: ['o:core:1'], in: ['default'] }]", 'INVALID_OPTION', 'Cartridges cannot go'],
   ['hostTypes: { web: { includLocal: true } }', 'UNKNOWN_OPTION', 'includLocal'],
   [inherit('within: { lvie: {} }'), 'UNKNOWN_SUBSET', 'lvie'],
   [`${inherit()} order: ['util', 'core']`, 'INVALID_ORDER', 'demo, shop'],
@@ -227,4 +227,43 @@ needs(conformanceDirectory).test("Intershop's platform assembly is inherited wit
     'demo',
     ...[...real.matchAll(/<dependency .*?name="(.*?)"/g)].map((match) => match[1]),
   ]);
+});
+
+test("'from' alone takes or leaves a whole subset", async () => {
+  expect(await membersOf(inherit("includeDependencies: [{ from: ['web'] }]"))).toEqual([httpd]);
+  expect(await membersOf(inherit("excludeDependencies: [{ from: ['environments'] }]"))).toEqual(
+    expect.arrayContaining([httpd, 'demo:1 init']),
+  );
+});
+
+test("cartridges that have no place get Intershop's environments, init type and share", async () => {
+  const fields = "cartridges: [{ include: ['o:util:1'] }, { include: ['o:demo:1'], in: ['test', 'init'] }]";
+  expect(await membersOf(fields)).toEqual(['util:1 development production test', 'demo:1 init test']);
+  expect(box.read(`repo/o/next/${count}/ivy-${count}.xml`)).toContain(
+    'name="share" includeCartridges="true" includeShare="true"',
+  );
+});
+
+test('a module without a revision takes it from a version property, or from a filter', async () => {
+  const fields = "include: ['o:httpd', 'o:util'], versions: { 'o:httpd': '2.3' }, versionFilters: { 'o:core': '2' }";
+  expect(await membersOf(fields)).toEqual(['httpd:2.3 default', 'util:2 default']);
+  const { json } = await box.deploy(...define(fields), '-P', 'version.o.httpd=2.+', '-P', 'filter.o.core=1');
+  expect(json.components.map(({ revision }) => revision)).toEqual(['2.4', '1']);
+  const { stderr } = await box.run([...define(fields), '-P', 'filter.o.base=1']);
+  expect(stderr).toContain('The version filters disagree on o:util');
+});
+
+test("Groovy scripts beside an assembly are published, and take the place of the base's in either language", async () => {
+  box.write({
+    'groovy/assembly.config.ts': assembly('groovy:1', inherit()),
+    'groovy/deploy.gradle': "\napply from: 'more.gradle'",
+    'groovy/deploy-settings.gradle': '// settings',
+  });
+  const { json } = await box.deploy('assemble', 'groovy', '--to', 'repo');
+  expect(json.warnings).toEqual([expect.stringContaining('deploy.gradle:2 applies more.gradle')]);
+  expect(box.read('repo/o/groovy/1/ivy-1.xml').match(/type="deploy[^"]*/g)).toEqual([
+    'type="deploy-gradle',
+    'type="deploy-settings-gradle',
+  ]);
+  expect(box.read('repo/o/groovy/1/deploy-settings-1.gradle')).toBe('// settings');
 });

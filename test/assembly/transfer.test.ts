@@ -87,7 +87,9 @@ test.each([
   [{ version: 2 }, 'has version 2'],
   [undefined, 'it has no stowline-export.json'],
 ])('a faulty export imports nothing: %#', async (manifest, text) => {
-  const entries = { 'ivy.xml': '<ivy-module/>', ...(manifest && { 'stowline-export.json': JSON.stringify(manifest) }) };
+  const entries = manifest
+    ? { 'ivy.xml': '<ivy-module/>', 'stowline-export.json': JSON.stringify(manifest) }
+    : { 'a.txt': '' };
   const box = sandbox({ 'a.zip': zipBytes(entries) });
   expect((await errorsOf(box, ['import', 'a.zip', '--to', 'repo']))[0].message).toContain(text);
   expect(box.exists('repo')).toBe(false);

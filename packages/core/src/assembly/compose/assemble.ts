@@ -1,6 +1,7 @@
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, parse, resolve } from 'node:path';
 import { type Dependency, publicConf } from '../../repository/descriptor';
 import { artifactKey, formatId, parseNotation } from '../../repository/module-id';
+import { describeAssembly } from '../../resolve/describe-module';
 import { dependencyOn, ModuleLoader } from '../../resolve/module-loader';
 import { settle } from '../../resolve/settle';
 import { scriptError } from '../../scripts/script-location';
@@ -9,22 +10,23 @@ import { statIfPresent } from '../../support/files';
 import type { Reporter } from '../../support/reporter';
 import { type BuildContext, withScratch } from '../build-context';
 import { parseReleaseId } from '../checks';
-import type { AssemblyConfig } from '../definitions/assembly';
+import type { AssemblyConfig, AssemblyContext, AssemblySources } from '../definitions/assembly';
 import type { ArtifactDefinition } from '../definitions/publication';
 import { loadDefinition } from '../load-definition';
 import { packFiles, releaseOf } from '../publish/pack-release';
-import { packScript, scriptKinds } from '../publish/pack-script';
+import { packScript, scriptSlotOf } from '../publish/pack-script';
 import type { Packing } from '../publish/packing';
 import { folderOf } from '../publish/publish';
 import type { Release, ReleaseFile } from '../release/release';
 import { type WriteOptions, type WriteResult, writeReleases } from '../release/write-releases';
 import { checkAssembly } from './check-assembly';
-import { declareMembers, declareSubsets } from './declare-members';
+import { declareMembers, declareSubsets, withUsualSubsets } from './declare-members';
 import { extraInfoOf } from './extra-info';
 import { type InheritedFile, inheritArtifacts, inheritDependencies } from './inherit';
 import { orderMembers } from './order-members';
 import { resolveMembers } from './resolve-members';
 import type { Subsets } from './subsets';
+import { Versions } from './versions';
 
 const configName = 'assembly.config.ts';
 const orderFile = 'cartridge-order.txt';
@@ -32,7 +34,7 @@ const orderFile = 'cartridge-order.txt';
 export interface AssembleOptions extends WriteOptions {
   /** In place of the one in the definition's id. */
   readonly revision?: string;
-  /** These take the place of all other artifacts of their types. */
+  /** These take the place of all other artifacts of their types; with a type of the form `type:name`, of that name only. */
   readonly artifacts: readonly ArtifactDefinition[];
 }
 
@@ -44,8 +46,10 @@ export interface AssembleResult extends WriteResult {
 /** The assembly's own artifact replaces an inherited one of the same identity, and its script the inherited script. */
 async function withInherited(own: readonly ReleaseFile[], inherited: readonly InheritedFile[]): Promise<ReleaseFile[]> {
   const slotOf = ({ artifact }: Pick<ReleaseFile, 'artifact'>): string =>
-    Object.values(scriptKinds).some(({ type }) => type === artifact.type) ? artifact.type : artifactKey(artifact);
-  const kept = inherited.filter((file) => !own.some((other) => slotOf(other) === slotOf(file)));
+    scriptSlotOf(artifact.type) ? artifact.type : artifactKey(artifact);
+  // A TypeScript script is preferred at deployment, so an inherited one must not stay beside the assembly's own Groovy.
+  const taken = new Set(own.flatMap((file) => [slotOf(file), scriptSlotOf(file.artifact.type)]));
+  const kept = inherited.filter((file) => !taken.has(slotOf(file)));
   const fetched = kept.map(async (file) => {
     const rival = kept.find((other) => slotOf(other) === slotOf(file));
     if (!rival || rival === file) return { ...file, file: await file.fetch() };
@@ -72,48 +76,58 @@ function warnOfIdleParts(members: readonly Dependency[], { hostTypes }: Subsets,
 }
 
 function withOptions(config: AssemblyConfig, { revision, artifacts }: AssembleOptions): AssemblyConfig {
-  const type = artifacts.map((artifact) => artifact.type);
+  const given = artifacts.map((artifact) => {
+    const [type = '', name] = artifact.type.split(/:(.*)/s);
+    return { ...artifact, type, name };
+  });
+  const isReplaced = (other: ArtifactDefinition): boolean =>
+    given.some(
+      ({ type, name }) =>
+        type === other?.type && (name === undefined || name === (other.name ?? parse(String(other.from)).name)),
+    );
   return {
     ...config,
     id: revision === undefined ? config.id : formatId({ ...parseNotation(config.id), revision }),
-    artifacts: [...(config.artifacts ?? []).filter((artifact) => !type.includes(artifact?.type)), ...artifacts],
+    artifacts: [...(config.artifacts ?? []).filter((artifact) => !isReplaced(artifact)), ...given],
     inheritFrom: config.inheritFrom?.map((base) => ({
       ...base,
-      excludeArtifacts: [...(base.excludeArtifacts ?? []), { type }],
+      excludeArtifacts: [...(base.excludeArtifacts ?? []), ...given.map(({ type, name }) => ({ type, name }))],
     })),
   };
 }
 
 async function compose(
-  config: AssemblyConfig,
+  declared: AssemblyConfig,
   loader: ModuleLoader,
   packing: Packing,
 ): Promise<{ release: Release; members: readonly Dependency[] }> {
   const { reporter } = packing.context;
   const directory = dirname(packing.file);
-  const id = parseReleaseId(config.id);
+  const id = parseReleaseId(declared.id);
+  const versions = new Versions(declared, packing.context, loader);
   const bases = await settle(
-    (config.inheritFrom ?? []).map(async (inheritance) => ({
+    (declared.inheritFrom ?? []).map(async (inheritance) => ({
       inheritance,
-      published: await loader.require(inheritance.assembly),
+      published: await loader.require(await versions.complete(inheritance.assembly)),
     })),
   );
+  const config = withUsualSubsets(declared, bases);
   const subsets = declareSubsets(config, bases);
   const inherited = bases.flatMap((base) => inheritDependencies(base, subsets, reporter));
   const forced = (config.force ?? []).map(dependencyOn);
   const unordered = await resolveMembers({
-    ...declareMembers(config, subsets, [...inherited, ...forced]),
+    ...(await declareMembers(config, subsets, { forced, versions, inherited })),
     ...{ id, inherited, forced, loader, reporter },
     confs: subsets.confs,
     vouchedFor: new Set(bases.flatMap(({ published }) => published.descriptor.dependencies.map(formatId))),
   });
   const usual = statIfPresent(join(directory, orderFile)) ? [{ file: orderFile }] : ({ by: 'declaration' } as const);
-  const context = { directory, subsets, bases, loader, reporter, everyone: unordered };
+  const context = { directory, subsets, bases, loader, versions, reporter, everyone: unordered };
   const members = await orderMembers(unordered, config.order ?? usual, context);
   warnOfIdleParts(members, subsets, reporter);
 
   const extraInfo = await extraInfoOf(subsets, config.requires ?? {}, bases);
-  const own = await settle([packFiles(config, id, packing), packScript('settingsScript', config, packing)]);
+  const own = await settle([packFiles(config, id, packing), packScript('settingsScript', config, id, packing)]);
   const files = await withInherited(
     own.flat(),
     bases.flatMap((base) => inheritArtifacts(base, subsets)),
@@ -129,15 +143,29 @@ export async function assemble(path: string, options: AssembleOptions, context: 
   const blame = (error: unknown): never => {
     throw scriptError(error, file);
   };
-  const config = await loadDefinition<AssemblyConfig>(file, 'defineAssembly', context)
+  const directory = dirname(file);
+  const openLoader = ({ repositories }: AssemblySources): Promise<ModuleLoader> =>
+    ModuleLoader.open({
+      ...context,
+      ...(repositories ? { repositories, baseDirectory: directory } : { repositories: [options.to] }),
+    });
+  const find: AssemblyContext['find'] = async (notation, sources = {}) => {
+    const loader = await openLoader(sources);
+    try {
+      const { descriptor } = await loader.require(await new Versions(sources, context, loader).complete(notation));
+      return describeAssembly(descriptor, []);
+    } finally {
+      await loader.close();
+    }
+  };
+  const more = { directory, revision: options.revision, reporter: context.reporter, find };
+  const config = await loadDefinition<AssemblyConfig>(file, 'defineAssembly', context, more)
     .then((loaded) => {
       checkAssembly(loaded);
       return withOptions(loaded, options);
     })
     .catch(blame);
-  const { repositories } = config;
-  const sources = repositories ? { repositories, baseDirectory: dirname(file) } : { repositories: [options.to] };
-  const loader = await ModuleLoader.open({ ...context, ...sources });
+  const loader = await openLoader(config);
   return withScratch(async (scratch) => {
     const packing = { file, scratch, repository: folderOf(options, context), context };
     const { release, members } = await compose(config, loader, packing).catch(blame);

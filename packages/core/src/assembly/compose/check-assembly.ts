@@ -47,6 +47,8 @@ export function checkAssembly(config: AssemblyConfig): void {
     ...releaseKinds,
     id: 'string!',
     repositories: 'array',
+    versions: 'object',
+    versionFilters: 'object',
     inheritFrom: 'array',
     hostTypes: 'object',
     environments: 'array',
@@ -74,4 +76,6 @@ export function checkAssembly(config: AssemblyConfig): void {
     checkMembership(`The conf '${checkName('a conf', name)}'`, membership);
   }
   checkTexts("'force'", config.force);
+  checkTexts("'versions'", Object.values(config.versions ?? {}));
+  checkTexts("'versionFilters'", Object.values(config.versionFilters ?? {}));
 }

@@ -3,15 +3,36 @@ import type { Dependency } from '../../repository/descriptor';
 import { moduleKey } from '../../repository/module-id';
 import { compareRevisions } from '../../repository/revisions';
 import { dependencyOn } from '../../resolve/module-loader';
+import { settle } from '../../resolve/settle';
 import { invalid } from '../../support/check-options';
 import { readDependency } from '../checks';
 import type { AssemblyConfig, Membership } from '../definitions/assembly';
 import { type Base, subsetsOf } from './inherit';
 import { cartridgesConf, confsNamed, type Subsets } from './subsets';
+import { hasRevision, noRevision, type Versions } from './versions';
 
 export interface Exclusion {
   readonly selector: string;
   readonly confs: readonly string[];
+}
+
+const usualEnvironments = ['development', 'test', 'production'];
+
+/** Intershop's defaults, for cartridges that would otherwise have no place. */
+export function withUsualSubsets(config: AssemblyConfig, bases: readonly Base[]): AssemblyConfig {
+  const { hostTypes, environments, initTypes } = declareSubsets(config, bases);
+  const places = (config.cartridges ?? []).flatMap((entry) => entry.in ?? ['environments']);
+  const lacks = (declared: readonly string[], names: readonly string[]): boolean =>
+    declared.length === 0 &&
+    places.some((place) => names.includes(place) && ![...environments, ...initTypes].includes(place));
+  const lacksEnvironments = lacks(environments, [...usualEnvironments, 'environments']);
+  const lacksShare = lacksEnvironments && !hostTypes.some((host) => host.includeCartridges || host.name === 'share');
+  return {
+    ...config,
+    ...(lacksEnvironments && { environments: usualEnvironments }),
+    ...(lacks(initTypes, ['init', 'initTypes']) && { initTypes: ['init'] }),
+    ...(lacksShare && { hostTypes: { ...config.hostTypes, share: { includeShare: true, includeCartridges: true } } }),
+  };
 }
 
 /** The inherited subsets and the assembly's own. */
@@ -65,29 +86,39 @@ function membershipsOf(config: AssemblyConfig, subsets: Subsets): [Membership, s
   ];
 }
 
-/** What the assembly itself includes and excludes. `known` lends revisions to modules that are named without one. */
-export function declareMembers(
+/** Where a module that is named without a revision gets one, in this order. */
+interface Lenders {
+  readonly forced: readonly Dependency[];
+  readonly versions: Versions;
+  readonly inherited: readonly Dependency[];
+}
+
+async function withRevision(module: string, { forced, versions, inherited }: Lenders): Promise<string> {
+  if (hasRevision(module)) return module;
+  const latestOf = (known: readonly Dependency[]): string | undefined =>
+    known.filter((id) => moduleKey(id) === module).sort((a, b) => compareRevisions(b.revision, a.revision))[0]
+      ?.revision;
+  const revision = latestOf(forced) ?? (await versions.revisionOf(module)) ?? latestOf(inherited);
+  if (revision === undefined) throw noRevision(module);
+  return `${module}:${revision}`;
+}
+
+/** What the assembly itself includes and excludes. */
+export async function declareMembers(
   config: AssemblyConfig,
   subsets: Subsets,
-  known: readonly Dependency[],
-): { included: Dependency[]; exclusions: Exclusion[] } {
-  const withRevision = (module: string): string => {
-    if (module.split(':').length > 2) return module;
-    const [latest] = known
-      .filter((id) => moduleKey(id) === module)
-      .sort((a, b) => compareRevisions(b.revision, a.revision));
-    if (latest) return `${module}:${latest.revision}`;
-    throw invalid(`'${module}' has no revision, and is neither inherited nor forced.`, "Write 'org:name:revision'.");
-  };
+  lenders: Lenders,
+): Promise<{ included: Dependency[]; exclusions: Exclusion[] }> {
   const memberships = membershipsOf(config, subsets);
+  const included = memberships.flatMap(([{ include = [] }, confs]) =>
+    include.map(readDependency).map(async ({ module, transitive }) => ({
+      ...dependencyOn(await withRevision(module, lenders)),
+      mapping: new Map(confs.map((conf) => [conf, ['default']])),
+      transitive,
+    })),
+  );
   return {
-    included: memberships.flatMap(([{ include = [] }, confs]) =>
-      include.map(readDependency).map(({ module, transitive }) => ({
-        ...dependencyOn(withRevision(module)),
-        mapping: new Map(confs.map((conf) => [conf, ['default']])),
-        transitive,
-      })),
-    ),
+    included: await settle(included),
     exclusions: memberships.flatMap(([{ exclude = [] }, confs]) => exclude.map((selector) => ({ selector, confs }))),
   };
 }

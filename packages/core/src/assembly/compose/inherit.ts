@@ -41,15 +41,19 @@ export function subsetsOf(descriptor: Descriptor): Subsets {
 function dependencyTest(filter: DependencyFilter, descriptor: Descriptor, reporter: Reporter): Test<ModuleId> {
   if (typeof filter === 'function') return filter;
   const options = typeof filter === 'string' ? { modules: [filter] } : filter;
-  checkOptions('A filter of dependencies', options, { modules: 'array!', from: 'array' });
+  checkOptions<object>('A filter of dependencies', options, {
+    modules: options?.from ? 'array' : 'array!',
+    from: 'array',
+  });
   checkSelectors('a filter of dependencies', options.modules);
-  for (const selector of options.modules) {
+  for (const selector of options.modules ?? []) {
     if (descriptor.dependencies.some((dependency) => selects(selector, dependency))) continue;
     const names = descriptor.dependencies.map(({ name }) => name);
     reporter.warn(`${formatId(descriptor.id)} has no member '${selector}'. ${suggest(selector, names)}`);
   }
   const confs = options.from && confsNamed(subsetsOf(descriptor), options.from);
-  return (id, conf) => (confs?.includes(conf) ?? true) && options.modules.some((selector) => selects(selector, id));
+  return (id, conf) =>
+    (confs?.includes(conf) ?? true) && (options.modules?.some((selector) => selects(selector, id)) ?? true);
 }
 
 function artifactTest(filter: ArtifactFilter, descriptor: Descriptor): Test<Artifact> {

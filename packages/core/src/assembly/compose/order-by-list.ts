@@ -30,7 +30,7 @@ function readOrderFile(file: string): Listed[] {
     .filter(({ name }) => name !== '');
 }
 
-async function expand(entry: OrderEntry, { directory, bases, loader }: OrderContext): Promise<Listed[]> {
+async function expand(entry: OrderEntry, { directory, bases, loader, versions }: OrderContext): Promise<Listed[]> {
   if (typeof entry === 'string') return [{ name: entry.trim(), isTyped: true }];
   const options: { file?: string; assembly?: string } = entry;
   checkOptions("An entry of 'order'", options, { file: 'string', assembly: 'string' });
@@ -40,7 +40,7 @@ async function expand(entry: OrderEntry, { directory, bases, loader }: OrderCont
     throw invalid("An entry of 'order' needs either 'file' or 'assembly'.", 'Give one of the two.');
   }
   const base = bases.find(({ published }) => moduleKey(published.descriptor.id) === assembly);
-  const { descriptor } = base?.published ?? (await loader.require(assembly));
+  const { descriptor } = base?.published ?? (await loader.require(await versions.complete(assembly)));
   return descriptor.dependencies.map((member) => ({ name: moduleKey(member), isTyped: false }));
 }
 

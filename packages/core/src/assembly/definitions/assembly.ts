@@ -1,7 +1,8 @@
-import type { Artifact, ModuleId } from '../../api/modules';
+import type { Artifact, Assembly, ModuleId } from '../../api/modules';
 import type { Repository } from '../../api/repositories';
 import type { TargetFlags } from '../../api/target';
-import type { Definition, DependencyDefinition, ReleaseDefinition } from './publication';
+import type { Reporter } from '../../support/reporter';
+import type { DefinitionContext, DependencyDefinition, ReleaseDefinition } from './publication';
 
 /** `name`, `org:name` or `org:*`. */
 export type ModuleSelector = string;
@@ -12,6 +13,7 @@ export type SubsetName = string;
 export type DependencyFilter =
   | ModuleSelector
   | { readonly modules: readonly ModuleSelector[]; readonly from?: readonly SubsetName[] }
+  | { readonly modules?: undefined; readonly from: readonly SubsetName[] }
   | ((dependency: ModuleId, configuration: string) => boolean);
 
 export type ArtifactFilter =
@@ -45,7 +47,7 @@ export interface InheritedArtifact {
 }
 
 export interface Inheritance extends InheritanceFilters {
-  /** `org:name:revision`; the revision may be dynamic. */
+  /** `org:name:revision`; the revision may be dynamic, or come from `versions`. */
   readonly assembly: string;
   /** Further filters, each for one subset alone. */
   readonly within?: Readonly<Record<SubsetName, InheritanceFilters>>;
@@ -55,7 +57,7 @@ export interface Inheritance extends InheritanceFilters {
 }
 
 export interface Membership {
-  /** Each comes with what it depends on. One that is inherited or forced needs no revision. */
+  /** Each comes with what it depends on. One that is inherited, forced or in `versions` needs no revision. */
   readonly include?: readonly DependencyDefinition[];
   /** Leaves these out, whether they are inherited, included or depended on. */
   readonly exclude?: readonly ModuleSelector[];
@@ -102,14 +104,23 @@ export interface Requirements {
   readonly jdk?: { readonly version?: string | RegExp; readonly vendor?: string | RegExp };
 }
 
-/** Its own `include` and `exclude` hold for every host type, or for the conf `default` where there is none. */
-export interface AssemblyConfig extends ReleaseDefinition, Membership {
-  /** `org:name:revision`. */
-  readonly id: string;
+/** Where modules and their revisions come from. */
+export interface AssemblySources {
   /** Where members and inherited assemblies come from. Default: the repository that it is published to. */
   readonly repositories?: readonly Repository[];
+  /** By `org:name` or `org.name`: the revision of a module that is named without one. `-P version.<org>.<name>` wins. */
+  readonly versions?: Readonly<Record<string, string>>;
+  /** The same for component sets and assemblies, which lend their members' revisions too. `-P filter.<org>.<name>` wins. */
+  readonly versionFilters?: Readonly<Record<string, string>>;
+}
+
+/** Its own `include` and `exclude` hold for every host type, or for the conf `default` where there is none. */
+export interface AssemblyConfig extends ReleaseDefinition, Membership, AssemblySources {
+  /** `org:name:revision`. */
+  readonly id: string;
   readonly inheritFrom?: readonly Inheritance[];
   readonly hostTypes?: Readonly<Record<string, HostTypeDefinition>>;
+  /** Where `cartridges` needs some and none is inherited: development, test and production. */
   readonly environments?: readonly string[];
   readonly initTypes?: readonly string[];
   readonly cartridges?: readonly CartridgeMembership[];
@@ -120,11 +131,24 @@ export interface AssemblyConfig extends ReleaseDefinition, Membership {
   /** Default: `./cartridge-order.txt` if it exists, else by declaration. */
   readonly order?: Order;
   readonly requires?: Requirements;
-  /** Runs at deployment, before components are selected. Default: `./deploy-settings.ts`, if it exists. */
+  /** Runs at deployment, before components are selected. Default: `./deploy-settings.ts` and `.gradle`, if they exist. */
   readonly settingsScript?: string | false;
 }
 
+export interface AssemblyContext extends DefinitionContext {
+  /** The folder of the definition. */
+  readonly directory: string;
+  /** From `--revision`. */
+  readonly revision: string | undefined;
+  readonly reporter: Reporter;
+  /** Reads a published assembly or component set, as a definition with these sources would find it. */
+  find(notation: string, sources?: AssemblySources): Promise<Assembly>;
+}
+
+export type AssemblyDefinition =
+  AssemblyConfig | ((context: AssemblyContext) => AssemblyConfig | Promise<AssemblyConfig>);
+
 /** The default export of an `assembly.config.ts`. */
-export function defineAssembly(config: Definition<AssemblyConfig>): Definition<AssemblyConfig> {
+export function defineAssembly(config: AssemblyDefinition): AssemblyDefinition {
   return config;
 }

@@ -30,7 +30,7 @@ export interface ReleaseDefinition {
   /** Default: `integration` for a `-SNAPSHOT`, else `release`. */
   readonly status?: 'integration' | 'milestone' | 'release';
   readonly artifacts?: readonly ArtifactDefinition[];
-  /** Default: `./deploy.config.ts`, if it exists. */
+  /** Default: `./deploy.config.ts`, and `./deploy.gradle` or `./deployment/deploy.gradle`, if they exist. */
   readonly script?: string | false;
   /** Ant patterns, from the script's folder, for files that it reads by a computed path. */
   readonly scriptFiles?: readonly string[];

@@ -28,7 +28,7 @@ const reservedNames = /^(?:organi[sz]ation|module|revision|artifact|type|ext|con
 export async function packFiles(definition: ReleaseDefinition, id: ModuleId, packing: Packing): Promise<ReleaseFile[]> {
   checkTexts("'scriptFiles'", definition.scriptFiles);
   const artifacts = (definition.artifacts ?? []).map(async (artifact) => [await packArtifact(artifact, id, packing)]);
-  return (await settle([...artifacts, packScript('script', definition, packing)])).flat();
+  return (await settle([...artifacts, packScript('script', definition, id, packing)])).flat();
 }
 
 /** `files` are in the conf `default` unless they say otherwise. */

@@ -1,5 +1,9 @@
-import { dirname, join, resolve } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+import type { ModuleId } from '../../api/modules';
 import { compileSelection } from '../../formats/selection';
+import { lineAt, readUserText } from '../../formats/text';
+import { settle } from '../../resolve/settle';
 import { StowlineError, throwProblems } from '../../support/error';
 import { statIfPresent } from '../../support/files';
 import { isWithin } from '../../support/paths';
@@ -8,10 +12,25 @@ import type { ReleaseFile } from '../release/release';
 import { type Packing, packZip } from './packing';
 import { ScriptBundle } from './script-bundle';
 
-export const scriptKinds = {
+const scriptKinds = {
   script: { name: 'deploy', type: 'deploy-ts', file: 'deploy.config.ts' },
   settingsScript: { name: 'deploy-settings', type: 'deploy-settings-ts', file: 'deploy-settings.ts' },
 } as const;
+
+/** Where Intershop's build looks for them: beside an assembly, and in a component's `deployment`. */
+const groovyKinds = {
+  script: { type: 'deploy-gradle', files: ['deploy.gradle', 'deployment/deploy.gradle'] },
+  settingsScript: { type: 'deploy-settings-gradle', files: ['deploy-settings.gradle'] },
+} as const;
+
+type ScriptKey = keyof typeof scriptKinds;
+
+/** For the type of a script in either language, that of the TypeScript one. */
+export function scriptSlotOf(type: string): string | undefined {
+  const keys = Object.keys(scriptKinds) as ScriptKey[];
+  const key = keys.find((known) => type === scriptKinds[known].type || type === groovyKinds[known].type);
+  return key && scriptKinds[key].type;
+}
 
 type ScriptDefinition = ReleaseDefinition & { readonly settingsScript?: string | false };
 
@@ -31,7 +50,11 @@ function addListedFiles(bundle: ScriptBundle, patterns: readonly string[], { fil
 function checkLeftovers(bundle: ScriptBundle, { artifacts = [] }: ScriptDefinition, { file }: Packing): void {
   const [location] = bundle.computed;
   if (!location) return;
-  const used = [...artifacts.map(({ from }) => String(from)), ...Object.values(scriptKinds).map((kind) => kind.file)];
+  const used = [
+    ...artifacts.map(({ from }) => String(from)),
+    ...Object.values(scriptKinds).map((kind) => kind.file),
+    ...Object.values(groovyKinds).flatMap((kind) => kind.files),
+  ];
   const isUsed = (path: string): boolean => used.some((from) => isWithin(resolve(dirname(file), from), path));
   const left = bundle
     .listOwnFolder()
@@ -48,20 +71,14 @@ function checkLeftovers(bundle: ScriptBundle, { artifacts = [] }: ScriptDefiniti
   });
 }
 
-/** One `.ts` file, or a zip of the script with what it imports and reads. None where the module has no such script. */
-export async function packScript(
-  key: keyof typeof scriptKinds,
+/** One `.ts` file, or a zip of the script with what it imports and reads. */
+async function packTypeScript(
+  key: ScriptKey,
+  file: string,
   definition: ScriptDefinition,
   packing: Packing,
-): Promise<ReleaseFile[]> {
-  const { name, type, file: usual } = scriptKinds[key];
-  const chosen = definition[key];
-  if (chosen === false) return [];
-  const file = resolve(dirname(packing.file), typeof chosen === 'string' ? chosen : usual);
-  if (!statIfPresent(file)?.isFile()) {
-    if (chosen === undefined) return [];
-    throw new StowlineError({ code: 'SCRIPT_NOT_FOUND', message: `${file} does not exist.`, hint: `Check '${key}'.` });
-  }
+): Promise<ReleaseFile> {
+  const { name, type } = scriptKinds[key];
   const bundle = new ScriptBundle(file, packing);
   await bundle.addScript(file);
   if (definition.scriptFiles) addListedFiles(bundle, definition.scriptFiles, packing);
@@ -70,5 +87,46 @@ export async function packScript(
   // A lone file would find its neighbours in the repository beside it.
   const isAlone = bundle.entries.size === 1 && bundle.computed.length === 0;
   const artifact = { name, type, ext: isAlone ? 'ts' : 'zip', extra: {} };
-  return [{ artifact, file: isAlone ? file : await packZip([...bundle.entries.values()], packing) }];
+  return { artifact, file: isAlone ? file : await packZip([...bundle.entries.values()], packing) };
+}
+
+/** As it is, and under the names that Intershop's build gives it, so that Gradle can deploy it too. */
+function packGroovy(key: ScriptKey, file: string, id: ModuleId, { context }: Packing): ReleaseFile {
+  const text = readUserText(readFileSync(file), file);
+  for (const { 1: path = '', index } of text.matchAll(/^[ \t]*apply[ \t(]+from:\s*(?:file\()?['"]([^'"$:]+)['"]/gm)) {
+    if (isAbsolute(path)) continue;
+    context.reporter.warn(`${file}:${lineAt(text, index)} applies ${path}, which is not published with it.`);
+  }
+  const name = key === 'script' ? id.name : scriptKinds[key].name;
+  return { artifact: { name, type: groovyKinds[key].type, ext: 'gradle', extra: {} }, file };
+}
+
+/** The developer loop's config has the name of a script, and may lie beside the assembly that it builds. */
+function isUsualScript(file: string): boolean {
+  return (
+    statIfPresent(file)?.isFile() === true && !/\b(define|gradle)AssemblyBuild\(/.test(readFileSync(file, 'latin1'))
+  );
+}
+
+/** The script that the definition names, else those that lie beside it: perhaps none, or one in each language. */
+export async function packScript(
+  key: ScriptKey,
+  definition: ScriptDefinition,
+  id: ModuleId,
+  packing: Packing,
+): Promise<ReleaseFile[]> {
+  const chosen = definition[key];
+  if (chosen === false) return [];
+  const at = (path: string): string => resolve(dirname(packing.file), path);
+  const named = chosen === undefined ? undefined : at(typeof chosen === 'string' ? chosen : scriptKinds[key].file);
+  if (named && !statIfPresent(named)?.isFile()) {
+    throw new StowlineError({ code: 'SCRIPT_NOT_FOUND', message: `${named} does not exist.`, hint: `Check '${key}'.` });
+  }
+  const usual = [[scriptKinds[key].file], groovyKinds[key].files];
+  const files = named ? [named] : usual.flatMap((paths) => paths.map(at).find(isUsualScript) ?? []);
+  return settle(
+    files.map(async (file) =>
+      /\.gradle$/i.test(file) ? packGroovy(key, file, id, packing) : packTypeScript(key, file, definition, packing),
+    ),
+  );
 }

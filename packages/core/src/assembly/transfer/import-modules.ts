@@ -5,12 +5,15 @@ import { EntryReader } from '../../archive/entry-reader';
 import { openArchive } from '../../archive/open-archive';
 import { hashFile } from '../../repository/file-digests';
 import { formatId } from '../../repository/module-id';
+import { statIfPresent } from '../../support/files';
 import { stopIfInterrupted } from '../../support/interruption';
 import { type BuildContext, withScratch } from '../build-context';
 import { parseReleaseId } from '../checks';
+import { listFolder } from '../publish/list-folder';
 import type { Release, ReleaseFile } from '../release/release';
 import { type WriteOptions, type WriteResult, writeReleases } from '../release/write-releases';
 import { type ExportedFile, invalidExport, manifestName, parseManifest } from './manifest';
+import { type Delivery, isDelivery, readDelivery } from './read-delivery';
 
 async function extract(reader: EntryReader, entry: ArchiveEntry, file: string): Promise<void> {
   const descriptor = openSync(file, 'w');
@@ -21,38 +24,62 @@ async function extract(reader: EntryReader, entry: ArchiveEntry, file: string): 
   }
 }
 
-async function unpack(zip: string, scratch: string, context: BuildContext): Promise<Release[]> {
-  const archive = await openArchive(zip, context);
+async function readExport({ source, names, open }: Delivery): Promise<Release[]> {
+  const verified = async ({ path, sha256 }: ExportedFile): Promise<string> => {
+    if (!names.includes(path)) throw invalidExport(source, `it lacks ${path}.`);
+    const file = await open(path);
+    if (hashFile(file, 'sha256') === sha256) return file;
+    throw invalidExport(source, `${path} is not the file that was exported.`);
+  };
+  const releases: Release[] = [];
+  for (const module of parseManifest(readFileSync(await open(manifestName)), source)) {
+    const files: ReleaseFile[] = [];
+    for (const entry of module.artifacts) files.push({ artifact: entry.artifact, file: await verified(entry) });
+    const descriptor = readFileSync(await verified(module.descriptor));
+    releases.push({ id: parseReleaseId(formatId(module)), extra: module.extra, descriptor, files });
+  }
+  return releases;
+}
+
+function readReleases(delivery: Delivery, context: BuildContext): Promise<Release[]> {
+  if (delivery.names.includes(manifestName)) return readExport(delivery);
+  // What the Finder adds to a zip.
+  const names = delivery.names.filter((name) => !/(^|\/)(__MACOSX\/|\.DS_Store$)/.test(name));
+  // An export in a folder of its own is not taken for a delivery, which would pass over its checksums.
+  if (isDelivery(names) && !names.some((name) => name.endsWith(manifestName)))
+    return readDelivery({ ...delivery, names }, context);
+  throw invalidExport(
+    delivery.source,
+    `it has no ${manifestName} at its top, and is no fix with an ivy.xml or a version.properties.`,
+  );
+}
+
+async function unpack(source: string, scratch: string, context: BuildContext): Promise<Release[]> {
+  if (statIfPresent(source)?.isDirectory()) {
+    const names = listFolder(source).flatMap((entry) => ('file' in entry ? entry.name : []));
+    return readReleases({ source, names, open: async (name) => join(source, name) }, context);
+  }
+  const archive = await openArchive(source, context);
   const entries = new Map(archive.entries.filter(({ type }) => type === 'file').map((entry) => [entry.name, entry]));
   const reader = new EntryReader(archive);
   let count = 0;
-  const verified = async ({ path, sha256 }: ExportedFile): Promise<string> => {
+  const open = async (name: string): Promise<string> => {
     await stopIfInterrupted(context.signal);
-    const entry = entries.get(path);
-    if (!entry) throw invalidExport(zip, `it lacks ${path}.`);
+    const entry = entries.get(name) as ArchiveEntry;
+    if (name === manifestName && entry.size > context.limits.descriptorBytes)
+      throw invalidExport(source, `its ${manifestName} is too large.`);
     const file = join(scratch, String(count++));
     await extract(reader, entry, file);
-    if (hashFile(file, 'sha256') === sha256) return file;
-    throw invalidExport(zip, `${path} is not the file that was exported.`);
+    return file;
   };
   try {
-    const manifest = entries.get(manifestName);
-    if (!manifest) throw invalidExport(zip, `it has no ${manifestName} at its top.`);
-    if (manifest.size > context.limits.descriptorBytes) throw invalidExport(zip, `its ${manifestName} is too large.`);
-    const releases: Release[] = [];
-    for (const module of parseManifest(reader.read(manifest), zip)) {
-      const files: ReleaseFile[] = [];
-      for (const entry of module.artifacts) files.push({ artifact: entry.artifact, file: await verified(entry) });
-      const descriptor = readFileSync(await verified(module.descriptor));
-      releases.push({ id: parseReleaseId(formatId(module)), extra: module.extra, descriptor, files });
-    }
-    return releases;
+    return await readReleases({ source, names: [...entries.keys()], open }, context);
   } finally {
     reader.close();
   }
 }
 
-/** Checks every file of an export, and only then writes its modules in the repository's own layout. */
+/** Checks every file of an export or of a vendor's fix, and only then writes its modules in the repository's own layout. */
 export function importModules(
   zip: string,
   options: WriteOptions & { readonly sha256?: string },
@@ -60,6 +87,8 @@ export function importModules(
 ): Promise<WriteResult> {
   return withScratch(async (scratch) => {
     const expected = options.sha256?.trim().toLowerCase();
+    if (expected !== undefined && statIfPresent(zip)?.isDirectory())
+      throw invalidExport(zip, 'a folder has no SHA-256.');
     const actual = expected === undefined ? undefined : hashFile(zip, 'sha256');
     if (actual !== expected) throw invalidExport(zip, `its SHA-256 is ${actual}, not ${expected}.`);
     return writeReleases(await unpack(zip, scratch, context), options, context);
