@@ -1,4 +1,7 @@
 // The server's tools are stand-ins that record how they were called. No database is involved.
+
+import { defaultLimits } from '@stowline/core/api/limits';
+import { openArchive } from '@stowline/core/archive/open-archive';
 import { needs } from '../support/requirements';
 import { sandbox } from '../support/scenario';
 import { cartridge, containing, ivyModule } from './shop';
@@ -12,7 +15,7 @@ echo "$name connects with $(sed -n 's/^intershop.jdbc.password=//p' "$SHARE/syst
 case "$name $1" in
   "ant export") [ -n "$NO_EXPORT" ] || echo exported > "\${2#-Ddump.file=}" ;;
   "ant import") cat "\${2#-Ddump.file=}" >> "$RECORD" ;;
-  dbinit*) mkdir -p "$SHARE/system/branding/installations" && echo logo > "$SHARE/system/branding/installations/logo.txt" ;;
+  dbinit*) mkdir -p "$SHARE/sites/shop/1" && echo banner > "$SHARE/sites/shop/1/banner.txt"; mkdir -p "$SHARE/system/branding/installations" && echo logo > "$SHARE/system/branding/installations/logo.txt" ;;
 esac
 [ "$FAIL" != "$name" ]
 `;
@@ -21,6 +24,7 @@ const tools = {
   'bin/environment.sh': 'home=$(cd ../.. && pwd); export PATH="$home/tools/ant:$PATH" SHARE="$home/../share"; shift\n',
   'bin/dbinit.sh': tool,
   'bin/dbmigrate.sh': tool,
+  'bin/tomcat.sh': '# OPTS="-Xdebug -Xrunjdwp:address=6666"\n',
   'tools/ant/ant': tool,
   'tools/misc/build.xml': '',
   'engine/tomcat/servers/_default_/conf/server.xml': '<Server port="1"/>',
@@ -43,9 +47,16 @@ function workplace(options = '', files = {}) {
 export default defineAssemblyBuild({ assembly: 'com.example:shop', repositories: [intershopRepository('./repo')], ${more} });`;
   const project = {
     ...ivyModule('toolbox', { artifacts: [{ type: 'local', files: tools }] }),
-    ...cartridge('core', { share: { 'system/config/cluster/encryption.properties': 'shipped' } }),
+    ...cartridge('core', {
+      share: { 'system/config/cluster/encryption.properties': 'shipped', 'sites/shop/1/shop.css': 'css' },
+    }),
     ...cartridge('bc_basket'),
-    ...ivyModule('base', { artifacts: [{ name: 'base-dump', type: 'dump', ext: 'dmp', content: 'base dump\n' }] }),
+    ...ivyModule('base', {
+      artifacts: [
+        { name: 'base-dump', type: 'dump', ext: 'dmp', content: 'base dump\n' },
+        { name: 'small', type: 'data', ext: 'dmp', content: 'small dump\n' },
+      ],
+    }),
     'assembly/assembly.config.ts': `import { defineAssembly } from 'stowline';
 import { intershopRepository } from 'stowline/intershop';
 export default defineAssembly({ id: 'com.example:shop:2.0', repositories: [intershopRepository('../repo')],
@@ -63,6 +74,7 @@ export default defineAssembly({ id: 'com.example:shop:2.0', repositories: [inter
   const inside = (name) => `${folder}/${name}`;
   const record = outer.path('record');
   return {
+    path: (name) => outer.path(inside(name)),
     read: (name) => outer.read(inside(name)),
     exists: (name) => outer.exists(inside(name)),
     tree: (name) => outer.tree(inside(name)),
@@ -127,6 +139,69 @@ test('deployServer builds and deploys as environment.properties says, and undepl
   expect([box.tree(share), box.tree('build/server/local')]).toEqual([{}, {}]);
 });
 
+test("the keys of Intershop's own environment.properties take effect", async () => {
+  const own = `platformId = linux.sles.x86_64
+numberOfAppservers = 2
+freePortsStart = 20100
+freePortsEnd = 20109
+webAdapterSharedMemoryKey = 0x2abc
+multicastIPSuffix = 07.8
+multicastPort = 50100
+cacheMulticastAddress = 239.1.1.1
+appserverDebugPort = 6667
+includeJavadoc = true
+eurekaServer = eureka:8761
+eurekaAppServerName = shop
+eurekaAppSolRServerName = search
+`;
+  const box = workplace('', { 'environment.properties': own });
+  expect((await box.run('run deployServer')).json.warnings).toEqual([]);
+  expect(box.tree('build/server/local')).toMatchObject({
+    'intershop.properties': expect.stringContaining('IS_OS_PLATFORM=linux.sles.x86_64'),
+    'config/appserver0.properties': expect.stringContaining('port=20104'),
+    'config/appserver1.properties': expect.stringContaining('port=20108'),
+    'webadapter/webadapter.properties': expect.stringContaining('shm.key=0x2abc'),
+    'bin/tomcat.sh': 'OPTS="-Xdebug -Xrunjdwp:address=6667"\n',
+  });
+  expect(box.tree(cluster)).toMatchObject({
+    'appserver.properties': expect.stringMatching(/multicastAddress=239.192.7.8\n.*multicastPort=50100/),
+    'cache.properties': expect.stringContaining('multicastAddress=239.1.1.1'),
+    'orm.properties': expect.stringContaining('multicastAddress=239.195.7.8'),
+    'eureka-client.properties': expect.stringMatching(/eureka:8761\/eureka\/\neureka.name=shop\n.*=search/),
+  });
+  expect(box.exists('build/javadoc/index.html')).toBe(true);
+
+  for (const [line, error] of [
+    ['numberOfAppservers = 3', '13 ports are needed'],
+    ['multicastIPSuffix = 1234', "'multicastIPSuffix' must be"],
+    ['platform = win.x86_64', "'platform' and 'platformId'"],
+    ['user = somebody-else', 'somebody-else'],
+  ]) {
+    box.write('environment.properties', own + line);
+    expect((await box.run('deploy -P buildPart=server', { exitCode: 1 })).errors).toEqual(containing(error));
+  }
+});
+
+test('a component set becomes the version filter and the source cartridges', async () => {
+  const box = workplace("componentSets: ['set']", {
+    'home/gradle.properties': '# mine\nfilter.com.example.set = 0.1\n',
+    'set/publish.config.ts': "export default { id: 'com.example:set:3.0', components: ['bc_mine'] };",
+    'set/bc_mine/publish.config.ts': "export default { artifacts: [{ type: 'jar', from: 'mine.jar' }] };",
+    'set/bc_mine/mine.jar': 'mine',
+  });
+  box.write('assembly/assembly.config.ts', box.read('assembly/assembly.config.ts').replace('bc_basket:1.0', 'bc_mine'));
+  const env = { GRADLE_USER_HOME: box.path('home') };
+  await box.run('publish set --to repo --layout intershop');
+  await box.run('run useSetAsFilter provideSourceCartridges', { env });
+  expect(box.read('home/gradle.properties')).toBe(
+    `# mine\nfilter.com.example.set=3.0\nsourceCartridges.set=bc_mine\nsourceDirectories=${box.path('set')}\n`,
+  );
+  await box.run('run deployServer', { env });
+  expect(box.read(`${share}/system/cartridges/cartridgelist.properties`)).toMatch(
+    /^cartridges=core bc_mine\n.*\ncartridges.source=bc_mine/,
+  );
+});
+
 test('a file that mixes encodings is pointed out', async () => {
   const mixed = Buffer.concat([Buffer.from(environment), Buffer.from('# für mich\n', 'latin1')]);
   const { json } = await workplace('', { 'environment.properties': mixed }).run('run deployServer');
@@ -162,6 +237,11 @@ needs('bash').describe('database tasks', () => {
     expect(failed.stdout + failed.stderr).not.toContain('S3cr3t');
   });
 
+  test('artifactFilter picks the dump, and a version property its release', async () => {
+    const box = workplace("dbinit: { importFrom: 'com.example:base', artifactFilter: ({ name }) => name === 'small' }");
+    expect((await box.run('run importBaseDump -P version.com.example.base=1.0')).calls.at(-1)).toBe('small dump');
+  });
+
   test('dbmigrate empties the database only for a base dump that is there', async () => {
     const box = workplace("dbmigrate: { importFile: 'old.dmp' }");
     const missing = await box.run('run dbmigrate', { exitCode: 1 });
@@ -191,6 +271,19 @@ needs('bash').describe('database tasks', () => {
     expect(calls).toEqual([clean, 'dbinit.sh', 'ant export -Ddump.file=build/dump/database-dump.dmp']);
     expect(box.recorded('dbinit.sh.encryption')).toContain('algorithm=PLAIN');
     expect(box.read('repo/com.example/shop/2.0/dmps/database-dump-dump-2.0.dmp')).toBe('exported\n');
+    const branding = box.path('repo/com.example/shop/2.0/zips/branding-share-2.0.zip');
+    const { entries } = await openArchive(branding, { limits: defaultLimits, cacheDirectory: box.path('cache') });
+    expect(entries.map(({ name }) => name)).toEqual([
+      'sites/shop/1/banner.txt',
+      'system/branding/installations/logo.txt',
+    ]);
+    box.write(
+      'live/deploy.config.ts',
+      `import { intershop, intershopRepository } from 'stowline/intershop';
+export default { repositories: [intershopRepository('../repo')], assembly: 'com.example:shop:2.0', hostType: 'share', environment: 'production', target: { localDirectory: 'local', shareDirectory: 'share' }, plugins: [intershop()] };`,
+    );
+    await box.run('deploy -c live');
+    expect(box.tree('live/share/sites')).toEqual({ 'shop/1/banner.txt': 'banner\n', 'shop/1/shop.css': 'css' });
 
     box.write('build', null);
     const imported = await box.run('run importDump cleanDatabase');

@@ -21,10 +21,11 @@ export {
   jgroups,
   type MessagingSettings,
   type MulticastMessenger,
+  type MulticastSettings,
   multicast,
 } from './extensions/messaging';
 export { type MicroservicesSettings, microservices } from './extensions/microservices';
-export { type SolrSettings, solr } from './extensions/solr';
+export { type SolrCloudSettings, type SolrSettings, solr, solrcloud } from './extensions/solr';
 export { type StagingSettings, staging } from './extensions/staging';
 export {
   type JvmArgs,
@@ -60,6 +61,7 @@ export { jgroupsDeploymentPlugin } from './plugins/jgroups-deployment';
 export { licenseDeploymentPlugin } from './plugins/license-deployment';
 export { microservicesDeploymentPlugin } from './plugins/microservices-deployment';
 export { multicastDeploymentPlugin } from './plugins/multicast-deployment';
+export { solrCloudDeploymentPlugin } from './plugins/solr-cloud-deployment';
 export { solrDeploymentPlugin } from './plugins/solr-deployment';
 export { sslBoxDeploymentPlugin } from './plugins/ssl-box-deployment';
 export { stagingDeploymentPlugin } from './plugins/staging-deployment';

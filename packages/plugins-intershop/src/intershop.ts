@@ -8,9 +8,9 @@ import type { EncryptionSettings } from './extensions/encryption';
 import type { EurekaSettings } from './extensions/eureka';
 import type { LayoutSettings } from './extensions/layout';
 import type { LicenseSettings } from './extensions/license';
-import type { AwsMessenger, JGroupsMessenger, MessagingSettings, MulticastMessenger } from './extensions/messaging';
+import type { AwsMessenger, JGroupsMessenger, MessagingSettings, MulticastSettings } from './extensions/messaging';
 import type { MicroservicesSettings } from './extensions/microservices';
-import type { SolrSettings } from './extensions/solr';
+import type { SolrCloudSettings, SolrSettings } from './extensions/solr';
 import type { StagingSettings } from './extensions/staging';
 import type { TomcatSettings } from './extensions/tomcat';
 import type { WebAdapterSettings } from './extensions/webadapter';
@@ -34,6 +34,7 @@ import { jgroupsDeploymentPlugin } from './plugins/jgroups-deployment';
 import { licenseDeploymentPlugin } from './plugins/license-deployment';
 import { microservicesDeploymentPlugin } from './plugins/microservices-deployment';
 import { multicastDeploymentPlugin } from './plugins/multicast-deployment';
+import { solrCloudDeploymentPlugin } from './plugins/solr-cloud-deployment';
 import { solrDeploymentPlugin } from './plugins/solr-deployment';
 import { sslBoxDeploymentPlugin } from './plugins/ssl-box-deployment';
 import { stagingDeploymentPlugin } from './plugins/staging-deployment';
@@ -50,11 +51,12 @@ export interface IntershopOptions {
   readonly appserver?: Partial<AppserverSettings>;
   readonly tomcat?: Partial<TomcatSettings>;
   readonly database?: Partial<DatabaseSettings>;
-  readonly multicast?: MessagingSettings<MulticastMessenger>;
+  readonly multicast?: MulticastSettings;
   readonly aws?: MessagingSettings<AwsMessenger>;
   readonly jgroups?: MessagingSettings<JGroupsMessenger>;
   readonly webadapter?: Partial<WebAdapterSettings>;
   readonly solr?: Partial<SolrSettings>;
+  readonly solrcloud?: SolrCloudSettings;
   readonly staging?: Partial<StagingSettings>;
   readonly eureka?: Partial<EurekaSettings>;
   readonly microservices?: Partial<MicroservicesSettings>;
@@ -76,6 +78,7 @@ function pluginsByBlock(options: IntershopOptions): Record<keyof IntershopOption
     jgroups: jgroupsDeploymentPlugin(options.jgroups),
     webadapter: webAdapterConfigurationPlugin(options.webadapter),
     solr: solrDeploymentPlugin(options.solr),
+    solrcloud: solrCloudDeploymentPlugin(options.solrcloud),
     staging: stagingDeploymentPlugin(options.staging),
     eureka: eurekaDeploymentPlugin(options.eureka),
     microservices: microservicesDeploymentPlugin(options.microservices),

@@ -51,10 +51,14 @@ export function addDatabaseTasks(root: Project, build: Build): void {
   root.tasks.add('cleanDatabase', {
     description: "Drops everything in the server's database.",
     dependsOn: 'deployServer',
-    enabled: !isSet(root, 'skipDbInit'),
+    enabled: !isSet(build, 'skipDbInit'),
     action: (context) => runTool(build, tools.cleanDatabase, context),
   });
   addBaseDumpTasks(root, build, 'dbinit', 'DbinitBaseDump');
+  root.tasks.add('importBaseDump', {
+    description: 'Another name for importDbinitBaseDump.',
+    dependsOn: 'importDbinitBaseDump',
+  });
   root.tasks.add('dbinit', {
     description: 'Empties the database, imports the base dump if there is one, and runs DBInit.',
     dependsOn: ['deployServer', 'cleanDatabase', 'importDbinitBaseDump'],

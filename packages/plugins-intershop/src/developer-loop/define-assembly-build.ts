@@ -4,10 +4,12 @@ import { intershop } from '../intershop';
 import { addDatabaseTasks } from './database-tasks';
 import { dumpConfig, dumpKinds } from './dump-config';
 import { readEnvironment } from './environment-properties';
-import { type AssemblyBuildOptions, type Build, buildOf } from './options';
+import { type AssemblyBuildOptions, type Build, buildOf, gradleUserProperties, propertiesFileOf } from './options';
 import { addReleaseTasks } from './release-tasks';
 import { serverConfig } from './server-config';
 import { addServerTasks } from './server-tasks';
+import { addSetTasks, readComponentSet } from './set-tasks';
+import { storedProperties } from './stored-properties';
 
 /** Deploys nothing itself, and has a state of its own, so that no command on it can take the server's files for obsolete. */
 function tasksConfig(build: Build): DeploymentConfig {
@@ -18,6 +20,9 @@ function tasksConfig(build: Build): DeploymentConfig {
       addServerTasks(root, build);
       addDatabaseTasks(root, build);
       addReleaseTasks(root, build);
+      addSetTasks(root, build.propertiesFile ?? gradleUserProperties(), (context) =>
+        Promise.all(build.componentSets.map((folder) => readComponentSet(folder, context))),
+      );
     },
   };
 }
@@ -26,7 +31,8 @@ function choosePart(options: AssemblyBuildOptions): Plugin {
   return {
     name: 'intershop:assembly-build',
     async config({ plugins }, { properties, configDirectory }): Promise<DeploymentConfig> {
-      const build = buildOf(options, properties, configDirectory);
+      const stored = await storedProperties(propertiesFileOf(options, configDirectory));
+      const build = buildOf(options, { ...stored, ...properties }, configDirectory);
       // Read for every part, which makes its password a secret in the output of the tools too.
       const values = await readEnvironment(build.environmentProperties);
       const { buildPart, dumpVersion } = properties;

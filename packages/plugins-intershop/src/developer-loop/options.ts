@@ -1,12 +1,15 @@
+import { homedir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
-import type { DeploymentConfig, FilterValue, Repository } from 'stowline';
+import type { Artifact, DeploymentConfig, FilterValue, Repository } from 'stowline';
 import { anything, group, listOf, mapOf, matching, mustBe, scalar, text, word } from '../support/checks';
 import { throwProblems } from '../support/throw-problems';
 
-/** A dump to start from: a file, or the `dump` artifact of an assembly given as `org:name:revision`. */
+/** A dump to start from: a file, or the `dump` artifact of an assembly given as `org:name:revision`, or as `org:name` with a version property. */
 export interface BaseDump {
   readonly importFile?: string;
   readonly importFrom?: string;
+  /** Picks the artifact of `importFrom`, in place of the type `dump`. */
+  readonly artifactFilter?: (artifact: Artifact) => boolean;
 }
 
 /** How the deployed server's tools are called. Commands run in `<local>/tools/misc`. */
@@ -23,7 +26,11 @@ export interface ServerTools {
   readonly dbmigrate: readonly string[];
   /** These two are relative to the share. */
   readonly logDirectory: string;
-  readonly brandingDirectory: string;
+  readonly brandingDirectory: string | readonly string[];
+  /** Ant patterns beneath the local directory, for the scripts whose `-Xdebug` lines get each debug port. */
+  readonly appserverScripts?: readonly string[];
+  readonly dbToolScripts?: readonly string[];
+  readonly testrunnerScripts?: readonly string[];
   /** The whole `encryption.properties` of a server whose dump others are to read. */
   readonly plainEncryption: Readonly<Record<string, FilterValue>>;
 }
@@ -31,7 +38,7 @@ export interface ServerTools {
 export interface AssemblyBuildOptions {
   /** Its `org:name`. */
   readonly assembly: string;
-  /** The folder of its `assembly.config.ts`. Default: `assembly`. */
+  /** The folder of its `assembly.config.ts` or `build.gradle`. Default: `assembly`. */
   readonly assemblyDirectory?: string;
   /** Where its members and its earlier releases are. */
   readonly repositories: readonly Repository[];
@@ -45,6 +52,12 @@ export interface AssemblyBuildOptions {
   readonly javadocDirectory?: string;
   /** The revision under which the assembly is built for the server. Default: `build`. */
   readonly publicationRevision?: string;
+  /** Folders that each hold the `publish.config.ts` of a component set, for `useSetAsFilter` and `provideSourceCartridges`. */
+  readonly componentSets?: readonly string[];
+  /** Lends its values as `-P` does, and tasks write to it. With `componentSets`, Gradle's own is the default. */
+  readonly propertiesFile?: string;
+  /** Default: `<buildDirectory>/dump/database-dump.dmp`. */
+  readonly exportFile?: string;
   readonly sourceCartridges?: readonly string[];
   readonly sourceDirectories?: readonly string[];
   /** What fills the database for the dump of a release. `true` is `'dbinit'`. */
@@ -61,7 +74,7 @@ export interface AssemblyBuildOptions {
   >;
 }
 
-const defaultTools: ServerTools = {
+const defaultTools: Required<ServerTools> = {
   environmentScript: 'bin/environment.sh',
   cleanDatabase: ['ant', 'dbschema-clean'],
   importDump: ['ant', 'import', '-Ddump.file=${DUMP_FILE}'],
@@ -70,7 +83,10 @@ const defaultTools: ServerTools = {
   partialDbinit: ['--exec-id=${CARTRIDGES}'],
   dbmigrate: ['${IS_HOME}/bin/dbmigrate.sh'],
   logDirectory: 'system/log',
-  brandingDirectory: 'system/branding/installations',
+  brandingDirectory: ['sites', 'system/branding/installations'],
+  appserverScripts: ['bin/tomcat.sh', 'bin/tomcat.bat'],
+  dbToolScripts: ['bin/db*.sh', 'bin/db*.bat'],
+  testrunnerScripts: ['bin/testrunner.sh', 'bin/testrunner.bat'],
   plainEncryption: {
     'intershop.encryption.0.id': 'plain',
     'intershop.encryption.0.algorithm': 'PLAIN',
@@ -81,7 +97,14 @@ const defaultTools: ServerTools = {
 const command = mustBe('a program and its arguments, as a list', (value) => {
   return Array.isArray(value) && value.length > 0 && value.every((part) => typeof part === 'string');
 });
-const baseDump = { importFile: text, importFrom: matching('of the form org:name:revision', /^[^:]+:[^:]+:[^:]+$/) };
+const baseDump = {
+  importFile: text,
+  importFrom: matching(
+    'of the form org:name:revision, or have the property version.<org>.<name>',
+    /^[^:]+:[^:]+:[^:]+$/,
+  ),
+  artifactFilter: mustBe('a function', (value) => typeof value === 'function'),
+};
 
 const checkOptions = group<AssemblyBuildOptions>({
   assembly: matching('of the form org:name', /^[^:]+:[^:]+$/),
@@ -92,6 +115,9 @@ const checkOptions = group<AssemblyBuildOptions>({
   environmentProperties: text,
   javadocDirectory: text,
   publicationRevision: word,
+  componentSets: listOf(text),
+  propertiesFile: text,
+  exportFile: text,
   sourceCartridges: listOf(word),
   sourceDirectories: listOf(text),
   releaseWithDump: mustBe('true, false, dbinit or dbmigrate', (value) =>
@@ -109,25 +135,45 @@ const checkOptions = group<AssemblyBuildOptions>({
     partialDbinit: listOf(text),
     dbmigrate: command,
     logDirectory: text,
-    brandingDirectory: text,
+    brandingDirectory: (value, name) => (Array.isArray(value) ? listOf(text) : text)(value, name),
+    appserverScripts: listOf(text),
+    dbToolScripts: listOf(text),
+    testrunnerScripts: listOf(text),
     plainEncryption: mapOf(scalar),
   }),
   server: mapOf(anything),
 });
 
 /** The options with `-P` laid over them, their defaults filled in and their paths made absolute. */
-export interface Build extends Required<Omit<AssemblyBuildOptions, 'releaseWithDump' | 'tools'>> {
+export interface Build extends Required<Omit<AssemblyBuildOptions, 'releaseWithDump' | 'tools' | 'propertiesFile'>> {
+  /** Those of `propertiesFile`, with `-P` laid over them. */
+  readonly properties: Properties;
+  readonly propertiesFile: string | undefined;
   readonly directory: string;
   readonly releaseWithDump: 'dbinit' | 'dbmigrate' | undefined;
-  readonly tools: ServerTools;
+  readonly tools: Required<ServerTools>;
   readonly localDirectory: string;
   readonly shareDirectory: string;
   readonly repository: string;
-  readonly exportFile: string;
   readonly brandingFile: string;
 }
 
-type Properties = Readonly<Record<string, string | undefined>>;
+export type Properties = Readonly<Record<string, string | undefined>>;
+
+export function gradleUserProperties(): string {
+  return resolve(process.env.GRADLE_USER_HOME || join(homedir(), '.gradle'), 'gradle.properties');
+}
+
+export function propertiesFileOf(options: AssemblyBuildOptions, directory: string): string | undefined {
+  if (typeof options?.propertiesFile === 'string') return resolve(directory, options.propertiesFile);
+  return options?.componentSets ? gradleUserProperties() : undefined;
+}
+
+function withVersion<Dump extends BaseDump>(dump: Dump | undefined, properties: Properties): Dump | undefined {
+  const name = /^[^:]+:[^:]+$/.exec(String(dump?.importFrom))?.[0].replace(':', '.');
+  const revision = name && (properties[`version.${name}`] ?? properties[`filter.${name}`])?.trim();
+  return dump && revision ? { ...dump, importFrom: `${dump.importFrom}:${revision}` } : dump;
+}
 
 function withProperties(options: AssemblyBuildOptions, properties: Properties): AssemblyBuildOptions {
   const sourceLists = Object.entries(properties).filter(([name]) => /^sourceCartridges(\.|$)/.test(name));
@@ -135,9 +181,14 @@ function withProperties(options: AssemblyBuildOptions, properties: Properties): 
     serverDirectory: properties.serverDirectory,
     environmentProperties: properties.buildEnvironmentProperties,
     javadocDirectory: properties.javadocDirectory,
+    dbinit: withVersion(options.dbinit, properties),
+    dbmigrate: withVersion(options.dbmigrate, properties),
+    release: properties.releaseRepository && ['--to', properties.releaseRepository, '--layout', 'intershop'],
     releaseWithDump: properties.releaseWithDump,
     sourceDirectories: properties.sourceDirectories?.split(delimiter).filter(Boolean),
-    sourceCartridges: sourceLists[0] && sourceLists.flatMap(([, names]) => names?.match(/[^\s,]+/g) ?? []),
+    sourceCartridges: sourceLists[0] && [
+      ...new Set(sourceLists.flatMap(([, names]) => names?.match(/[^\s,]+/g) ?? [])),
+    ],
   };
   return { ...options, ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)) };
 }
@@ -160,6 +211,9 @@ export function buildOf(given: AssemblyBuildOptions, properties: Properties, dir
     assemblyDirectory: resolve(directory, options.assemblyDirectory ?? 'assembly'),
     repositories: options.repositories,
     directory,
+    properties,
+    propertiesFile: propertiesFileOf(options, directory),
+    componentSets: (options.componentSets ?? []).map((folder) => resolve(directory, folder)),
     buildDirectory,
     serverDirectory,
     environmentProperties: resolve(directory, options.environmentProperties ?? 'environment.properties'),
@@ -176,7 +230,7 @@ export function buildOf(given: AssemblyBuildOptions, properties: Properties, dir
     localDirectory: join(serverDirectory, 'local'),
     shareDirectory: join(serverDirectory, 'share'),
     repository: join(buildDirectory, 'build-repo'),
-    exportFile: join(buildDirectory, 'dump/database-dump.dmp'),
+    exportFile: resolve(directory, options.exportFile ?? join(buildDirectory, 'dump/database-dump.dmp')),
     brandingFile: join(buildDirectory, 'dump/branding.zip'),
   };
 }

@@ -1,29 +1,44 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Project, readProperties, StowlineError, type TaskContext } from 'stowline';
+import { type Project, StowlineError, type TaskContext } from 'stowline';
 import { fetchedDump } from './dump-config';
 import type { Build } from './options';
 import { packBranding } from './pack-branding';
 import { runDeploy } from './run-program';
+import { assemble } from './server-tasks';
 import { runTool } from './server-tools';
+import { storedProperties, storeProperties } from './stored-properties';
 
-function versionFile({ buildDirectory }: Build): string {
-  return join(buildDirectory, 'dump-version.properties');
+/** Where the revision of the dump is noted, and under which key. */
+function versionStore({ assembly, buildDirectory, propertiesFile }: Build): { file: string; key: string } {
+  return propertiesFile === undefined
+    ? { file: join(buildDirectory, 'dump-version.properties'), key: 'dumpVersion' }
+    : { file: propertiesFile, key: filterKey(assembly) };
+}
+
+function filterKey(assembly: string): string {
+  return `dump.${assembly.replace(':', '.')}`;
 }
 
 async function updateDumpVersion(build: Build, context: TaskContext): Promise<string> {
   const latest = ['dependencies', '--refresh', '-P', 'buildPart=release', '-P', 'dumpVersion=latest.release'];
   const { components = [] } = await runDeploy(latest, context);
   const revision = components.find(({ org, name }) => `${org}:${name}` === build.assembly)?.revision ?? '';
-  mkdirSync(build.buildDirectory, { recursive: true });
-  writeFileSync(versionFile(build), `dumpVersion=${revision}\n`);
+  const { file, key } = versionStore(build);
+  storeProperties(file, { [key]: revision });
   context.reporter.info(`importDump now takes the dump of ${build.assembly}:${revision}.`);
   return revision;
 }
 
 async function dumpVersion(root: Project, build: Build, context: TaskContext): Promise<string> {
-  const stored = existsSync(versionFile(build)) ? await readProperties(versionFile(build)) : undefined;
-  return root.properties.dumpVersion || stored?.get('dumpVersion')?.trim() || updateDumpVersion(build, context);
+  const { file, key } = versionStore(build);
+  const given = root.properties.dumpVersion || root.properties[filterKey(build.assembly)];
+  return (
+    given ||
+    (await storedProperties(file))[key] ||
+    build.properties[filterKey(build.assembly)] ||
+    updateDumpVersion(build, context)
+  );
 }
 
 function addImportTasks(root: Project, build: Build): void {
@@ -53,7 +68,7 @@ export function addReleaseTasks(root: Project, build: Build): void {
   root.tasks.add('packBranding', {
     description: 'Zips the branding that DBInit installed.',
     mustRunAfter: ['dbinit', 'dbmigrate'],
-    action: () => packBranding(build),
+    action: (context) => packBranding(build, context),
   });
   const hasDump = build.releaseWithDump !== undefined;
   root.tasks.add('release', {
@@ -62,14 +77,15 @@ export function addReleaseTasks(root: Project, build: Build): void {
     dependsOn: hasDump && build.release.length > 0 ? ['exportDump', 'packBranding'] : [],
     async action(context): Promise<void> {
       if (build.release.length === 0) {
-        const hint = "Give defineAssemblyBuild() the option release: ['--to', '<repository>'].";
+        const hint =
+          "Pass -P releaseRepository=<repository>, or give defineAssemblyBuild() the option release: ['--to', '<repository>'].";
         throw new StowlineError({ code: 'MISSING_OPTION', message: 'There is no repository to release to.', hint });
       }
-      const files = Object.entries({ dump: build.exportFile, branding: build.brandingFile });
+      const files = Object.entries({ dump: build.exportFile, 'share:branding': build.brandingFile });
       const artifacts = files.flatMap(([type, file]) =>
         hasDump && existsSync(file) ? ['--artifact', `${type}=${file}`] : [],
       );
-      await runDeploy(['assemble', build.assemblyDirectory, ...build.release, ...artifacts], context);
+      await assemble(build, [...build.release, ...artifacts], context);
       context.reporter.info(`Released ${build.assembly}${hasDump ? ' with its dump' : ''}.`);
     },
   });

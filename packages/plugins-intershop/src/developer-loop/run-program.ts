@@ -53,16 +53,18 @@ async function inherited(names: object): Promise<string[]> {
 export interface NestedResult {
   readonly changes?: readonly unknown[];
   readonly components?: readonly Readonly<Record<'org' | 'name' | 'revision', string>>[];
+  readonly modules?: NestedResult['components'];
+  readonly resources?: readonly { readonly path: string; readonly task: string | null; readonly state: string }[];
   readonly warnings?: readonly string[];
   readonly errors?: readonly Problem[];
 }
 
 /**
  * Starts `deploy` once more: an assembly is resolved before any task runs, and this one may only just have been built.
- * `assemble` runs in the config's folder, and the others as this run did.
+ * `assemble` and `publish` run in the config's folder, and the others as this run did.
  */
 export async function runDeploy(args: readonly string[], context: TaskContext): Promise<NestedResult> {
-  const isBuild = args[0] === 'assemble';
+  const isBuild = args[0] === 'assemble' || args[0] === 'publish';
   const [name = '', ...own] = args;
   const shared = await inherited(isBuild ? buildOptions : deployOptions);
   const output = { stdout: '', stderr: '' };

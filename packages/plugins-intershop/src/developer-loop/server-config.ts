@@ -2,9 +2,12 @@ import { dirname, join } from 'node:path';
 import { type Deployment, type DeploymentConfig, ivy, type Project, StowlineError } from 'stowline';
 import { developer } from '../extensions/developer';
 import { encryption } from '../extensions/encryption';
+import { openDebugPortFilter } from '../open-debug-port-filter';
+import { keepBrandingApart } from '../plugins/assembly-share-deployment';
 import { isPresent } from '../support/define-settings';
 import { clusterFile, only } from '../support/edit-files';
-import { applyEnvironment, type EnvironmentValues } from './environment-properties';
+import { applyEnvironment } from './apply-environment';
+import type { EnvironmentValues } from './environment-properties';
 import type { Build } from './options';
 
 /** Such as `development.properties`, from beside `environment.properties`. */
@@ -22,11 +25,21 @@ function addPlainEncryption(root: Project, d: Deployment, build: Build): void {
   d.filters.overrideProperties('plainEncryption', { ...only(d.target.share(path)), properties });
 }
 
+function openDebugPorts(d: Deployment, { tools }: Build, values: EnvironmentValues): void {
+  for (const tool of ['appserver', 'dbTool', 'testrunner'] as const) {
+    const debugPort = values[`${tool}DebugPort`];
+    if (debugPort === undefined) continue;
+    d.filters.add(`${tool}DebugPort`, { include: tools[`${tool}Scripts`], filter: openDebugPortFilter({ debugPort }) });
+  }
+}
+
 /** The deployment of the developer's server: one host, from the assembly as it was last built. */
 export function serverConfig(build: Build, values: EnvironmentValues): DeploymentConfig {
   const { environmentProperties: file, localDirectory, shareDirectory } = build;
-  const { instanceId = '1', platform, javaHome, environment = 'production' } = values;
+  const { instanceId = '1', platformId: platform, javaHome, environment = 'production', user, userGroup } = values;
   return {
+    user,
+    userGroup,
     ...build.server,
     repositories: [ivy(build.repository), ...build.repositories],
     assembly: `${build.assembly}:${build.publicationRevision}`,
@@ -43,7 +56,9 @@ export function serverConfig(build: Build, values: EnvironmentValues): Deploymen
       applyEnvironment(root, values, file);
       const { sourceCartridges, sourceDirectories, javadocDirectory } = build;
       root.set(developer, { sourceCartridges, sourceDirectories, javadocDirectory });
+      keepBrandingApart(root);
       root.deployment((d) => {
+        openDebugPorts(d, build, values);
         addEnvironmentFile(root, d, build);
         if (root.properties.plainEncryption === 'true') addPlainEncryption(root, d, build);
       });

@@ -2,8 +2,15 @@ import type { Project, TaskContext } from 'stowline';
 import type { Build } from './options';
 import { runDeploy } from './run-program';
 
-export function isSet({ properties }: Project, flag: string): boolean {
+export function isSet({ properties }: Build, flag: string): boolean {
   return (properties[flag] ?? 'false') !== 'false';
+}
+
+/** Builds the assembly with the versions that `propertiesFile` holds. */
+export async function assemble(build: Build, args: readonly string[], context: TaskContext): Promise<void> {
+  const versions = Object.entries(build.properties).filter(([name]) => /^(version|filter)\./.test(name));
+  const properties = versions.flatMap(([name, value]) => ['-P', `${name}=${value}`]);
+  await runDeploy(['assemble', build.assemblyDirectory, ...properties, ...args], context);
 }
 
 export function addServerTasks(root: Project, build: Build): void {
@@ -13,13 +20,13 @@ export function addServerTasks(root: Project, build: Build): void {
       const { changes = [] } = await runDeploy([...args, '-P', 'buildPart=server'], context);
       context.reporter.info(`Paths changed in ${build.serverDirectory}: ${changes.length}.`);
     };
-  const enabled = !isSet(root, 'skipDeployment');
+  const enabled = !isSet(build, 'skipDeployment');
   root.tasks.add('assembleForServer', {
     description: 'Builds the assembly into a repository of its own.',
     enabled,
     async action(context): Promise<void> {
       const destination = ['--to', build.repository, '--revision', build.publicationRevision, '--overwrite'];
-      await runDeploy(['assemble', build.assemblyDirectory, ...destination], context);
+      await assemble(build, destination, context);
     },
   });
   root.tasks.add('undeployServer', { description: "Removes the server's files.", action: onServer('undeploy') });

@@ -1,4 +1,4 @@
-import type { Extension } from 'stowline';
+import type { Extension, Project } from 'stowline';
 import { flag, hostName, matching, oneOf, port, text, word } from '../support/checks';
 import { absent, defineSettings, lacking, type Port } from '../support/define-settings';
 import { runs } from './layout';
@@ -20,10 +20,25 @@ export interface DatabaseSettings {
   /** The password is a ciphertext of Intershop's, which is deployed as it is. */
   readonly passwordIsEncrypted: boolean;
   readonly oracleClientDir?: string;
+  /** Whether appserver hosts get the assembly's dump. Default: true. */
+  readonly deployDump?: boolean;
 }
 
 const oracleName = matching("a name of letters, digits, '_', '$', '.' and '-'", /^\w[\w$.-]*$/);
-export const intershopCiphertext = /^[^@\s]+@\w+:[\w+/=]*\|[\w+/=]+$/;
+const ciphertextForm = /^[^@\s]+@[\w/.-]+:(?:[\w+/=]*\|)?[\w+/=]+(?:\|[\w+/=]+)?$/;
+
+/** The salts are optional, and without them a password such as `me@home:x1` has the form too. The algorithm then tells. */
+export function isIntershopCiphertext(text: string): boolean {
+  return ciphertextForm.test(text) && /\||@(PBE|AES|DES|PLAIN:)/i.test(text);
+}
+
+/** A block may only say whether the dump is deployed, and leave the connection as shipped. */
+export function hasConnection(project: Project): boolean {
+  if (!project.has(database)) return false;
+  const { deployDump, databaseType, passwordIsEncrypted, ...connection } = project.get(database);
+  const isAnySet = Object.values(connection).some((value) => value !== undefined);
+  return deployDump === undefined || databaseType !== 'oracle' || passwordIsEncrypted || isAnySet;
+}
 
 function missingAddress(settings: DatabaseSettings): string[] {
   if (settings.jdbcUrl) return [];
@@ -47,18 +62,22 @@ export const database: Extension<DatabaseSettings> = defineSettings<DatabaseSett
     password: text,
     passwordIsEncrypted: flag,
     oracleClientDir: text,
+    deployDump: flag,
   },
   defaults: () => ({ databaseType: 'oracle', passwordIsEncrypted: false }),
-  missing: (settings, { target }) =>
-    target.includeShare ? [...missingAddress(settings), ...lacking(settings, ['user', 'password'])] : [],
+  missing: (settings, project) =>
+    project.target.includeShare && hasConnection(project)
+      ? [...missingAddress(settings), ...lacking(settings, ['user', 'password'])]
+      : [],
   faults({ databaseType, oracleClientDir, password, passwordIsEncrypted }, project): string[] {
     const usesClient = databaseType === 'oracle' && runs(project, 'appserver');
     const faults = usesClient ? absent(project, 'directory', 'oracleClientDir', oracleClientDir) : [];
-    if (password === undefined || passwordIsEncrypted === intershopCiphertext.test(password)) return faults;
+    if (password === undefined) return faults;
+    if (passwordIsEncrypted ? ciphertextForm.test(password) : !isIntershopCiphertext(password)) return faults;
     return [
       ...faults,
       passwordIsEncrypted
-        ? "'passwordIsEncrypted' is set, but 'password' is not of Intershop's form <id>@<algorithm>:<salt>|<data>. A value from Stowline's key ring needs no flag."
+        ? "'passwordIsEncrypted' is set, but 'password' is not of Intershop's form <id>@<algorithm>:[<salt>|]<data>[|<ivSalt>]. A value from Stowline's key ring needs no flag."
         : "'password' is a ciphertext of Intershop's, so it needs 'passwordIsEncrypted: true'.",
     ];
   },

@@ -23,6 +23,8 @@ export interface LayoutSettings {
   readonly cartridgesKey: string;
   readonly appserverEventsFile: string;
   readonly tcmFile: string;
+  /** The key, after a channel's prefix, for the `networkInterface` of `jgroups`. */
+  readonly jgroupsInterfaceKey: string;
   /** Written to `ac_search_solr.properties`, so that DBInit builds no search index. */
   readonly solrDbinitProperties: Readonly<Record<string, FilterValue>>;
   readonly eurekaServerFile: string;
@@ -53,6 +55,7 @@ export const layout: Extension<LayoutSettings> = defineSettings<LayoutSettings>(
     cartridgesKey: text,
     appserverEventsFile: text,
     tcmFile: text,
+    jgroupsInterfaceKey: text,
     solrDbinitProperties: mapOf(scalar),
     eurekaServerFile: text,
     appserverEurekaFile: text,
@@ -75,6 +78,7 @@ export const layout: Extension<LayoutSettings> = defineSettings<LayoutSettings>(
     cartridgesKey: 'IS_CARTRIDGES',
     appserverEventsFile: `${cluster}/appserver.properties`,
     tcmFile: '${IS_SHARE}/system/tcm/config/tcm.properties',
+    jgroupsInterfaceKey: 'jgroupsNetworkInterface',
     solrDbinitProperties: { 'solr.dbinit.createIndexes': false },
     eurekaServerFile: '${IS_HOME}/discoveryserver/config/application.properties',
     appserverEurekaFile: `${cluster}/eureka-client.properties`,

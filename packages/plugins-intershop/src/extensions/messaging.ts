@@ -19,6 +19,11 @@ export interface MulticastMessenger {
   readonly networkInterface?: string;
 }
 
+/** With the names of Gradle Tools 1.0, such as `appserverMulticastAddress`. */
+export type MulticastSettings = MessagingSettings<MulticastMessenger> & {
+  readonly [Name in `${'appserver' | 'cache' | 'orm' | 'tcm'}Multicast${'Address' | 'Interface'}`]?: string;
+} & { readonly [Name in `${'appserver' | 'cache' | 'orm' | 'tcm'}MulticastPort`]?: Port };
+
 export interface AwsMessenger {
   readonly topicName?: string;
   readonly region?: string;
@@ -27,7 +32,12 @@ export interface AwsMessenger {
 
 export interface JGroupsMessenger {
   readonly channelName?: string;
+  /** The protocol stack. */
+  readonly configFileName?: string;
+  /** Another name for `configFileName`. */
   readonly protocolStackConfigFile?: string;
+  /** This host's own. */
+  readonly networkInterface?: string;
   /** In milliseconds. */
   readonly requestTimeout?: number;
   readonly acknowledge?: boolean;
@@ -44,16 +54,53 @@ export function messengersOf<Messenger>(settings: MessagingSettings<Messenger>):
   ]);
 }
 
-/** The multicast channels that have cluster-wide settings. `all: { networkInterface }` alone is for the hosts. */
-export function clusterMulticast(settings: MessagingSettings<MulticastMessenger>): [Channel, MulticastMessenger][] {
-  return messengersOf(settings).filter(([channel, { address, port }]) => settings[channel] || address || port);
+/** The channels that have cluster-wide settings. `all: { networkInterface }` alone is for the hosts. */
+export function clusterMessengers<Messenger extends { readonly networkInterface?: string }>(
+  settings: MessagingSettings<Messenger>,
+): [Channel, Messenger][] {
+  return messengersOf(settings).filter(
+    ([channel, { networkInterface: _, ...shared }]) => settings[channel] || Object.keys(given(shared)).length > 0,
+  );
 }
 
 export function networkInterfaceOf(
-  settings: MessagingSettings<MulticastMessenger>,
+  settings: MessagingSettings<{ readonly networkInterface?: string }>,
   channel: Channel,
 ): string | undefined {
   return settings[channel]?.networkInterface ?? settings.all?.networkInterface;
+}
+
+function given<Values extends object>(values: Values): Values {
+  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Values;
+}
+
+const olderNames = { address: 'Address', port: 'Port', networkInterface: 'Interface' } as const;
+const multicastKeys = ['address', 'port', 'networkInterface'] as const;
+
+/** The settings by channel, under whichever name they were given. */
+export function multicastChannels(settings: MulticastSettings): MessagingSettings<MulticastMessenger> {
+  const entries = channels.map((channel) => {
+    const older = given(
+      Object.fromEntries(multicastKeys.map((key) => [key, settings[`${channel}Multicast${olderNames[key]}`]])),
+    );
+    return [
+      channel,
+      Object.keys(older).length > 0 ? { ...older, ...given(settings[channel] ?? {}) } : settings[channel],
+    ];
+  });
+  return { all: settings.all, ...Object.fromEntries(entries) };
+}
+
+/** The same for JGroups, whose protocol stack has two names. */
+export function jgroupsChannels(settings: MessagingSettings<JGroupsMessenger>): MessagingSettings<JGroupsMessenger> {
+  const renamed = ({ protocolStackConfigFile, ...rest }: JGroupsMessenger): JGroupsMessenger =>
+    given({ ...rest, configFileName: rest.configFileName ?? protocolStackConfigFile });
+  return Object.fromEntries(Object.entries(given(settings)).map(([name, messenger]) => [name, renamed(messenger)]));
+}
+
+function disagreement(name: string, value: unknown, otherName: string, other: unknown): string[] {
+  const agree = value === undefined || other === undefined || `${value}` === `${other}`;
+  return agree ? [] : [`'${name}' and '${otherName}' are one setting, and differ.`];
 }
 
 function channelChecks<Messenger>(checks: Checks<Messenger>): Checks<MessagingSettings<Messenger>> {
@@ -69,25 +116,47 @@ function missingOnShare<Messenger>(
   return target.includeShare ? messengers.flatMap(([channel, values]) => lacking(values, keys, `${channel}.`)) : [];
 }
 
-export const multicast: Extension<MessagingSettings<MulticastMessenger>> = defineSettings({
+/** This host's own tcm.properties lies in a folder named for the host and the installation. */
+function missingOnHost(settings: MessagingSettings<{ networkInterface?: string }>, project: Project): string[] {
+  if (!runs(project, 'appserver') || !networkInterfaceOf(settings, 'tcm')) return [];
+  return [
+    ...lacking(project.get(appserver), ['hostname'], 'appserver.'),
+    ...lacking(project.target, ['instanceId'], 'target.'),
+  ];
+}
+
+const multicastChecks = { address: hostName, port, networkInterface: hostName };
+
+export const multicast: Extension<MulticastSettings> = defineSettings<MulticastSettings>({
   name: 'multicast',
-  checks: channelChecks<MulticastMessenger>({ address: hostName, port, networkInterface: hostName }),
-  missing(settings: MessagingSettings<MulticastMessenger>, project): string[] {
-    const missing = missingOnShare(clusterMulticast(settings), ['address', 'port'], project);
-    // This host's own tcm.properties lies in a folder named for the host and the installation.
-    if (!runs(project, 'appserver') || !networkInterfaceOf(settings, 'tcm')) return missing;
+  checks: {
+    ...channelChecks<MulticastMessenger>(multicastChecks),
+    ...Object.fromEntries(
+      channels.flatMap((channel) =>
+        multicastKeys.map((key) => [`${channel}Multicast${olderNames[key]}`, multicastChecks[key]]),
+      ),
+    ),
+  } as Checks<MulticastSettings>,
+  missing(settings, project): string[] {
+    const byChannel = multicastChannels(settings);
     return [
-      ...missing,
-      ...lacking(project.get(appserver), ['hostname'], 'appserver.'),
-      ...lacking(project.target, ['instanceId'], 'target.'),
+      ...missingOnShare(clusterMessengers(byChannel), ['address', 'port'], project),
+      ...missingOnHost(byChannel, project),
     ];
   },
   faults(settings): string[] {
-    const complete = messengersOf(settings).filter(([, { address, port }]) => address && port);
-    return complete.flatMap(([channel, { address, port }]) => {
+    const complete = messengersOf(multicastChannels(settings)).filter(([, { address, port }]) => address && port);
+    const clashes = complete.flatMap(([channel, { address, port }]) => {
       const [first] = complete.find(([, other]) => other.address === address && `${other.port}` === `${port}`) ?? [];
       return first === channel ? [] : [`the channels ${first} and ${channel} both use ${address}, port ${port}.`];
     });
+    const twice = channels.flatMap((channel) =>
+      multicastKeys.flatMap((key) => {
+        const older = `${channel}Multicast${olderNames[key]}` as const;
+        return disagreement(older, settings[older], `${channel}.${key}`, settings[channel]?.[key]);
+      }),
+    );
+    return [...clashes, ...twice];
   },
 });
 
@@ -103,12 +172,25 @@ export const jgroups: Extension<MessagingSettings<JGroupsMessenger>> = defineSet
   name: 'jgroups',
   checks: channelChecks<JGroupsMessenger>({
     channelName: text,
+    configFileName: text,
     protocolStackConfigFile: text,
+    networkInterface: hostName,
     requestTimeout: count,
     acknowledge: flag,
     syncAcknowledge: flag,
     messengerClass: text,
   }),
-  missing: (settings, project) =>
-    missingOnShare(messengersOf(settings), ['channelName', 'protocolStackConfigFile'], project),
+  missing: (settings, project) => [
+    ...missingOnShare(clusterMessengers(jgroupsChannels(settings)), ['configFileName'], project),
+    ...missingOnHost(settings, project),
+  ],
+  faults: (settings) =>
+    Object.entries(given(settings)).flatMap(([name, { configFileName, protocolStackConfigFile }]) =>
+      disagreement(
+        `${name}.configFileName`,
+        configFileName,
+        `${name}.protocolStackConfigFile`,
+        protocolStackConfigFile,
+      ),
+    ),
 });

@@ -11,7 +11,7 @@ export interface SolrSettings {
   readonly server?: string;
   readonly clusterNodes: readonly string[];
   readonly contextPath?: string;
-  /** For SolrCloud, such as `zk1:2181,zk2:2181/solr`. */
+  /** Defaults for those of `solrcloud`. */
   readonly zooKeeperHostList?: string;
   readonly clusterIndexPrefix?: string;
   /** Solr's name at Eureka. */
@@ -33,12 +33,29 @@ export const solr: Extension<SolrSettings> = defineSettings<SolrSettings>({
     const host = String(project.get(appserver).hostname);
     return { server: port ? `http://${authority(host, port)}` : undefined, clusterNodes: [] };
   },
-  missing(settings, { target }): string[] {
-    if (!target.includeShare) return [];
+  missing(settings, project): string[] {
+    if (!project.target.includeShare || project.has(solrcloud)) return [];
     if (settings.zooKeeperHostList ?? settings.clusterIndexPrefix) {
       return lacking(settings, ['zooKeeperHostList', 'clusterIndexPrefix']);
     }
     const isFoundByEureka = settings.serviceAppName !== undefined && settings.clusterNodes.length === 0;
     return isFoundByEureka ? [] : lacking(settings, ['server']);
   },
+});
+
+export interface SolrCloudSettings {
+  /** Such as `zk1:2181,zk2:2181/solr`. */
+  readonly zooKeeperHostList?: string;
+  readonly clusterIndexPrefix?: string;
+}
+
+export const solrcloud: Extension<SolrCloudSettings> = defineSettings<SolrCloudSettings>({
+  name: 'solrcloud',
+  checks: { zooKeeperHostList: text, clusterIndexPrefix: text },
+  defaults(project): SolrCloudSettings {
+    const { zooKeeperHostList, clusterIndexPrefix } = project.get(solr);
+    return { zooKeeperHostList, clusterIndexPrefix };
+  },
+  missing: (settings, { target }) =>
+    target.includeShare ? lacking(settings, ['zooKeeperHostList', 'clusterIndexPrefix']) : [],
 });

@@ -1,5 +1,5 @@
 import { type Deployment, type Plugin, type Project, secret } from 'stowline';
-import { type DatabaseSettings, database } from '../extensions/database';
+import { type DatabaseSettings, database, hasConnection } from '../extensions/database';
 import { runs } from '../extensions/layout';
 import { operatorPath } from '../support/define-settings';
 import { authority, clusterFile, ensureFile, markSecrets, only, setProperties } from '../support/edit-files';
@@ -51,7 +51,7 @@ function configureTnsNames(d: Deployment, { tnsAlias, host, port, serviceName, s
 
 function configureDatabase(root: Project): void {
   root.deployment((d) => {
-    if (!root.has(database)) return;
+    if (!hasConnection(root)) return;
     const settings = root.get(database);
     for (const password of passwordsOf(settings)) secret(password);
     if (d.target.includeShare) configureOrm(d, settings);

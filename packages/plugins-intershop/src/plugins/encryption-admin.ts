@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { type Plugin, type Project, StowlineError, type TaskContext } from 'stowline';
-import { intershopCiphertext } from '../extensions/database';
+import { isIntershopCiphertext } from '../extensions/database';
 import { rootPlugin } from '../support/root-plugin';
 
 const limit = "An Intershop server cannot read Stowline's key ring.";
 
 function decrypt({ keyRing, properties: { encryptedText } }: Project): Promise<string> {
-  if (!intershopCiphertext.test(encryptedText?.trim() ?? '')) return keyRing.decrypt(encryptedText, { reveal: true });
+  if (!isIntershopCiphertext(encryptedText?.trim() ?? '')) return keyRing.decrypt(encryptedText, { reveal: true });
   throw new StowlineError({
     code: 'INTERSHOP_CIPHERTEXT',
     message: "This is a ciphertext of Intershop's, which Stowline cannot decrypt.",

@@ -1,17 +1,15 @@
 import type { Plugin, Project } from 'stowline';
 import { layout } from '../extensions/layout';
 import { type SolrSettings, solr } from '../extensions/solr';
-import { clusterFile, setProperties } from '../support/edit-files';
+import { setProperties } from '../support/edit-files';
 import { given, rootPlugin } from '../support/root-plugin';
+import { solrCloudDeploymentPlugin } from './solr-cloud-deployment';
 
 function configureSolr(root: Project): void {
+  root.apply(solrCloudDeploymentPlugin());
   root.deployment((d) => {
     if (!d.target.includeShare) return;
-    const { server, clusterNodes, contextPath, zooKeeperHostList, clusterIndexPrefix } = root.get(solr);
-    setProperties(d, 'solrCloud', clusterFile(d, 'appserver.properties'), {
-      'solr.zooKeeperHostList': zooKeeperHostList,
-      'solr.clusterIndexPrefix': clusterIndexPrefix,
-    });
+    const { server, clusterNodes, contextPath } = root.get(solr);
     setProperties(d, 'solr', d.target.share('system/config/cartridges/ac_search_solr.properties'), {
       'solr.SolrServerURL': server,
       'solr.SolrClusterNodeURLs': server && clusterNodes.join(';'),
@@ -21,7 +19,7 @@ function configureSolr(root: Project): void {
   });
 }
 
-/** Connects the shop to Solr or SolrCloud. */
+/** Connects the shop to Solr. Applies `solrCloudDeploymentPlugin`. */
 export function solrDeploymentPlugin(settings?: Partial<SolrSettings>): Plugin {
   return rootPlugin('solr', configureSolr, given(solr, settings));
 }

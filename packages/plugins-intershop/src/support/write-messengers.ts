@@ -1,9 +1,11 @@
 import { type Deployment, type Project, StowlineError } from 'stowline';
-import { layoutPath } from '../extensions/layout';
-import type { Channel } from '../extensions/messaging';
+import { appserver, instancePropertiesFile } from '../extensions/appserver';
+import { layoutPath, runs } from '../extensions/layout';
+import { type Channel, type MessagingSettings, networkInterfaceOf } from '../extensions/messaging';
+import { tomcatServers } from '../extensions/tomcat';
 import { clusterFile, type Properties, setProperties } from './edit-files';
 
-export const channelPrefixes: Readonly<Record<Channel, string>> = {
+const channelPrefixes: Readonly<Record<Channel, string>> = {
   appserver: 'intershop.event',
   cache: 'intershop.cacheengine.wrapped',
   orm: 'intershop.cacheSync',
@@ -35,4 +37,24 @@ export function writeMessengers<Messenger>(
     const keys = Object.entries(keysOf(messenger)).map(([key, value]) => [`${channelPrefixes[channel]}.${key}`, value]);
     setProperties(d, name, channelFile(root, d, channel), Object.fromEntries(keys));
   }
+}
+
+/** Writes the network interfaces, which each appserver host has for itself, under `key`. `kind` names the filters. */
+export function bindInterfaces(
+  root: Project,
+  d: Deployment,
+  settings: MessagingSettings<{ readonly networkInterface?: string }>,
+  { kind, key }: Readonly<Record<'kind' | 'key', string>>,
+): void {
+  if (!runs(root, 'appserver')) return;
+  const interfaces = (...channels: Channel[]): Properties =>
+    Object.fromEntries(
+      channels.map((channel) => [`${channelPrefixes[channel]}.${key}`, networkInterfaceOf(settings, channel)]),
+    );
+  for (const { name } of tomcatServers(root).filter((server) => server.appserver)) {
+    setProperties(d, name + kind, instancePropertiesFile(root, name), interfaces('appserver', 'cache', 'orm'));
+  }
+  const { hostname = '' } = root.get(appserver);
+  const file = d.target.share('system/tcm/config/local', hostname, d.target.instanceId ?? '', 'tcm.properties');
+  setProperties(d, `tcm${kind}`, file, interfaces('tcm'));
 }
