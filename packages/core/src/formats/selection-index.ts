@@ -1,6 +1,6 @@
 import type { PathPredicate, Selection } from '../api/selection';
 import { hasWildcard, literalSuffix, matchName, matchPath, patternSegments } from './ant-pattern';
-import { compileSelection, patternList } from './selection';
+import { checked, compileSelection, patternList } from './selection';
 
 interface Entry<T> {
   readonly order: number;
@@ -47,7 +47,7 @@ export class SelectionIndex<T> {
     const includes = patternList(selection.include);
     for (const include of includes.length > 0 ? includes : ['**']) {
       if (typeof include === 'string') this.addPattern(base, patternSegments(include), entry);
-      else this.addRule(base, ['**'], { entry, name: include });
+      else this.addRule(base, ['**'], { entry, name: checked(include) });
     }
     this.treesByDirectory.clear();
     this.lastDirectory = '';

@@ -1,4 +1,5 @@
 import type { PathPredicate, Patterns, Selection } from '../api/selection';
+import { StowlineError } from '../support/error';
 import { compileAntPattern } from './ant-pattern';
 
 export function patternList(patterns: Patterns | undefined): readonly (string | PathPredicate)[] {
@@ -14,7 +15,23 @@ export function compileSelection(selection: Selection): (relativePath: string) =
 }
 
 function compilePatterns(patterns: Patterns | undefined): PathPredicate[] {
-  return patternList(patterns).map((pattern) => (typeof pattern === 'string' ? compileAntPattern(pattern) : pattern));
+  return patternList(patterns).map((pattern) =>
+    typeof pattern === 'string' ? compileAntPattern(pattern) : checked(pattern),
+  );
+}
+
+/** A promise would count as true, and so select every path. */
+export function checked(predicate: PathPredicate): PathPredicate {
+  return (path) => {
+    const answer: unknown = predicate(path);
+    if (typeof (answer as PromiseLike<unknown> | undefined)?.then !== 'function') return Boolean(answer);
+    (answer as PromiseLike<unknown>).then(undefined, () => undefined);
+    throw new StowlineError({
+      code: 'INVALID_OPTION',
+      message: `A function in 'include' or 'exclude' returned a promise for ${path}.`,
+      hint: 'Return true or false: remove `async`, and await what the function needs before you declare it.',
+    });
+  };
 }
 
 function anyMatches(predicates: readonly PathPredicate[], path: string): boolean {
