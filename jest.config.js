@@ -2,8 +2,8 @@ module.exports = {
   roots: ['<rootDir>/packages', '<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
   transform: { '\\.(ts|mjs|js)$': '@sucrase/jest-plugin' },
-  // This one ships as ES modules only, which jest cannot load as it is.
-  transformIgnorePatterns: ['/node_modules/(?!import-meta-resolve/)', '<rootDir>/dist/'],
+  // These ship as ES modules only, which jest cannot load as they are.
+  transformIgnorePatterns: ['/node_modules/(?!import-meta-resolve/|toml-eslint-parser/|jsonc-parser/lib/esm/)', '<rootDir>/dist/'],
   moduleNameMapper: {
     '^stowline$': '<rootDir>/packages/core/src/index.ts',
     '^stowline/testing$': '<rootDir>/packages/core/src/testing/index.ts',

@@ -10,6 +10,8 @@ export interface Limits {
   readonly descriptorBytes: number;
   /** Nesting of XML elements. */
   readonly xmlDepth: number;
+  /** Nodes, values or lines of a file that is parsed to be filtered or merged. It bounds the memory that this takes. */
+  readonly documentNodes: number;
 }
 
 export const defaultLimits: Limits = {
@@ -18,4 +20,5 @@ export const defaultLimits: Limits = {
   filteredFileBytes: 256 * 2 ** 20,
   descriptorBytes: 32 * 2 ** 20,
   xmlDepth: 1000,
+  documentNodes: 4_000_000,
 };
