@@ -38,7 +38,10 @@ export {
   type ArtifactDefinition,
   type ArtifactFilter,
   type AssemblyConfig,
+  type AssemblyContext,
+  type AssemblyDefinition,
   type AssemblySettings,
+  type AssemblySources,
   type CartridgeMembership,
   customFix,
   customFixes,
@@ -70,6 +73,7 @@ export { textFilter } from './filters/text-filter';
 export * from './fleet/public';
 export { readProperties } from './formats/read-properties';
 export { defaultScript, suitsPlatform } from './model/default-script';
+export { writePostInstallScript } from './services/postinstall/own-scripts';
 export type {
   ActionContext,
   ActionOptions,

@@ -46,6 +46,8 @@ export interface DeploymentConfig extends VariablesConfig, FleetConfig {
   readonly userGroup?: string;
   /** Default: `.deploy`. Each installation needs its own. */
   readonly stateDirectory?: string;
+  /** Gets the scripts that root is to run. Default: `postinstall`. */
+  readonly postInstallDirectory?: string;
   /** How many deployments the history keeps. Default: 5. */
   readonly keepHistory?: number;
   readonly limits?: Partial<Limits>;

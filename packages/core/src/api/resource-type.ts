@@ -7,6 +7,8 @@ export interface Site {
   /** Holds the state, and relative targets start here. The config's folder unless `--installation` is given. */
   readonly installationDirectory: string;
   readonly stateDirectory: string;
+  /** Absolute, where the config names one. */
+  readonly postInstallDirectory?: string;
   readonly reporter: Reporter;
 }
 

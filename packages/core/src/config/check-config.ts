@@ -29,6 +29,7 @@ const configKinds: OptionKinds<DeploymentConfig> = {
   user: 'string',
   userGroup: 'string',
   stateDirectory: 'string',
+  postInstallDirectory: 'string',
   keepHistory: 'number',
   limits: 'object',
   configure: 'function',
@@ -91,6 +92,7 @@ export function checkConfig(config: DeploymentConfig): void {
   for (const key of Object.keys(scripts)) checkScriptKey(key);
   refuseTilde('target.localDirectory', config.target.localDirectory);
   refuseTilde('target.shareDirectory', config.target.shareDirectory);
+  refuseTilde('postInstallDirectory', config.postInstallDirectory);
   refuseTilde('stateDirectory', config.stateDirectory);
 }
 

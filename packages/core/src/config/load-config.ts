@@ -76,7 +76,11 @@ export async function loadConfig(request: ConfigRequest): Promise<LoadedConfig> 
     }
     checkConfig(values);
     const base = request.site.installationDirectory;
-    const site = { ...request.site, stateDirectory: resolve(base, values.stateDirectory ?? defaultStateDirectory) };
+    const site = {
+      ...request.site,
+      stateDirectory: resolve(base, values.stateDirectory ?? defaultStateDirectory),
+      postInstallDirectory: values.postInstallDirectory ? resolve(base, values.postInstallDirectory) : undefined,
+    };
     const localDirectory = resolve(base, values.target.localDirectory);
     const shareDirectory = resolve(base, values.target.shareDirectory ?? localDirectory);
     for (const directory of new Set([localDirectory, shareDirectory])) refuseUnsafeTarget(directory, site);
