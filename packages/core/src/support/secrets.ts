@@ -1,4 +1,6 @@
-import { type Span, secretPattern } from './secret-pattern';
+import { type Found, isDistinctive, SecretSearch, type Span } from './secret-search';
+
+export { isDistinctive };
 
 export const hiddenText = '********';
 const registryKey = Symbol.for('stowline.secrets');
@@ -10,13 +12,26 @@ function secrets(): Set<string> {
   return holder[registryKey];
 }
 
+/** Built when it is first needed, and of this many secrets. */
+let built: { readonly search: SecretSearch; size: number } | undefined;
+
+function registeredSearch(): SecretSearch {
+  if (built?.size !== secrets().size) built = { search: new SecretSearch(secrets()), size: secrets().size };
+  return built.search;
+}
+
 export function registerSecret(value: string): void {
-  if (value.trim() !== '') secrets().add(value);
+  if (value.trim() === '' || isSecret(value)) return;
+  secrets().add(value);
+  if (!built) return;
+  built.search.add(value);
+  built.size++;
 }
 
 /** For the one command whose result is the secret. */
 export function forgetSecret(value: string): void {
   secrets().delete(value);
+  built = undefined;
 }
 
 export function isSecret(value: string): boolean {
@@ -25,11 +40,6 @@ export function isSecret(value: string): boolean {
 
 export function hasSecrets(): boolean {
   return secrets().size > 0;
-}
-
-/** A short text, a plain word or a number also turns up where it is not the secret. */
-export function isDistinctive(secret: string): boolean {
-  return secret.length >= 12 || (secret.length >= 6 && !/^(\p{Lu}?\p{Ll}+|\p{Lu}+|\d+)$/u.test(secret));
 }
 
 /** Where a secret that is not distinctive counts as one: nowhere, as a whole value, or as a word too. */
@@ -52,39 +62,16 @@ function standsAlone(text: string, [start, end]: Span, asWord: boolean): boolean
   return asWord && !beforeWord.test(before) && !afterWord.test(after);
 }
 
-/** What base64 makes of a text at each of its three alignments, less the characters that depend on its neighbours. */
-function base64Forms(secret: string): string[] {
-  const bytes = Buffer.from(secret);
-  return [0, 1, 2].map((lead) =>
-    Buffer.concat([Buffer.alloc(lead), bytes])
-      .toString('base64')
-      .slice(Math.ceil((lead * 4) / 3), Math.floor(((lead + bytes.length) * 4) / 3)),
-  );
-}
-
-const searches = new Map<string, (text: string) => Span[]>();
-
-/** Finds a secret wherever it stands: escaped, and if it is distinctive, also line by line and in base64. */
-export function findSecret(secret: string, text: string): Span[] {
-  let search = searches.get(secret);
-  if (!search) {
-    const lines = secret.split(/[\r\n]+/).map((line) => line.trim());
-    const parts = lines.filter((line) => isDistinctive(line) && !/^-----.*-----$/.test(line));
-    const forms = new Set([secret.trim(), ...parts, ...(isDistinctive(secret) ? base64Forms(secret) : [])]);
-    const patterns = [...forms].map(secretPattern);
-    search = (searched) => patterns.flatMap((pattern) => pattern(searched));
-    searches.set(secret, search);
-  }
-  return search(text);
-}
-
-export function secretSpans(text: string, strictness: Strictness, among: Iterable<string> = secrets()): Span[] {
-  return [...among].flatMap((secret) => {
-    if (isDistinctive(secret.trim())) return findSecret(secret, text);
-    if (strictness === 'nowhere') return [];
-    const asWord = strictness === 'word' && secret.length >= 4;
-    return findSecret(secret, text).filter((span) => standsAlone(text, span, asWord));
-  });
+/** In the order of the text. */
+export function findSecrets(text: string, strictness: Strictness): Found[] {
+  if (!hasSecrets()) return [];
+  return registeredSearch()
+    .find(text)
+    .filter(
+      ({ secret, span }) =>
+        isDistinctive(secret.trim()) ||
+        (strictness !== 'nowhere' && standsAlone(text, span, strictness === 'word' && secret.length >= 4)),
+    );
 }
 
 export function knownSecrets(): string[] {
@@ -103,19 +90,20 @@ export function searchableText(content: string | Uint8Array): string {
 }
 
 export function containsSecret(content: string | Uint8Array): boolean {
-  return hasSecrets() && secretSpans(searchableText(content), 'value').length > 0;
+  return hasSecrets() && findSecrets(searchableText(content), 'value').length > 0;
 }
 
 /** Strict enough to refuse something for: a distinctive secret, and not as part of a path or a longer name. */
 export function surelyContainsSecret(text: string): boolean {
-  return secretSpans(text, 'nowhere').some((span) => standsAlone(text, span, true));
+  return findSecrets(text, 'nowhere').some(({ span }) => standsAlone(text, span, true));
 }
 
 function hide(text: string, strictness: Strictness): string {
   if (!hasSecrets()) return text;
   let result = '';
   let copied = 0;
-  for (const [start, end] of secretSpans(text, strictness).sort((a, b) => a[0] - b[0])) {
+  for (const { span } of findSecrets(text, strictness)) {
+    const [start, end] = span;
     if (start >= copied) result += text.slice(copied, start) + hiddenText;
     copied = Math.max(copied, end);
   }

@@ -1,5 +1,5 @@
 import { Flag, type Index, type IndexHeader } from '../state/records';
-import { secretLinesOf } from '../support/secret-lines';
+import { distinctLines, secretLinesOf } from '../support/secret-lines';
 import type { Desired, DesiredTree } from './desired-tree';
 
 /** Flags a file whose generated or filtered `content` received a secret. Its hash must be set. */
@@ -17,17 +17,31 @@ export function noteSecrets(
   file.secretLines = lines === 'unknown' ? undefined : { content: file.content, lines };
 }
 
-/** For the index. A file whose task is not running keeps what was known of it. */
+function isIndexed(hash: string, { stored }: Index): boolean {
+  if (!stored) return false;
+  // By the bytes, as the records of resting file sets are not parsed.
+  return Buffer.from(stored.lines.memory).includes(hash, stored.lines.bounds[0]);
+}
+
+/**
+ * For the index. What is known of a content holds for as long as a record has it: its secret may have left the config,
+ * and a handler may keep the file.
+ */
 export function secretLinesByContent(tree: DesiredTree, index: Index): IndexHeader['secretLines'] {
-  const earlier = index.header?.secretLines;
+  const earlier = index.header?.secretLines ?? {};
   const known: Record<string, readonly number[]> = {};
-  for (const { path, claimant, secretLines } of tree.entries.values()) {
-    if (claimant.running) {
-      if (secretLines && claimant.refreshKey === undefined) known[secretLines.content] = secretLines.lines;
-    } else if (earlier) {
-      const content = index.records.get(path)?.content ?? '';
-      if (earlier[content]) known[content] = earlier[content];
-    }
+  for (const { claimant, secretLines } of tree.entries.values()) {
+    if (!secretLines || !claimant.running || claimant.refreshKey !== undefined) continue;
+    const { content, lines } = secretLines;
+    known[content] = distinctLines([...(known[content] ?? earlier[content] ?? []), ...lines]);
   }
-  return Object.keys(known).length > 0 ? known : undefined;
+  // A run that learns nothing leaves the index as it is.
+  if (Object.entries(known).every(([hash, { length }]) => earlier[hash]?.length === length))
+    return index.header?.secretLines;
+  const indexed = new Set([...index.records.values()].map(({ content }) => content));
+  for (const [hash, lines] of Object.entries(earlier)) {
+    if (!known[hash] && (indexed.has(hash) || (index.skippedLines?.size && isIndexed(hash, index))))
+      known[hash] = lines;
+  }
+  return known;
 }

@@ -1,0 +1,24 @@
+import { readFileSync, statSync } from 'node:fs';
+import { realPathOf } from './files';
+import { layerSecrets } from './secret-layers';
+import { linesHoldingSecrets, mayHoldSecrets } from './secret-lines';
+import { searchableText } from './secrets';
+
+/** A larger file is data or a program, and searching those would take longer than packing them. */
+const largestSearched = 4 * 2 ** 20;
+
+/** Those of these files that hold a secret in plain text, or spell out one of `credentials`. */
+export function filesWithSecrets(files: readonly string[], credentials: Iterable<string> = []): string[] {
+  const layers = layerSecrets();
+  const spelled = [...credentials, ...(layers?.inConfig ?? [])].filter((value) => value !== '');
+  if (spelled.length === 0 && !mayHoldSecrets()) return [];
+  return files.filter((file) => {
+    if (layers?.files.has(realPathOf(file))) return true;
+    if (statSync(file).size > largestSearched) return false;
+    const bytes = readFileSync(file);
+    const text = searchableText(bytes);
+    if (text.includes('\0')) return false;
+    const isSpelled = (value: string): boolean => [...'\'"`'].some((quote) => text.includes(quote + value + quote));
+    return (/\.[cm]?[jt]s$/i.test(file) && spelled.some(isSpelled)) || linesHoldingSecrets(text).lines.length > 0;
+  });
+}
