@@ -162,3 +162,16 @@ test('deploy render writes the filtered files privately, and touches neither tar
   await box.deploy('render', '--out', 'r', '--overwrite');
   expect(box.read('r/conf/app.conf')).toBe('jdbc://localhost/shop 1g none');
 });
+
+test('the environment, host, host type and target directories are variables', async () => {
+  const names = ['environment:-none', 'host', 'hostType', 'localDirectory', 'shareDirectory'];
+  const box = templateBox(
+    "[{ values: { log: '${stowline.localDirectory}/log' } }]",
+    names.map((name) => `\${stowline.${name}}`).join(' '),
+  );
+  await box.deploy('deploy', '--host', 'app2');
+  expect(box.read('out/app.conf')).toBe(`none app2 all ${box.path('out')} ${box.path('out')}`);
+  const { json } = await box.deploy('variables', '--environment', 'test');
+  expect(json.variables).toMatchObject([{ name: 'log', value: box.path('out/log') }]);
+  expect(json.builtIn[0]).toMatchObject({ name: 'stowline.environment', value: 'test' });
+});

@@ -56,6 +56,7 @@ export interface VariablesConfig {
 
 /** The variables as one project sees them. */
 export interface Variables {
+  /** Without the built-in ones, such as `stowline.environment`. */
   readonly names: readonly string[];
   has(name: string): boolean;
   /** The value, decrypted and with its `${…}` filled in. Without `fallback`, a variable that is not set is an error. */
@@ -89,8 +90,11 @@ export interface TemplateOptions extends TextFilterOptions {
   readonly escape?: string;
   /** Names that the application fills in itself, such as `catalina.*`. They are left as they are. */
   readonly ignore?: readonly string[];
-  /** Escapes values for this syntax. Default: they are inserted as they are. */
-  readonly format?: 'properties' | 'xml' | 'json';
+  /**
+   * Quotes and escapes each value as this syntax needs it at its place. With `text` or no format, values are inserted as
+   * they are; with none, one that would change the meaning of a YAML, JSON, TOML or XML file warns.
+   */
+  readonly format?: 'properties' | 'xml' | 'json' | 'yaml' | 'toml' | 'shell' | 'env' | 'text';
 }
 
 export interface TemplateFilters {

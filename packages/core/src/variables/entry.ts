@@ -7,6 +7,7 @@ export {
   compareVariables,
   type ListedDefinition,
   type ListedVariable,
+  listBuiltIn,
   listVariables,
 } from './list-variables';
 export { render } from './render';

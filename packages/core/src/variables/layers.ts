@@ -4,9 +4,11 @@ import type { VariableCondition, VariableLayer } from '../api/variables';
 import type { Codec } from '../formats/encodings';
 import { requireCodec } from '../formats/text';
 import { type Problem, StowlineError, throwProblems } from '../support/error';
-import { statIfPresent } from '../support/files';
+import { realPathOf, statIfPresent } from '../support/files';
 import { problemsOf } from '../support/problems-of';
+import { declareSecretLayers, type SecretLayers } from '../support/secret-layers';
 import { containsSecret } from '../support/secrets';
+import { builtInVariables, type Directories } from './built-in-variables';
 import { checkLayers } from './check-layers';
 import type { Entry } from './formats/entry';
 import { flattenValues } from './formats/flatten-values';
@@ -59,6 +61,8 @@ export class Layers {
     for (const [position, { encoding }] of this.all.entries()) {
       if (encoding !== undefined) this.codecs.set(encoding, await requireCodec(encoding, `variables[${position}]`));
     }
+    if (this.all.some(({ secret }) => secret))
+      declareSecretLayers(this.setting.context.configDirectory, () => this.secretLayers());
     const remote = this.all.filter(({ url }) => url !== undefined);
     if (remote.length === 0) return;
     const { UrlLayer } = await import('./url-layer');
@@ -78,17 +82,19 @@ export class Layers {
   }
 
   /** For each name, the winning definition last. */
-  definitions(scope: Scope): Map<string, Definition[]> {
+  definitions(scope: Scope, directories?: Directories): Map<string, Definition[]> {
     const byName = new Map<string, Definition[]>();
     const add = (definition: Definition): void => {
+      if (definition.warning) this.setting.context.reporter.warn(definition.warning);
       const earlier = byName.get(definition.name);
       if (earlier) earlier.push(definition);
       else byName.set(definition.name, [definition]);
     };
+    builtInVariables(scope, directories).forEach(add);
     const problems: Problem[] = [];
     for (const layer of this.all.filter(({ when = {} }) => matches(when, scope))) {
       try {
-        this.definitionsOf(layer).forEach(add);
+        for (const definition of this.definitionsOf(layer)) add(definition);
       } catch (error) {
         problems.push(...problemsOf(error));
       }
@@ -100,6 +106,28 @@ export class Layers {
       add({ name, value, origin: '-P', isSecret: replaced && isSecretDefinition(replaced) });
     }
     return byName;
+  }
+
+  /** Of every scope: the file for production may lie among the sources of a test host too. */
+  private secretLayers(): SecretLayers {
+    const plainValuesOf = (layer: VariableLayer): string[] | undefined => {
+      try {
+        const definitions = layer.url ? (this.read.get(layer) ?? []) : this.definitionsOf(layer);
+        return definitions.map(({ value }) => value).filter((value) => value && !value.includes(ciphertextPrefix));
+      } catch {
+        // It is reported if a variable is asked of it.
+        return undefined;
+      }
+    };
+    const layers = this.all.filter(({ secret }) => secret).map((layer) => ({ ...layer, plain: plainValuesOf(layer) }));
+    const { configDirectory } = this.setting.context;
+    return {
+      files: layers.flatMap(({ file, plain }) =>
+        file && plain?.length !== 0 ? realPathOf(resolve(configDirectory, file)) : [],
+      ),
+      values: layers.flatMap(({ plain }) => plain ?? []),
+      inConfig: layers.flatMap(({ values, plain }) => (values && plain) ?? []),
+    };
   }
 
   private definitionsOf(layer: VariableLayer): readonly Definition[] {

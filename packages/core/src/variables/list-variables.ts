@@ -1,5 +1,6 @@
 import type { VariableCondition } from '../api/variables';
 import { hiddenText } from '../support/secrets';
+import { builtInVariables, type Directories } from './built-in-variables';
 import { ciphertextPrefix } from './keys/ciphertext-prefix';
 import { isSecretDefinition, type Layers, type Scope } from './layers';
 import { Resolver } from './resolver';
@@ -39,8 +40,9 @@ class View {
   constructor(
     layers: Layers,
     readonly scope: Scope,
+    directories: Directories,
   ) {
-    this.resolver = new Resolver(layers.definitions(scope), (text) => text);
+    this.resolver = new Resolver(layers.definitions(scope, directories), (text) => text);
   }
 
   listed(name: string): ListedVariable | undefined {
@@ -69,11 +71,11 @@ function namesOf(views: readonly View[]): string[] {
 }
 
 /** The root's view first, then that of each component with layers of its own; or one component's alone. */
-async function viewsOf(layers: Layers, scopes: readonly Scope[]): Promise<View[][]> {
+async function viewsOf(layers: Layers, scopes: readonly Scope[], directories: Directories): Promise<View[][]> {
   for (const scope of scopes) await layers.prepare(scope);
   const chosen = scopes[0]?.component;
   const components = chosen ? [chosen] : [undefined, ...new Set(scopes.flatMap((scope) => layers.components(scope)))];
-  return components.map((component) => scopes.map((scope) => new View(layers, { ...scope, component })));
+  return components.map((component) => scopes.map((scope) => new View(layers, { ...scope, component }, directories)));
 }
 
 /** For each name, the views that have something to say about it. */
@@ -90,12 +92,27 @@ function rowsOf(views: readonly View[][]): { name: string; sides: readonly View[
   );
 }
 
-export async function listVariables(layers: Layers, scope: Scope): Promise<ListedVariable[]> {
-  return rowsOf(await viewsOf(layers, [scope])).flatMap(({ name, sides }) => sides[0]?.listed(name) ?? []);
+export async function listVariables(layers: Layers, scope: Scope, directories: Directories): Promise<ListedVariable[]> {
+  return rowsOf(await viewsOf(layers, [scope], directories)).flatMap(({ name, sides }) => sides[0]?.listed(name) ?? []);
 }
 
-export async function compareVariables(layers: Layers, scopes: readonly [Scope, Scope]): Promise<ComparedVariable[]> {
-  return rowsOf(await viewsOf(layers, scopes)).map(({ name, sides }) => {
+export function listBuiltIn(scope: Scope, directories: Directories): ListedVariable[] {
+  return builtInVariables(scope, directories).map(({ name, value, origin }) => ({
+    name,
+    value,
+    origin,
+    written: value,
+    secret: false,
+    overrides: [],
+  }));
+}
+
+export async function compareVariables(
+  layers: Layers,
+  scopes: readonly [Scope, Scope],
+  directories: Directories,
+): Promise<ComparedVariable[]> {
+  return rowsOf(await viewsOf(layers, scopes, directories)).map(({ name, sides }) => {
     const [first, second] = sides.map((view) => view.listed(name));
     const texts = sides.map(({ resolver }) => resolver.valueOf(name)?.text);
     const isSame = texts[0] === texts[1] && first?.problem === second?.problem;

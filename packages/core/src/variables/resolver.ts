@@ -1,7 +1,9 @@
 import type { Variables } from '../api/variables';
 import { type Problem, throwProblems } from '../support/error';
 import { isSecret, registerSecret } from '../support/secrets';
+import { shellWord } from '../support/shell-word';
 import { suggest } from '../support/suggest';
+import { builtInOrigin } from './built-in-variables';
 import { ciphertextPrefix } from './keys/ciphertext-prefix';
 import { type Definition, isSecretDefinition } from './layers';
 import { defaultSyntax, type Part, type Placeholder, parsePlaceholders } from './placeholders';
@@ -18,6 +20,7 @@ export type Decrypt = (text: string, what: string) => string;
 
 const longestValue = 2 ** 20;
 const deepestReference = 100;
+const mostSuggestions = 50;
 
 function plain(text: string): Value {
   return { text, isSecret: false, problems: [] };
@@ -40,7 +43,7 @@ export class Resolver implements Variables {
   ) {}
 
   get names(): string[] {
-    return [...this.definitions.keys()].sort();
+    return [...this.definitions].flatMap(([name, all]) => (all.at(-1)?.origin === builtInOrigin ? [] : name)).sort();
   }
 
   has(name: string): boolean {
@@ -113,13 +116,18 @@ export class Resolver implements Variables {
   }
 
   private missing(name: string, message: string): Value {
-    const hint =
-      this.hints.get(name) ??
-      `Set it in a layer of 'variables' or with -P ${name}=…, or give it a default. ${
-        this.definitions.size > 0 ? suggest(name, this.definitions.keys()) : ''
-      }`.trim();
+    const hint = this.hints.get(name) ?? this.hintFor(name);
     this.hints.set(name, hint);
     return failed('VARIABLE_MISSING', message, hint);
+  }
+
+  private hintFor(name: string): string {
+    if (name === 'stowline.environment') return 'Choose an environment with --environment, or give it a default.';
+    const hint = `Set it in a layer of 'variables' or with -P ${shellWord(name)}=…, or give it a default.`;
+    // A suggestion compares the name with every other.
+    if (this.hints.size >= mostSuggestions) return hint;
+    const known = name.startsWith('stowline.') ? [...this.definitions.keys()] : this.names;
+    return known.length > 0 ? `${hint} ${suggest(name, known)}` : hint;
   }
 
   private cycle(name: string): Value {

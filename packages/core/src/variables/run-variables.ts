@@ -23,7 +23,9 @@ export class RunVariables {
     if (!resolver) {
       const { environment, hostType, host, name, root } = project;
       const scope = { environment, hostType, host, component: project === root ? undefined : name };
-      resolver = new Resolver(this.layers.definitions(scope), (text, what) => this.keyRing.decryptWithin(text, what));
+      resolver = new Resolver(this.layers.definitions(scope, project.target), (text, what) =>
+        this.keyRing.decryptWithin(text, what),
+      );
       this.resolvers.set(project, resolver);
     }
     return resolver;

@@ -6,6 +6,7 @@ import {
   Layers,
   type ListedDefinition,
   type ListedVariable,
+  listBuiltIn,
   listVariables,
   settingOf,
 } from '@stowline/core/variables/entry';
@@ -79,17 +80,23 @@ export async function run(invocation: Invocation<{ component?: string; compare?:
     void (variable?.problem && terminal.warn(variable.problem));
 
   if (flags.compare === undefined) {
-    const variables = only(name, await listVariables(layers, scope));
+    const own = await listVariables(layers, scope, config);
+    const builtIn = listBuiltIn(scope, config).filter((each) => !own.some((other) => other.name === each.name));
+    const showsBuiltIn = name?.startsWith('stowline.') || terminal.options.verbose;
+    const variables = only(name, showsBuiltIn ? [...own, ...builtIn] : own);
     variables.forEach(warn);
     const rows = variables.map((variable) => [nameOf(variable), cell(variable), sourceOf(variable)]);
     terminal.result(
-      () => ({ environment, hostType, host, variables }),
+      () => ({ environment, hostType, host, variables, builtIn }),
       () => (name === undefined ? rowsText(rows) || 'No variables are set.' : variables.map(detailsOf).join('\n')),
     );
     return;
   }
   const environments = [environment ?? '(none)', flags.compare];
-  const variables = only(name, await compareVariables(layers, [scope, { ...scope, environment: flags.compare }]));
+  const variables = only(
+    name,
+    await compareVariables(layers, [scope, { ...scope, environment: flags.compare }], config),
+  );
   variables.flatMap(({ first, second }) => [first, second]).forEach(warn);
   terminal.result(
     () => ({ environments: [environment ?? null, flags.compare], hostType, host, variables }),

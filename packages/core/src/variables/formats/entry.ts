@@ -7,6 +7,8 @@ export interface Entry {
   readonly line?: number;
   /** `${…}` in it is plain text. */
   readonly isLiteral?: boolean;
+  /** Says that other programs would read another value here. */
+  readonly warning?: string;
 }
 
 export const deepestNesting = 64;

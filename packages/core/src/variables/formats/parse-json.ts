@@ -37,8 +37,8 @@ export function parseJson(text: string, file: string): Entry[] {
     }
   }
 
-  function readItems(closing: string, readItem: (position: number) => Entry[]): Entry[][] {
-    const items: Entry[][] = [];
+  function readItems<Item>(closing: string, readItem: (position: number) => Item): Item[] {
+    const items: Item[] = [];
     while (!accept(closing)) {
       items.push(readItem(items.length));
       if (!accept(',') && peek() !== closing) fail(`a comma or ${closing} is missing`);
@@ -55,11 +55,13 @@ export function parseJson(text: string, file: string): Entry[] {
       return listEntries(name, items, first);
     }
     if (accept('{')) {
-      return readItems('}', () => {
+      const members = readItems('}', (): [string, Entry[]] => {
         const key = peek() === '"' ? readString() : fail('a name in double quotes is missing');
         if (!accept(':')) fail('a colon is missing');
-        return readValue(childName(name, key), depth + 1);
-      }).flat();
+        return [key, readValue(childName(name, key), depth + 1)];
+      });
+      // A repeated key replaces the earlier one with all that is beneath it.
+      return [...new Map(members).values()].flat();
     }
     const value = take(bareValue) ?? fail('a value is missing, or lacks its double quotes');
     return [{ name, line, value: value === 'null' ? '' : value }];

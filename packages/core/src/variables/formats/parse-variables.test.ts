@@ -1,5 +1,6 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are our placeholders
 import { parseEnv } from 'node:util';
+import { parse as parseDotenv } from 'dotenv';
 import fc from 'fast-check';
 import { stringify } from 'yaml';
 import { savedAs } from '../../../../../test/support/filtering';
@@ -35,7 +36,7 @@ test.each([
   [
     'env',
     'A=a#b #c\nB=\nC= #c\nD="1\\n\\"2\\"\n3"\nE=C:\\new\nF="\\${a}"',
-    { A: 'a#b', B: '', C: '', D: '1\n"2"\n3', E: 'C:\\new', F: '$${a}' },
+    { A: 'a', B: '', C: '', D: '1\n\\"2\\"\n3', E: 'C:\\new', F: '$${a}' },
   ],
   [
     'json',
@@ -46,6 +47,13 @@ test.each([
     'yaml',
     '---\nb: &b\n  x: no\n  y: ~\nc:\n  y: |\n    1\n  <<: *b\nd:\n---\n',
     { 'b.x': 'no', 'b.y': '', 'c.x': 'no', 'c.y': '1\n', d: '' },
+  ],
+  ['json', '{"a":{"x":1},"l":[1,2],"a":{"y":2},"l":[3]}', { 'a.y': '2', 'l.0': '3', l: '3' }],
+  ['yaml', 'a: {x: 1}\na: {y: 2}\n"<<": 3', { 'a.y': '2', '<<': '3' }],
+  [
+    'yaml',
+    'a: &a {d: {x: 1}, e: {x: 1}}\nb: &b {d: {y: 2}}\nc: {e: 3, <<: [*b, *a]}',
+    { 'a.d.x': '1', 'a.e.x': '1', 'b.d.y': '2', 'c.d.y': '2', 'c.e': '3' },
   ],
   ...formats.map((format) => [format, '\n', {}]),
 ])('reads %s %j', (format, text, expected) => {
@@ -65,6 +73,41 @@ test('nor does it garble the rest of its own line', () => {
 test('agrees with Node on a usual .env file', () => {
   const text = 'export A=1\n# c\nB="two words" # c\nC=\'$literal\'\nD=http://h/?a=b\nE="x\\ny"\n';
   expect(valuesOf(text, 'env')).toEqual({ ...parseEnv(text) });
+});
+
+test('agrees with dotenv on every file that it accepts', () => {
+  const value = fc.array(fc.constantFrom(...'a n#\'"`\\=', '\nC='), { maxLength: 6 }).map((some) => some.join(''));
+  const line = fc.tuple(fc.constantFrom('A=', 'export B = ', 'D: x'), value).map((parts) => parts.join(''));
+  let accepted = 0;
+  const agrees = fc.property(fc.array(line, { maxLength: 3 }), (lines) => {
+    const text = lines.join('\n');
+    let read: object;
+    try {
+      read = valuesOf(text, 'env');
+    } catch {
+      return;
+    }
+    accepted++;
+    expect(read).toEqual(parseDotenv(text));
+  });
+  fc.assert(agrees, { seed: 6, numRuns: 3000 });
+  expect(accepted).toBeGreaterThan(1500);
+});
+
+test('warns where a shell would read another value than dotenv', () => {
+  const entries = entriesOf('A=a#b\nB="a\\"b"\nC=a #b\nD="a\\nb"\nE=#', 'env');
+  expect(entries.map(({ warning }) => warning?.slice(0, 6))).toEqual([
+    'file:1',
+    'file:2',
+    undefined,
+    undefined,
+    'file:5',
+  ]);
+});
+
+test.each(['97da89de955c834a', '834a835e834a8369'])('refuses the Shift_JIS bytes %s', (hex) => {
+  const bytes = Buffer.concat([Buffer.from('a='), Buffer.from(hex, 'hex')]);
+  expect(() => entriesOf(bytes, 'properties')).toThrow('is not UTF-8');
 });
 
 test.each([

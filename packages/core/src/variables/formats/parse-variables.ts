@@ -51,12 +51,23 @@ export function checkSize(bytes: number, file: string): void {
 
 /**
  * Western text seldom has three accented letters in a row. Cyrillic or Chinese nearly always does when it is read as
- * Windows-1252, and would be deployed garbled.
+ * Windows-1252. Japanese has pairs that open with a rare symbol, or with a byte that Windows-1252 lacks.
  */
+const foreignBytes =
+  /[\x80-\xff]{3,}|(?:[\x81-\x83\x88\x89][@-\xfc]){2,}|(?<![\x80-\xff])[\x81\x8d\x8f\x90\x9d][@-\xfc]/g;
+
+/** Such a value would be deployed garbled. */
 function refuseOtherCodePage(entries: readonly Entry[], bytes: Buffer, file: string): void {
-  const runs = (bytes.toString('latin1').match(/[\x80-\xff]{3,}/g) ?? []).map((run) => latin1.encode(run));
-  const garbled = new Set(runs.filter((run) => !isUtf8(run)).map((run) => windows1252.decode(run)));
-  const entry = entries.find(({ value }) => value.match(/\P{ASCII}{3,}/gu)?.some((run) => garbled.has(run)));
+  const runs = (bytes.toString('latin1').match(foreignBytes) ?? []).map((run) => latin1.encode(run));
+  if (runs.every((run) => isUtf8(run))) return;
+  // By their first two bytes beyond ASCII: a trail byte may be a backslash, which a parser drops.
+  const startOf = (text: string): string => text.replace(/\p{ASCII}/gu, '').slice(0, 2);
+  const garbled = new Set(runs.filter((run) => !isUtf8(run)).map((run) => startOf(windows1252.decode(run))));
+  const isGarbled = (text: string): boolean => {
+    const beyond = text.replace(/\p{ASCII}/gu, '');
+    return beyond.split('').some((character, at) => garbled.has(character) || garbled.has(beyond.slice(at, at + 2)));
+  };
+  const entry = entries.find(({ name, value }) => isGarbled(name + value));
   if (!entry) return;
   const hint = "Save the file as UTF-8, or set the layer's 'encoding', such as 'windows-1251' or 'shift_jis'.";
   throw malformed(file, entry.line, `'${entry.name}' is not UTF-8, and does not look like Windows-1252 either`, hint);
