@@ -6,10 +6,11 @@ import { headingOf } from './heading';
 import type { Category, ReportData, Row } from './report-data';
 
 /** The most pressing first. */
-const categories: Readonly<Record<ListedResource['state'], Category>> = {
+const categories: Readonly<Record<ListedResource['state'] | 'unreadable', Category>> = {
   missing: { name: 'Missing', kind: 'danger', isCounted: true, concern: 'Was deployed, and is gone.' },
   'type-changed': { name: 'Other type', kind: 'danger', isCounted: true, concern: 'Something else is in its place.' },
   modified: { name: 'Modified', kind: 'caution', isCounted: true, concern: 'Its content or mode is not as deployed.' },
+  unreadable: { name: 'Unreadable', kind: 'caution', isCounted: true, concern: 'It could not be checked.' },
   unknown: { name: 'Unknown', kind: 'neutral', isCounted: true },
   ok: { name: 'Clean', kind: 'good', isCounted: true },
 };
