@@ -93,3 +93,22 @@ export function failureOf(promise) {
     (error) => error,
   );
 }
+
+export const pom = {
+  dependency: (notation, more = '') => `<dependency>${coordinates(notation)}${more}</dependency>`,
+  dependencies: (...entries) => `<dependencies>${entries.join('')}</dependencies>`,
+  managed: (...entries) => `<dependencyManagement>${pom.dependencies(...entries)}</dependencyManagement>`,
+  exclusion: (notation) => `<exclusions><exclusion>${coordinates(notation)}</exclusion></exclusions>`,
+  parent: (notation) => `<parent>${coordinates(notation)}</parent>`,
+  relocation: (notation) =>
+    `<distributionManagement><relocation>${coordinates(notation)}</relocation></distributionManagement>`,
+  profiles: (...profiles) =>
+    `<profiles>${profiles.map(([activation, body], index) => `<profile><id>p${index}</id><activation>${activation}</activation>${body}</profile>`).join('')}</profiles>`,
+  only: (notation, body = '') => mavenModule(notation, `<packaging>pom</packaging>${body}`, { jar: false }),
+};
+
+/** A reporter for `requestIn` that keeps the warnings. */
+export function listening() {
+  const warnings = [];
+  return { warnings, reporter: { ...silentReporter, warn: (message) => void warnings.push(message) } };
+}

@@ -19,7 +19,7 @@ const confs = `<configurations>
   <conf name="api"/><conf name="runtime" extends="api"/><conf name="default" extends="runtime"/><conf name="extras"/>
 </configurations>`;
 
-function randomSource(seed) {
+export function randomSource(seed) {
   let state = Math.imul(seed, 0x9e3779b1) >>> 0;
   const next = () => {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;

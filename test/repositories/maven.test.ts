@@ -147,7 +147,7 @@ const doubling = Array.from({ length: 60 }, (_, n) => `<p${n}>\${p${n + 1}}\${p$
 test.each([
   ['is in no Maven repository', parent('g:gone:1')],
   ['leads back to itself', parent('g:a:1')],
-  ['leads back to itself', managed(dependency('g:a:1', '<scope>import</scope>'))],
+  ['leads back to itself', managed(dependency('g:a:1', '<type>pom</type><scope>import</scope>'))],
   ['relocation leads back', relocation('g:b')],
   ['is defined by itself', `<properties><v>\${v}</v></properties>${dependencies(dependency('g:b:${v}'))}`],
   ['grows past', `<properties>${doubling}</properties>${dependencies(dependency('g:b:${p0}'))}`],

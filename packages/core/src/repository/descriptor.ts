@@ -15,10 +15,29 @@ export interface Descriptor {
   readonly extraInfo: readonly ExtraInfo[];
   /** Descriptors that extend this one inherit its defaults. */
   readonly confDefaults?: ConfDefaults;
-  /** The module that a POM says has taken this one's place. */
+  /** The module or version that a POM says has taken this one's place. */
   readonly relocation?: ModuleId;
+  /** What a POM says, in Maven's own terms. */
+  readonly pom?: PomModel;
   /** What the file asks for and we do not do. */
   readonly warnings?: readonly string[];
+}
+
+export interface PomDependency {
+  readonly org: string;
+  readonly name: string;
+  readonly revision: string | undefined;
+  readonly type: string;
+  readonly classifier: string | undefined;
+  readonly scope: string | undefined;
+  readonly optional: string | undefined;
+  readonly exclusions: readonly { readonly org: string; readonly name: string }[];
+}
+
+export interface PomModel {
+  readonly packaging: string;
+  readonly dependencies: readonly PomDependency[];
+  readonly managed: readonly PomDependency[];
 }
 
 export interface ConfDefaults {
@@ -47,6 +66,8 @@ export type ConfMapping = ReadonlyMap<string, readonly string[]>;
 export interface Dependency extends ModuleId {
   readonly mapping: ConfMapping;
   readonly force: boolean;
+  /** The range of a POM, which Maven lets no other version overrule. */
+  readonly hardRange?: string;
   readonly transitive: boolean;
   readonly changing: boolean;
   /** Taken instead of those that the dependency publishes. */

@@ -9,7 +9,7 @@ export interface Lookup {
   readonly freshness: Freshness;
   /** Extra attributes of the dependency, for patterns that use them. */
   readonly extra?: Readonly<Record<string, string>>;
-  /** The builds of a Maven snapshot to take in place of the newest. */
+  /** The builds of a Maven snapshot, and the versions of a POM's parents, to take in place of the newest. */
   readonly builds?: Readonly<Record<string, string>>;
   /** The modules whose parent this one is; it must not be one of them. */
   readonly heirs?: readonly string[];
@@ -22,22 +22,28 @@ export interface PublishedModule {
   readonly repository: string;
   /** The descriptor, then each file that it inherits from or includes. None where there are only artifacts. */
   readonly documents: readonly DocumentFile[];
-  /** The timestamped builds of a Maven snapshot. */
+  /** The timestamped builds of a Maven snapshot, and the version of each parent or BOM that is a range or a snapshot. */
   readonly builds?: Readonly<Record<string, string>>;
   /** Within the repository. */
   pathOf(artifact: Artifact): string;
   fetch(artifact: Artifact, freshness?: Freshness): Promise<string>;
 }
 
+export interface PomDocument extends Document {
+  /** Of a snapshot, the build. */
+  readonly version: string;
+}
+
 /** A repository in Ivy's or Maven's layout. */
 export interface ModuleSource {
+  readonly format: 'ivy' | 'maven';
   readonly transport: Transport;
   listRevisions(module: ModuleName, lookup: Lookup): Promise<string[]>;
   find(id: ModuleId, lookup: Lookup): Promise<PublishedModule | undefined>;
   /** A module with no descriptor, known by one of its artifacts. */
   findBare(id: ModuleId, artifact: Artifact, lookup: Lookup): Promise<PublishedModule | undefined>;
   /** A POM as it is written, to serve as a parent or a BOM. */
-  findPom?(id: ModuleId, lookup: Lookup): Promise<Document | undefined>;
+  findPom?(id: ModuleId, lookup: Lookup): Promise<PomDocument | undefined>;
   /** Where a fixed or dynamic revision is looked for. */
   placesOf(id: ModuleId, artifact: Artifact, lookup: Lookup): string[];
 }

@@ -1,17 +1,18 @@
 import { existsSync } from 'node:fs';
 import type { Artifact, ModuleId } from '../api/modules';
-import type { Repository } from '../api/repositories';
+import type { Repository, RepositoryOptions } from '../api/repositories';
 import { isStowlineError, type Problem, throwProblems } from '../support/error';
 import type { RepositoryContext } from './context';
 import { jarOf } from './descriptor';
-import { type Document, DocumentReader } from './document-reader';
+import { DocumentReader } from './document-reader';
 import { FileDigests } from './file-digests';
 import { FolderTransport } from './folder-transport';
 import { DescriptorMemo } from './ivy/descriptor-memo';
 import { IvySource } from './ivy/ivy-source';
 import { parseLocation } from './location';
-import type { Lookup, ModuleSource, PublishedModule } from './module-source';
-import { acceptsRevision, acceptsStatus, compareRevisions, isDynamic, isSnapshot } from './revisions';
+import { compareVersions } from './maven/versions';
+import type { Lookup, ModuleSource, PomDocument, PublishedModule } from './module-source';
+import { acceptsRevision, acceptsStatus, baseRevision, compareRevisions, isDynamic, isSnapshot } from './revisions';
 import type { Freshness, Transport } from './transport';
 
 export interface ChainLookup extends Lookup {
@@ -25,6 +26,7 @@ export interface ChainLookup extends Lookup {
 export class RepositoryChain {
   readonly digests: FileDigests;
   private readonly sources: ModuleSource[] = [];
+  private readonly policies = new Map<ModuleSource, Pick<RepositoryOptions, 'releases' | 'snapshots'>>();
   private readonly documents: DocumentReader;
   private readonly descriptors: DescriptorMemo;
 
@@ -36,7 +38,11 @@ export class RepositoryChain {
 
   static async open(repositories: readonly Repository[], context: RepositoryContext): Promise<RepositoryChain> {
     const chain = new RepositoryChain(context);
-    for (const repository of repositories) chain.sources.push(await chain.openSource(repository));
+    for (const repository of repositories) {
+      const source = await chain.openSource(repository, repositories);
+      chain.sources.push(source);
+      chain.policies.set(source, repository);
+    }
     return chain;
   }
 
@@ -51,24 +57,34 @@ export class RepositoryChain {
   /** A fixed revision from the first repository that has it; for a selector, the latest across all of them. */
   async find(id: ModuleId, lookup: ChainLookup): Promise<PublishedModule | undefined> {
     if (!isDynamic(id.revision)) return this.findFixed(id, lookup);
-    for (const revision of await this.revisionsOf(id, lookup)) {
-      if (!acceptsRevision(id.revision, revision)) continue;
+    for (const revision of await this.revisionsOf(id, lookup, id.revision)) {
       const found = await this.findFixed({ ...id, revision }, lookup);
       if (found && acceptsStatus(id.revision, found.descriptor.status)) return found;
     }
     return undefined;
   }
 
-  /** The latest first. */
-  async revisionsOf(id: ModuleId, lookup: ChainLookup): Promise<string[]> {
-    const listed: string[] = [];
-    await this.ask(id, lookup, async (source) => void listed.push(...(await source.listRevisions(id, lookup))));
-    // Revisions that Ivy's order calls equal must not depend on the order of a listing.
-    return [...new Set(listed)].sort((a, b) => compareRevisions(b, a) || (a < b ? 1 : -1));
+  /** Those that `selector` accepts, the latest first: by Maven's order, unless an Ivy repository lists some. */
+  async revisionsOf(id: ModuleId, lookup: ChainLookup, selector = '+'): Promise<string[]> {
+    const listed = new Set<string>();
+    let compare = compareVersions;
+    await this.ask({ ...id, revision: selector }, lookup, async (source) => {
+      const revisions = (await source.listRevisions(id, lookup)).filter((revision) => !this.refusal(source, revision));
+      for (const revision of revisions) listed.add(revision);
+      if (source.format === 'ivy' && revisions.length > 0) compare = compareRevisions;
+    });
+    // Revisions that the order calls equal must not depend on the order of a listing.
+    return [...listed]
+      .filter((revision) => acceptsRevision(selector, revision, compare))
+      .sort((a, b) => compare(b, a) || (a < b ? 1 : -1));
   }
 
   placesOf(id: ModuleId, lookup: ChainLookup, sources: readonly ModuleSource[] = this.sources): string[] {
-    return sources.flatMap((source) => source.placesOf(id, lookup.artifact ?? jarOf(id.name), lookup));
+    return sources.flatMap((source) => {
+      const refusal = this.refusal(source, id.revision);
+      if (refusal) return `nothing in ${source.transport.describe('')}, which has ${refusal}: false`;
+      return source.placesOf(id, lookup.artifact ?? jarOf(id.name), lookup);
+    });
   }
 
   async close(): Promise<void> {
@@ -78,15 +94,31 @@ export class RepositoryChain {
     this.digests.save();
   }
 
-  private async openSource(repository: Repository): Promise<ModuleSource> {
-    const transport = await this.openTransport(repository);
+  /** The option that keeps a repository from being asked for a revision. */
+  private refusal(source: ModuleSource, revision: string): 'releases' | 'snapshots' | undefined {
+    const kind = isSnapshot(baseRevision(revision)) ? 'snapshots' : 'releases';
+    return this.policies.get(source)?.[kind] === false && !isDynamic(revision) ? kind : undefined;
+  }
+
+  private async openSource(repository: Repository, all: readonly Repository[]): Promise<ModuleSource> {
     if (repository.format === 'ivy') {
+      const transport = await this.openTransport(repository);
       return new IvySource(repository, transport, this.documents, this.descriptors, (id, lookup) =>
         this.find(id, lookup),
       );
     }
-    const { MavenSource } = await import('./maven/maven-source');
-    return new MavenSource(transport, this.documents, (id, freshness) => this.findPom(id, freshness));
+    const [{ MavenSource }, { activationOf }, { withMavenSettings }] = await Promise.all([
+      import('./maven/maven-source'),
+      import('./maven/profiles'),
+      import('./maven/settings'),
+    ]);
+    const transport = await this.openTransport(await withMavenSettings(repository, this.context));
+    return new MavenSource(
+      transport,
+      this.documents,
+      (id, freshness) => this.findPom(id, freshness),
+      activationOf(all),
+    );
   }
 
   private async openTransport(repository: Repository): Promise<Transport> {
@@ -110,10 +142,16 @@ export class RepositoryChain {
     );
   }
 
-  private findPom(id: ModuleId, freshness: Freshness): Promise<Document | undefined> {
-    return this.rechecking({ freshness }, (attempt) =>
-      this.ask(id, attempt, async (source) => source.findPom?.(id, attempt)),
-    );
+  private async findPom(asked: ModuleId, freshness: Freshness): Promise<PomDocument | undefined> {
+    const { revision: selector } = asked;
+    for (const revision of isDynamic(selector) ? await this.revisionsOf(asked, { freshness }, selector) : [selector]) {
+      const id = { ...asked, revision };
+      const found = await this.rechecking({ freshness }, (attempt) =>
+        this.ask(id, attempt, async (source) => source.findPom?.(id, attempt)),
+      );
+      if (found) return found;
+    }
+    return undefined;
   }
 
   /** What is nowhere may have been published since the cache noted its absence. */
@@ -138,7 +176,7 @@ export class RepositoryChain {
   ): Promise<Found | undefined> {
     const problems: Problem[] = [];
     const silent: ModuleSource[] = [];
-    for (const source of this.sources) {
+    for (const source of this.sources.filter((candidate) => !this.refusal(candidate, id.revision))) {
       try {
         const found = await question(source);
         if (found && problems.length === 0) return found;

@@ -1,3 +1,5 @@
+export type RevisionOrder = (a: string, b: string) => number;
+
 const specialRanks = new Map([
   ['dev', -1],
   ['rc', 1],
@@ -43,14 +45,14 @@ export function compareRevisions(a: string, b: string): number {
 }
 
 /** Maven joins ranges with commas, and writes a single version among them as `[1.0]`. */
-function rangesOf(selector: string): string[] {
+export function rangesOf(selector: string): string[] {
   return selector.split(/(?<=[\])])\s*,\s*(?=[[(])/).map((part) => part.replace(/^\[([^,]+)\]$/, '[$1,$1]'));
 }
 
-function isInRange(text: string, revision: string): boolean {
+function isInRange(text: string, revision: string, compare: RevisionOrder): boolean {
   const [, open, lower, upper, close] = range.exec(text) ?? [];
-  if (lower && compareRevisions(revision, lower) < (open === '[' ? 0 : 1)) return false;
-  return !upper || compareRevisions(upper, revision) >= (close === ']' ? 0 : 1);
+  if (lower && compare(revision, lower) < (open === '[' ? 0 : 1)) return false;
+  return !upper || compare(upper, revision) >= (close === ']' ? 0 : 1);
 }
 
 export function isDynamic(selector: string): boolean {
@@ -60,10 +62,16 @@ export function isDynamic(selector: string): boolean {
 }
 
 /** `latest.<status>` accepts every revision here; `acceptsStatus` decides once the descriptor is read. */
-export function acceptsRevision(selector: string, revision: string): boolean {
+export function acceptsRevision(
+  selector: string,
+  revision: string,
+  compare: RevisionOrder = compareRevisions,
+): boolean {
   if (selector.startsWith('latest.')) return true;
   if (selector.endsWith('+')) return revision.startsWith(selector.slice(0, -1));
-  return isDynamic(selector) ? rangesOf(selector).some((part) => isInRange(part, revision)) : selector === revision;
+  return isDynamic(selector)
+    ? rangesOf(selector).some((part) => isInRange(part, revision, compare))
+    : selector === revision;
 }
 
 export function acceptsStatus(selector: string, status: string): boolean {
@@ -76,4 +84,9 @@ export function acceptsStatus(selector: string, status: string): boolean {
 /** A snapshot is published again and again under one revision. */
 export function isSnapshot(revision: string): boolean {
   return revision.endsWith('-SNAPSHOT');
+}
+
+/** One build of a snapshot, such as `1.0-20240102.030405-7`, gives that snapshot; any other revision gives itself. */
+export function baseRevision(revision: string): string {
+  return revision.replace(/-\d{8}\.\d{6}-\d+$/, '-SNAPSHOT');
 }

@@ -1,11 +1,18 @@
 import type { Dependency } from '../repository/descriptor';
-import { moduleKey } from '../repository/module-id';
+import { compareVersions } from '../repository/maven/versions';
+import { formatId, moduleKey } from '../repository/module-id';
 import { compareRevisions, isDynamic } from '../repository/revisions';
 import type { Loaded, ModuleLoader } from './module-loader';
 
 interface Candidate {
   readonly revision: string;
   readonly loaded: Loaded;
+}
+
+export interface Choice {
+  readonly loaded: Loaded;
+  /** Why it is not the revision that was asked for. */
+  readonly reason?: 'evicted' | 'relocated';
 }
 
 /**
@@ -16,6 +23,8 @@ export class Conflicts {
   /** Set when a module that this walk has met is evicted. */
   isStale = false;
   private readonly latest = new Map<string, Candidate>();
+  /** By `org:name:revision`: the version of the same module that its POM is relocated to. */
+  private readonly moved = new Map<string, string>();
   private readonly met = new Set<string>();
 
   constructor(private readonly loader: ModuleLoader) {}
@@ -26,22 +35,47 @@ export class Conflicts {
   }
 
   /** A fixed revision that has already lost is not even read. */
-  async choose(dependency: Dependency, rivals: readonly Dependency[]): Promise<{ loaded: Loaded; isEvicted: boolean }> {
+  async choose(dependency: Dependency, rivals: readonly Dependency[]): Promise<Choice> {
     const key = moduleKey(dependency);
     const resolved = isDynamic(dependency.revision) ? await this.loader.load(dependency) : undefined;
-    if (resolved && !resolved.module) return { loaded: resolved, isEvicted: false };
-    const revision = resolved?.module.descriptor.id.revision ?? dependency.revision;
+    if (resolved && !resolved.module) return { loaded: resolved };
+    const asked = resolved?.module.descriptor.id.revision ?? dependency.revision;
+    const own = this.afterMoves({ ...dependency, revision: asked });
 
+    let highest = own;
+    for (const rival of rivals.map((other) => this.afterMoves(other)))
+      if (await this.isLater(rival, highest)) highest = rival;
     let best = this.latest.get(key);
-    const rival = rivals.toSorted((a, b) => compareRevisions(b.revision, a.revision))[0];
-    const isOutdone = rival !== undefined && compareRevisions(rival.revision, revision) > 0;
-    const highest = isOutdone ? rival.revision : revision;
-    if (!best || compareRevisions(highest, best.revision) > 0) {
-      best = { revision: highest, loaded: await this.loader.load(isOutdone ? rival : dependency) };
+    if (!best || (await this.isLater(highest, { ...dependency, revision: best.revision }))) {
+      const isAsked = highest.revision === asked;
+      best = { revision: highest.revision, loaded: await this.loader.load(isAsked ? dependency : highest) };
+      const target = best.loaded.module?.descriptor.relocation;
+      const isMove = target && moduleKey(target) === key;
+      // A relocation that leads back is left for the walk to report.
+      if (isMove && this.afterMoves({ ...dependency, ...target }).revision !== highest.revision) {
+        this.moved.set(formatId(highest), target.revision);
+        return this.choose(dependency, rivals);
+      }
       this.latest.set(key, best);
       this.isStale ||= this.met.has(key);
     }
     this.met.add(key);
-    return { loaded: best.loaded, isEvicted: revision !== best.revision };
+    if (own.revision !== best.revision) return { loaded: best.loaded, reason: 'evicted' };
+    return { loaded: best.loaded, reason: own.revision === asked ? undefined : 'relocated' };
+  }
+
+  private afterMoves(dependency: Dependency): Dependency {
+    const revision = this.moved.get(formatId(dependency));
+    return revision === undefined ? dependency : this.afterMoves({ ...dependency, revision });
+  }
+
+  /** Where Ivy's order and Maven's disagree, the kind of module decides. */
+  async isLater(a: Dependency, b: Dependency): Promise<boolean> {
+    if (a.revision === b.revision) return false;
+    const inIvy = compareRevisions(a.revision, b.revision) > 0;
+    if (inIvy === compareVersions(a.revision, b.revision) > 0) return inIvy;
+    const { module } = this.latest.get(moduleKey(a))?.loaded ?? (await this.loader.loadQuietly(inIvy ? a : b));
+    const format = (module ?? (await this.loader.loadQuietly(inIvy ? b : a)).module)?.descriptor.format;
+    return format === 'maven' ? !inIvy : inIvy;
   }
 }

@@ -1,5 +1,5 @@
 import type { Artifact, ModuleId } from '../api/modules';
-import type { Dependency } from '../repository/descriptor';
+import { type Dependency, jarOf } from '../repository/descriptor';
 import { artifactKey, formatId, moduleKey, parseArtifactNotation } from '../repository/module-id';
 import { notCached, type PublishedModule } from '../repository/module-source';
 import { type ChainLookup, RepositoryChain } from '../repository/repository-chain';
@@ -18,6 +18,10 @@ type OnFetched = (module: PublishedModule, artifact: Artifact, file: string) => 
 /** The dependency that a notation in the config stands for. */
 export function dependencyOn(notation: string): Dependency {
   const { id, artifact } = parseArtifactNotation(notation);
+  return dependencyOnModule(id, artifact);
+}
+
+export function dependencyOnModule(id: ModuleId, artifact?: Artifact): Dependency {
   return {
     ...id,
     mapping: new Map([['*', ['default']]]),
@@ -40,6 +44,7 @@ export class ModuleLoader {
   /** Every module that had a say in a resolution, evicted or not, by what was asked for. */
   readonly consulted = new Map<string, PublishedModule>();
   private readonly pins: ReadonlyMap<string, string>;
+  private readonly warned = new Set<string>();
 
   private constructor(
     private readonly chain: ModuleChain,
@@ -72,6 +77,13 @@ export class ModuleLoader {
   }
 
   async load(dependency: Dependency): Promise<Loaded> {
+    const loaded = await this.loadQuietly(dependency);
+    for (const warning of loaded.module?.descriptor.warnings ?? []) this.warn(warning);
+    return loaded;
+  }
+
+  /** For a module that may turn out not to matter, and its warnings with it. */
+  async loadQuietly(dependency: Dependency): Promise<Loaded> {
     const loaded = await this.loadOnce(dependency);
     if (loaded.module) this.consulted.set(formatId(dependency), loaded.module);
     return loaded;
@@ -93,6 +105,12 @@ export class ModuleLoader {
     return file;
   }
 
+  /** Each text once. */
+  warn(message: string): void {
+    if (!this.warned.has(message)) this.request.reporter.warn(message);
+    this.warned.add(message);
+  }
+
   sha256Of(file: string): string {
     return this.chain.digests.of(file, 'sha256');
   }
@@ -101,8 +119,15 @@ export class ModuleLoader {
     return this.chain.close();
   }
 
-  private loadOnce(dependency: Dependency): Promise<Loaded> {
-    const key = formatId(dependency);
+  private async loadOnce(dependency: Dependency): Promise<Loaded> {
+    const loaded = await this.loadAs(formatId(dependency), dependency);
+    const artifact = dependency.artifacts[0]?.artifact;
+    // A module with no descriptor is known by the file that is asked for, and the first to ask may have missed.
+    if (loaded.module || loaded.error.code !== 'MODULE_NOT_FOUND') return loaded;
+    return this.loadAs(`${formatId(dependency)} ${artifactKey(artifact ?? jarOf(dependency.name))}`, dependency);
+  }
+
+  private loadAs(key: string, dependency: Dependency): Promise<Loaded> {
     const loading =
       this.modules.get(key) ??
       this.find(dependency).then(
@@ -145,7 +170,6 @@ export class ModuleLoader {
         expected ?? '',
       );
     }
-    for (const warning of module.descriptor.warnings ?? []) this.request.reporter.warn(warning);
     return module;
   }
 
@@ -154,12 +178,18 @@ export class ModuleLoader {
     const subject = `The artifact ${artifactKey(artifact)} of ${id}`;
     const expected = lock.modules[id]?.artifacts[artifactKey(artifact)];
     if (expected === undefined) throw notLocked(subject);
+    return this.fetchExpected(module, artifact, expected);
+  }
+
+  /** `expected` is the SHA-256 in the lock file, which the cache may be older than. */
+  async fetchExpected(module: PublishedModule, artifact: Artifact, expected: string): Promise<string> {
     let actual = '';
     for (const freshness of ['cached', 'fresh'] as const) {
       const file = await module.fetch(artifact, freshness);
       actual = this.sha256Of(file);
       if (actual === expected) return file;
     }
+    const subject = `The artifact ${artifactKey(artifact)} of ${formatId(module.descriptor.id)}`;
     throw lockMismatch(`${subject} in ${module.repository}`, actual, expected);
   }
 

@@ -13,6 +13,7 @@ import type { PublishedModule } from '../repository/module-source';
 import { excludesModule } from '../repository/rules';
 import { invalidDescriptor } from '../repository/xml';
 import { type Problem, throwProblems } from '../support/error';
+import { brokenRanges } from './broken-ranges';
 import { Conflicts } from './conflicts';
 import type { Caller, GraphNode, GraphRoot } from './graph';
 import type { ModuleLoader } from './module-loader';
@@ -51,6 +52,10 @@ class Walk {
     for (const caller of callers) await this.enter(caller, caller.confs, emptyPath);
     for (const resume of this.postponed) await resume();
     return callers;
+  }
+
+  callers(roots: readonly Caller[]): Caller[] {
+    return [...roots, ...this.nodes.values()];
   }
 
   problems(): Problem[] {
@@ -128,7 +133,7 @@ class Walk {
     let { dependency, reason } = mediate(declared, path);
     const relocated = new Set<PublishedModule>();
     for (;;) {
-      const { loaded, isEvicted } = await this.conflicts.choose(dependency, rivalsOf(dependency, path));
+      const { loaded, reason: lost } = await this.conflicts.choose(dependency, rivalsOf(dependency, path));
       if (!loaded.module) return this.fail(loaded.error.problems, caller);
       const { module: published } = loaded;
       const { descriptor } = published;
@@ -136,7 +141,7 @@ class Walk {
       if (!descriptor.relocation) {
         const node = this.nodes.get(label) ?? { label, published, descriptor, edges: new Map(), artifacts: new Map() };
         this.nodes.set(label, node);
-        const why = isEvicted ? 'evicted' : (reason ?? 'dynamic');
+        const why = lost ?? reason ?? 'dynamic';
         caller.edges.set(declared, { node, reason: formatId(declared) === label ? undefined : why });
         return node;
       }
@@ -178,6 +183,7 @@ export async function resolveGraph(roots: readonly GraphRoot[], loader: ModuleLo
     const callers = await walk.run();
     if (conflicts.isStale) continue;
     throwProblems(walk.problems());
+    for (const warning of brokenRanges(walk.callers(callers))) loader.warn(warning);
     return callers;
   }
 }

@@ -15,6 +15,8 @@ import { readIvyDescriptor } from './read-ivy-descriptor';
 export type FindParent = (id: ModuleId, lookup: Lookup) => Promise<PublishedModule | undefined>;
 
 export class IvySource implements ModuleSource {
+  readonly format = 'ivy';
+
   constructor(
     private readonly layout: IvyRepository,
     readonly transport: Transport,

@@ -1,18 +1,33 @@
 import type { Artifact, ModuleId } from '../../api/modules';
+import type { ProfileActivation } from '../../api/repositories';
 import { type Descriptor, defaultDescriptor, jarOf } from '../descriptor';
 import type { Document, DocumentReader } from '../document-reader';
 import { formatId, type ModuleName, namedArtifact } from '../module-id';
-import { type Lookup, type ModuleSource, type PublishedModule, publishedModule } from '../module-source';
+import {
+  type Lookup,
+  type ModuleSource,
+  type PomDocument,
+  type PublishedModule,
+  publishedModule,
+} from '../module-source';
 import { checkedPath } from '../pattern';
-import { isDynamic, isSnapshot } from '../revisions';
+import { baseRevision, isDynamic, isSnapshot } from '../revisions';
 import type { Freshness, Transport } from '../transport';
 import { childAt, childrenNamed, invalidDescriptor, type XmlElement } from '../xml';
 import { type Pom, parentOf, readPom } from './pom';
 import { artifactOfType, pomDescriptor } from './pom-descriptor';
+import { toSelector } from './ranges';
 import { type Builds, buildOf, readBuilds } from './snapshot-builds';
 
 /** Finds a parent or a BOM in any Maven repository of the chain. */
-export type FindPom = (id: ModuleId, freshness: Freshness) => Promise<Document | undefined>;
+export type FindPom = (id: ModuleId, freshness: Freshness) => Promise<PomDocument | undefined>;
+
+/** What went into a POM. */
+interface Ingredients {
+  readonly documents: Document[];
+  /** By `group:artifact:version` as written, for the parents and BOMs whose version may stand for another tomorrow. */
+  readonly versions: Record<string, string>;
+}
 
 /** Packagings that are sure to be the extension of their file. */
 const plainPackagings = ['jar', 'war', 'ear', 'rar', 'aar', 'zip', 'tar', 'tar.gz', 'tgz', 'tar.bz2'];
@@ -24,14 +39,17 @@ function folderOf({ org, name }: ModuleName): string {
 function pathOf(id: ModuleId, artifact: Artifact, builds: Builds | undefined): string {
   const { name, ext, extra, classifier = extra.attachedAs } = artifact;
   const file = `${name}-${buildOf(builds, ext, classifier) ?? id.revision}${classifier ? `-${classifier}` : ''}.${ext}`;
-  return checkedPath(`${folderOf(id)}/${id.revision}/${file}`);
+  return checkedPath(`${folderOf(id)}/${baseRevision(id.revision)}/${file}`);
 }
 
 export class MavenSource implements ModuleSource {
+  readonly format = 'maven';
+
   constructor(
     readonly transport: Transport,
     private readonly documents: DocumentReader,
     private readonly findAnyPom: FindPom,
+    private readonly activation: ProfileActivation,
   ) {}
 
   async listRevisions(module: ModuleName): Promise<string[]> {
@@ -41,18 +59,23 @@ export class MavenSource implements ModuleSource {
     return (await this.transport.list(folderOf(module))).filter((name) => !name.startsWith('maven-metadata'));
   }
 
-  async findPom(id: ModuleId, lookup: Lookup): Promise<Document | undefined> {
-    const path = pathOf(id, namedArtifact(id.name, 'pom'), await this.buildsOf(id, lookup));
-    return this.documents.read(this.transport, path, ['project'], { kind: 'descriptor', freshness: lookup.freshness });
+  async findPom(id: ModuleId, lookup: Lookup): Promise<PomDocument | undefined> {
+    const builds = await this.buildsOf(id, lookup);
+    const path = pathOf(id, namedArtifact(id.name, 'pom'), builds);
+    const request = { kind: 'descriptor', freshness: lookup.freshness } as const;
+    const document = await this.documents.read(this.transport, path, ['project'], request);
+    return document && { ...document, version: buildOf(builds, 'pom') ?? id.revision };
   }
 
   async find(id: ModuleId, asked: Lookup): Promise<PublishedModule | undefined> {
     const lookup = { ...asked, builds: await this.buildsOf(id, asked) };
     const document = await this.findPom(id, lookup);
     if (!document) return undefined;
-    const documents = [document];
-    const pom = await this.interpret(document, lookup, documents, []);
-    return this.published(pomDescriptor(id, pom, await this.mainArtifact(id, pom, lookup)), lookup, documents);
+    const { documents, versions }: Ingredients = { documents: [document], versions: {} };
+    const pom = await this.interpret(document, lookup, { documents, versions }, []);
+    const descriptor = pomDescriptor(id, pom, await this.mainArtifact(id, pom, lookup));
+    const builds = Object.keys(versions).length > 0 ? { ...lookup.builds, ...versions } : lookup.builds;
+    return this.published(descriptor, { ...lookup, builds }, documents);
   }
 
   async findBare(id: ModuleId, artifact: Artifact, asked: Lookup): Promise<PublishedModule | undefined> {
@@ -95,19 +118,21 @@ export class MavenSource implements ModuleSource {
     return (await this.has(id, artifact, lookup)) ? artifact : jar;
   }
 
-  /** Adds each parent and BOM that it reads to `documents`. */
+  /** Adds each parent and BOM that it reads to the ingredients. */
   private async interpret(
     document: Document,
     lookup: Lookup,
-    documents: Document[],
+    { documents, versions }: Ingredients,
     importers: readonly string[],
   ): Promise<Pom> {
     const need = async (role: string, id: ModuleId, trail: readonly string[]): Promise<Document> => {
-      const found = await this.findAnyPom(id, lookup.freshness);
+      const revision = lookup.builds?.[formatId(id)] ?? toSelector(id.revision);
+      const found = await this.findAnyPom({ ...id, revision }, lookup.freshness);
       if (!found) throw invalidDescriptor(document.origin, `its ${role} ${formatId(id)} is in no Maven repository.`);
       if (trail.includes(found.origin))
         throw invalidDescriptor(document.origin, `its ${role} ${formatId(id)} leads back to itself.`);
       if (!documents.some(({ origin }) => origin === found.origin)) documents.push(found);
+      if (found.version !== toSelector(id.revision)) versions[formatId(id)] = found.version;
       return found;
     };
     const lineage = [document];
@@ -122,10 +147,11 @@ export class MavenSource implements ModuleSource {
     }
     const trail = [...importers, document.origin];
     const importBom = async (id: ModuleId): Promise<Pom> =>
-      this.interpret(await need('BOM', id, trail), lookup, documents, trail);
+      this.interpret(await need('BOM', id, trail), lookup, { documents, versions }, trail);
     return readPom(
       lineage.map(({ root }) => root),
       document.origin,
+      this.activation,
       importBom,
     );
   }

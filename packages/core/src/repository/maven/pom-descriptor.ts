@@ -1,9 +1,10 @@
 import type { Artifact, ModuleId } from '../../api/modules';
-import { type Conf, type Dependency, type Descriptor, publicConf } from '../descriptor';
+import { type Conf, type Dependency, type Descriptor, type PomDependency, publicConf } from '../descriptor';
 import { splitList } from '../ivy/conf-mapping';
 import { formatId, moduleKey, namedArtifact } from '../module-id';
-import { isSnapshot } from '../revisions';
-import type { Pom, PomDependency } from './pom';
+import { baseRevision, isSnapshot } from '../revisions';
+import type { Pom } from './pom';
+import { isRange, toSelector } from './ranges';
 
 /** The confs that Ivy gives a POM, so that Ivy descriptors can map to them. */
 const confs: readonly Conf[] = [
@@ -36,14 +37,9 @@ export function artifactOfType(name: string, type: string, classifier?: string):
   return namedArtifact(name, implied || jarTypes.includes(type) ? 'jar' : type, classifier ?? implied);
 }
 
-function toSelector(version: string): string {
-  if (version === 'LATEST') return 'latest.integration';
-  return version === 'RELEASE' ? 'latest.release' : version.replace(/^\[([^,]+)\]$/, '$1');
-}
-
 function toDependency(declared: PomDependency): Dependency {
   const { org, name, revision = 'unspecified', type, classifier, scope = 'compile', optional, exclusions } = declared;
-  const isOptional = optional === 'true' && scope !== 'test' && scope !== 'system';
+  const isOptional = optional?.toLowerCase() === 'true' && scope !== 'test' && scope !== 'system';
   const mapping = isOptional
     ? { optional: ['compile(*)', 'master(*)'] }
     : (mappings.get(scope) ?? mappings.get('compile'));
@@ -55,6 +51,7 @@ function toDependency(declared: PomDependency): Dependency {
     mapping: new Map(Object.entries(mapping ?? {})),
     // The version that a POM states wins over those further down, as in Maven.
     force: true,
+    ...(isRange(revision) && { hardRange: revision }),
     transitive: true,
     changing: false,
     artifacts: isMain ? [] : [{ artifact: artifactOfType(name, type, classifier), confs: ['*'] }],
@@ -83,32 +80,40 @@ function attachedArtifacts(name: string, pom: Pom): Artifact[] {
   });
 }
 
+/** A POM may ask for another file of its own, such as a native library. The graph holds one version of a module. */
+function dependenciesOf(id: ModuleId, pom: Pom): Dependency[] {
+  return pom.dependencies.flatMap((declared) => {
+    const dependency = toDependency(declared);
+    if (moduleKey(declared) !== moduleKey(id)) return [dependency];
+    const isSameVersion = dependency.revision === baseRevision(id.revision);
+    return isSameVersion || dependency.artifacts.length > 0 ? [{ ...dependency, revision: id.revision }] : [];
+  });
+}
+
 export function pomDescriptor(id: ModuleId, pom: Pom, main: Artifact | undefined): Descriptor {
   const { org = id.org, name = id.name, revision = id.revision } = pom.relocation ?? {};
   const target = { org, name, revision };
-  const isMoved = moduleKey(target) !== moduleKey(id);
+  const { packaging, dependencies, managed, warnings } = pom;
   return {
     id,
     format: 'maven',
-    status: isSnapshot(id.revision) ? 'integration' : 'release',
+    status: isSnapshot(baseRevision(id.revision)) ? 'integration' : 'release',
     confs,
     artifacts: [...(main ? [main] : []), ...attachedArtifacts(id.name, pom)].map((artifact) => ({
       artifact,
       confs: ['master'],
     })),
-    dependencies: pom.dependencies.filter((dependency) => moduleKey(dependency) !== moduleKey(id)).map(toDependency),
+    dependencies: dependenciesOf(id, pom),
     excludes: [],
-    overrides: pom.managed
+    overrides: managed
       .toReversed()
       .flatMap(({ org, name, revision }) =>
         revision ? [{ org, module: name, matcher: 'exact', revision: toSelector(revision) } as const] : [],
       ),
     extra: {},
     extraInfo: [],
-    relocation: isMoved ? target : undefined,
-    warnings:
-      !isMoved && revision !== id.revision
-        ? [`${formatId(id)} is relocated to version ${revision}. Ask for that version.`]
-        : [],
+    relocation: formatId(target) === formatId(id) ? undefined : target,
+    pom: { packaging, dependencies, managed },
+    warnings: warnings.map((warning) => `The dependencies of ${formatId(id)} ${warning}`),
   };
 }

@@ -1,30 +1,22 @@
 import type { ModuleId } from '../../api/modules';
-import { childAt, childrenNamed, invalidDescriptor, textAt, type XmlElement } from '../xml';
-
-export interface PomDependency {
-  readonly org: string;
-  readonly name: string;
-  readonly revision: string | undefined;
-  readonly type: string;
-  readonly classifier: string | undefined;
-  readonly scope: string | undefined;
-  readonly optional: string | undefined;
-  readonly exclusions: readonly { readonly org: string; readonly name: string }[];
-}
+import type { ProfileActivation } from '../../api/repositories';
+import type { PomDependency, PomModel } from '../descriptor';
+import { childAt, childrenNamed, textAt, type XmlElement } from '../xml';
+import { type Interpolator, interpolator } from './interpolator';
+import { activeProfiles, otherMachines, profilesOf, type SystemProperties, systemProperties } from './profiles';
 
 /** A POM with all that it inherits and imports, and its properties filled in. */
-export interface Pom {
-  readonly packaging: string;
-  readonly dependencies: readonly PomDependency[];
-  readonly managed: readonly PomDependency[];
+export interface Pom extends PomModel {
   readonly relocation: Partial<ModuleId> | undefined;
+  /** Each ends a sentence that begins with its dependencies. */
+  readonly warnings: readonly string[];
   property(name: string): string | undefined;
 }
 
-type Interpolate = (text: string | undefined) => string | undefined;
+/** The project, then its parents. */
+type Lineage = readonly XmlElement[];
 
-/** No coordinate comes near this; properties that double each other do. */
-const longestValue = 4096;
+type Merged = Interpolator & Pick<PomModel, 'dependencies' | 'managed'>;
 
 export function parentOf(project: XmlElement): ModuleId | undefined {
   const parent = childAt(project, 'parent');
@@ -32,50 +24,7 @@ export function parentOf(project: XmlElement): ModuleId | undefined {
   return parent && { org: text('groupId'), name: text('artifactId'), revision: text('version') };
 }
 
-/** The project and its profiles that are on by default. The others depend on the machine that builds. */
-function sectionsOf(project: XmlElement): XmlElement[] {
-  const profiles = childrenNamed(childAt(project, 'profiles'), 'profile');
-  return [project, ...profiles.filter((profile) => textAt(profile, 'activation', 'activeByDefault') === 'true')];
-}
-
-function interpolator(
-  lineage: readonly XmlElement[],
-  file: string,
-): { interpolate: Interpolate; property: Pom['property'] } {
-  const [project] = lineage;
-  const declared = new Map<string, string>();
-  for (const section of lineage.toReversed().flatMap(sectionsOf)) {
-    for (const { name, text } of childAt(section, 'properties')?.children ?? []) declared.set(name, text);
-  }
-  const fromModel = (name: string): string | undefined => {
-    const path = name.replace(/^(?:project|pom)\./, '').split('.');
-    const isInherited = path.length === 1 && (path[0] === 'groupId' || path[0] === 'version');
-    return textAt(project, ...path) ?? (isInherited ? textAt(project, 'parent', ...path) : undefined);
-  };
-  const values = new Map<string, string | undefined>();
-  const property = (name: string, depth = 0): string | undefined => {
-    if (depth > 100) throw invalidDescriptor(file, `the property '${name}' is defined by itself.`);
-    if (!values.has(name)) {
-      const isModel = /^(?:project|pom)\./.test(name);
-      values.set(
-        name,
-        fill(isModel ? (fromModel(name) ?? declared.get(name)) : (declared.get(name) ?? fromModel(name)), depth + 1),
-      );
-    }
-    return values.get(name);
-  };
-  const fill = (text: string | undefined, depth: number): string | undefined => {
-    if ((text?.length ?? 0) > longestValue)
-      throw invalidDescriptor(file, `a value is over ${longestValue} characters long.`);
-    const filled = text?.replace(/\$\{([^}]+)\}/g, (whole, name) => property(name, depth) ?? whole);
-    if ((filled?.length ?? 0) > longestValue)
-      throw invalidDescriptor(file, `a value grows past ${longestValue} characters.`);
-    return filled;
-  };
-  return { property, interpolate: (text) => fill(text, 0) || undefined };
-}
-
-function readDependency(element: XmlElement, interpolate: Interpolate): PomDependency {
+function readDependency(element: XmlElement, interpolate: Interpolator['interpolate'] = (text) => text): PomDependency {
   const value = (owner: XmlElement, name: string): string | undefined => interpolate(textAt(owner, name));
   return {
     org: value(element, 'groupId') ?? '',
@@ -86,8 +35,8 @@ function readDependency(element: XmlElement, interpolate: Interpolate): PomDepen
     scope: value(element, 'scope'),
     optional: value(element, 'optional'),
     exclusions: childrenNamed(childAt(element, 'exclusions'), 'exclusion').map((exclusion) => ({
-      org: value(exclusion, 'groupId') ?? '*',
-      name: value(exclusion, 'artifactId') ?? '*',
+      org: value(exclusion, 'groupId') ?? '',
+      name: value(exclusion, 'artifactId') ?? '',
     })),
   };
 }
@@ -96,51 +45,112 @@ function keyOf({ org, name, type, classifier }: PomDependency): string {
   return `${org}:${name}:${type}:${classifier ?? ''}`;
 }
 
-/** Of two entries for one artifact the first counts. */
-function byKey(dependencies: readonly PomDependency[]): Map<string, PomDependency> {
-  const found = new Map<string, PomDependency>();
-  for (const dependency of dependencies) if (!found.has(keyOf(dependency))) found.set(keyOf(dependency), dependency);
-  return found;
+/** Maven merges entries before it fills in their properties. */
+function writtenKeyOf(element: XmlElement): string {
+  return keyOf(readDependency(element));
 }
 
-/** `lineage` is the project, then its parents. Inheritance comes first, so a child's properties reach into its parents. */
+/** Of two entries for one artifact the later counts, in the place of the earlier. */
+function distinct<Entry>(entries: readonly Entry[], key: (entry: Entry) => string): Entry[] {
+  return [...new Map(entries.map((entry) => [key(entry), entry])).values()];
+}
+
+function supplemented<Entry>(own: readonly Entry[], more: readonly Entry[], key: (entry: Entry) => string): Entry[] {
+  if (more.length === 0) return [...own];
+  const merged = new Map(own.map((entry) => [key(entry), entry]));
+  for (const entry of more) if (!merged.has(key(entry))) merged.set(key(entry), entry);
+  return [...merged.values()];
+}
+
+/** A profile's entries override its project's, and a project's its parent's, whose properties it also overrides. */
+function merge(lineage: Lineage, properties: SystemProperties, file: string): Merged {
+  const generations = lineage.map((project) => [project, ...activeProfiles(project, properties)]);
+  const { interpolate, property } = interpolator(lineage[0], generations.toReversed().flat(), properties, file);
+  const collect = (...path: string[]): PomDependency[] =>
+    generations
+      .map((sections) => {
+        const [own = [], ...added] = sections.map((section) => childrenNamed(childAt(section, ...path), 'dependency'));
+        // Maven leaves a repeated entry of dependencyManagement alone until it has something to merge.
+        return path.length > 1 && added.flat().length === 0 ? own : distinct([...own, ...added.flat()], writtenKeyOf);
+      })
+      .reduceRight((inherited, own) => supplemented(own, inherited, writtenKeyOf))
+      .map((element) => readDependency(element, interpolate));
+  return {
+    interpolate,
+    property,
+    dependencies: collect('dependencies'),
+    managed: collect('dependencyManagement', 'dependencies'),
+  };
+}
+
+function withDefaults({ dependencies, managed }: Pick<PomModel, 'dependencies' | 'managed'>): PomDependency[] {
+  return dependencies.map((dependency) =>
+    managed
+      .filter((entry) => entry.name === dependency.name && keyOf(entry) === keyOf(dependency))
+      .reduce(
+        (own, defaults) => ({
+          ...own,
+          revision: own.revision ?? defaults.revision,
+          scope: own.scope ?? defaults.scope,
+          exclusions: own.exclusions.length > 0 ? own.exclusions : defaults.exclusions,
+        }),
+        dependency,
+      ),
+  );
+}
+
+function isForRunTime({ scope = 'compile' }: PomDependency): boolean {
+  return scope === 'compile' || scope === 'runtime';
+}
+
+/** Where what runs depends on a machine that we had to assume, or cannot see. */
+function doubtsAbout(lineage: Lineage, merged: Merged, activation: ProfileActivation, file: string): string[] {
+  const profiles = lineage.flatMap(profilesOf);
+  const asksFor = (condition: string): XmlElement[] =>
+    profiles.filter((profile) => childAt(profile, 'activation', condition));
+  const outcome = (model: Merged): string => JSON.stringify(withDefaults(model).filter(isForRunTime));
+  const machines = asksFor('jdk').length + asksFor('os').length > 0 ? otherMachines(activation) : [];
+  const byFile = asksFor('file').filter(
+    (profile) =>
+      childAt(profile, 'activation', 'file')?.children.some(({ text }) => /^(?:\/|\$\{(?!.*basedir))/.test(text)) &&
+      childAt(profile, 'dependencies')?.children.some((element) => isForRunTime(readDependency(element))),
+  );
+  return [
+    ...new Set([
+      ...machines.flatMap(({ properties, warning }) =>
+        outcome(merge(lineage, properties, file)) === outcome(merged) ? [] : [warning],
+      ),
+      ...byFile.map(
+        (profile) =>
+          `leave out the profile '${textAt(profile, 'id')}', which looks for a file on the machine that builds.`,
+      ),
+    ]),
+  ];
+}
+
 export async function readPom(
-  lineage: readonly XmlElement[],
+  lineage: Lineage,
   file: string,
+  activation: ProfileActivation,
   importBom: (id: ModuleId) => Promise<Pom>,
 ): Promise<Pom> {
   const [project] = lineage;
-  const { interpolate, property } = interpolator(lineage, file);
-  const collect = (...path: string[]): PomDependency[] => {
-    const elements = lineage.flatMap((pom) =>
-      sectionsOf(pom).flatMap((section) => childrenNamed(childAt(section, ...path), 'dependency')),
-    );
-    return [...byKey(elements.map((element) => readDependency(element, interpolate))).values()];
-  };
-
-  const own = collect('dependencyManagement', 'dependencies');
-  const entries = own.filter(({ scope }) => scope !== 'import');
-  for (const { org, name, revision = '' } of own.filter(({ scope }) => scope === 'import')) {
-    entries.push(...(await importBom({ org, name, revision })).managed);
+  const merged = merge(lineage, systemProperties(activation), file);
+  const { interpolate, property, dependencies } = merged;
+  const isImport = ({ scope, type }: PomDependency): boolean => scope === 'import' && type === 'pom';
+  let managed = merged.managed.filter((entry) => !isImport(entry));
+  for (const { org, name, revision = '' } of merged.managed.filter(isImport)) {
+    managed = supplemented(managed, (await importBom({ org, name, revision })).managed, keyOf);
   }
-  const managed = byKey(entries);
-  const dependencies = collect('dependencies').map((dependency) => {
-    const defaults = managed.get(keyOf(dependency));
-    return {
-      ...dependency,
-      revision: dependency.revision ?? defaults?.revision,
-      scope: dependency.scope ?? defaults?.scope,
-      exclusions: dependency.exclusions.length > 0 ? dependency.exclusions : (defaults?.exclusions ?? []),
-    };
-  });
 
   const relocation = childAt(project, 'distributionManagement', 'relocation');
   const moved = (name: string): string | undefined => interpolate(textAt(relocation, name));
   return {
     packaging: interpolate(textAt(project, 'packaging')) ?? 'jar',
-    dependencies,
-    managed: [...managed.values()],
+    dependencies: withDefaults({ dependencies, managed }),
+    managed,
     relocation: relocation && { org: moved('groupId'), name: moved('artifactId'), revision: moved('version') },
+    warnings: doubtsAbout(lineage, merged, activation, file),
     property,
   };
 }
