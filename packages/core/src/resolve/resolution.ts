@@ -2,6 +2,7 @@ import type { Artifact, Assembly, HostType, Module, ModuleId } from '../api/modu
 import type { Repository } from '../api/repositories';
 import type { TargetFlags } from '../api/target';
 import type { RepositoryContext } from '../repository/context';
+import type { RemoteSources } from './remote-sources';
 
 export interface RepositoryRequest extends RepositoryContext {
   readonly repositories: readonly Repository[];
@@ -54,5 +55,7 @@ export interface Resolution {
   readonly requested: ReadonlyMap<string, ResolvedModule>;
   /** What the config asks for: the assembly, then `modules`. */
   readonly edges: readonly DependencyEdge[];
+  /** For the file sets' downloads and classpaths. */
+  readonly remote?: RemoteSources;
   close(): Promise<void>;
 }

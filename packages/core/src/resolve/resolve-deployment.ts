@@ -1,8 +1,8 @@
 import { hostIncludingEverything } from './host-including-everything';
+import { LazyRemoteSources } from './remote-sources';
 import type { Resolution, ResolveRequest } from './resolution';
 
-/** Turns the assembly, host type and environment into modules. Close the result when its files are fetched. */
-export async function resolveDeployment(request: ResolveRequest): Promise<Resolution> {
+async function resolveComponents(request: ResolveRequest): Promise<Resolution> {
   if (request.assembly !== undefined || request.modules.length > 0) {
     const { resolveModules } = await import('./resolve-modules');
     return resolveModules(request);
@@ -15,4 +15,11 @@ export async function resolveDeployment(request: ResolveRequest): Promise<Resolu
     edges: [],
     close: async () => {},
   };
+}
+
+/** Turns the assembly, host type and environment into modules. Close the result when its files are fetched. */
+export async function resolveDeployment(request: ResolveRequest): Promise<Resolution> {
+  const resolution = await resolveComponents(request);
+  const remote = new LazyRemoteSources(request);
+  return { ...resolution, remote, close: () => resolution.close().finally(() => remote.close()) };
 }
