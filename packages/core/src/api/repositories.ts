@@ -1,38 +1,9 @@
 import { checkOptions, invalid } from '../support/check-options';
-import { StowlineError } from '../support/error';
+import { type ConnectionOptions, checkConnectionOptions, connectionKinds } from './http-options';
 
-/** Sent only to the repository's own origin. */
-export type Credentials =
-  | { readonly username: string | undefined; readonly password: string | undefined }
-  | { readonly token: string | undefined };
+export type { ClientCertificate, ConnectionOptions, Credentials } from './http-options';
 
-/** For servers that ask the client to prove itself. Paths are relative to the config. */
-export type ClientCertificate =
-  | {
-      /** A PEM file. */
-      readonly cert: string;
-      /** A PEM file. Default: `cert`, which then holds both. */
-      readonly key?: string;
-      readonly passphrase?: string;
-    }
-  | {
-      /** A PKCS #12 file, as `.p12` or `.pfx`. */
-      readonly pfx: string;
-      readonly passphrase?: string;
-    };
-
-export interface RepositoryOptions {
-  /** Without these, the `STOWLINE_REPOSITORY_<HOST>_*` variables and then `.netrc` are asked. */
-  readonly credentials?: Credentials;
-  /** Sent only to the repository's own origin, and treated as secrets. One that is undefined is left out. */
-  readonly headers?: Readonly<Record<string, string | undefined>>;
-  readonly clientCertificate?: ClientCertificate;
-  /** A PEM file of certificate authorities to trust beside the usual ones. */
-  readonly ca?: string;
-  /** How long the server may stay silent. Default: 30. */
-  readonly timeoutSeconds?: number;
-  /** Further attempts after a failure that may pass. Default: 3. */
-  readonly retries?: number;
+export interface RepositoryOptions extends ConnectionOptions {
   /** `false`: it is never asked for a release. */
   readonly releases?: boolean;
   /** `false`: it is never asked for a `-SNAPSHOT`. */
@@ -57,7 +28,7 @@ export interface ProfileActivation {
   readonly jdk?: string;
   /** As Java's `os.name`, `os.arch` and `os.version`. Default: `'Linux'` on `'amd64'`, of no version. */
   readonly os?: { readonly name?: string; readonly arch?: string; readonly version?: string };
-  /** As Maven's `-Dname=value`. Default: none. */
+  /** As Maven's `-Dname=value`; they also fill in what a POM leaves undefined. Default: none. */
   readonly properties?: Readonly<Record<string, string>>;
 }
 
@@ -77,28 +48,7 @@ export interface MavenRepository extends MavenRepositoryOptions {
 
 export type Repository = IvyRepository | MavenRepository;
 
-const commonKinds = {
-  credentials: 'object',
-  headers: 'object',
-  clientCertificate: 'object',
-  ca: 'string',
-  timeoutSeconds: 'number',
-  retries: 'number',
-  releases: 'boolean',
-  snapshots: 'boolean',
-};
-
-/** No message shows a value, nor a name that may hold one. */
-function checkHeaders(what: string, headers: NonNullable<RepositoryOptions['headers']>): void {
-  for (const [name, value] of Object.entries(headers)) {
-    if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) {
-      const hint = "Write them as headers: { 'Private-Token': process.env.TOKEN }.";
-      throw invalid(`A key in 'headers' of ${what} is not the name of a header.`, hint);
-    }
-    if (value !== undefined && (typeof value !== 'string' || /[^\t -~]/.test(value.trim())))
-      throw invalid(`The header '${name}' of ${what} is not one line of ASCII text.`, 'Correct its value.');
-  }
-}
+const commonKinds = { ...connectionKinds, releases: 'boolean', snapshots: 'boolean' };
 
 function checkActivation(activation: ProfileActivation): void {
   const what = 'activation of maven()';
@@ -110,25 +60,9 @@ function checkActivation(activation: ProfileActivation): void {
 }
 
 function checkValues(what: string, options: RepositoryOptions): void {
-  const { credentials = {}, headers = {}, clientCertificate, timeoutSeconds = 1, retries = 0 } = options;
-  checkHeaders(what, headers);
-  if (clientCertificate) {
-    const files = 'pfx' in clientCertificate ? { pfx: 'string!' } : { cert: 'string!', key: 'string' };
-    checkOptions<object>(`clientCertificate of ${what}`, clientCertificate, { ...files, passphrase: 'string' });
-  }
+  checkConnectionOptions(what, options);
   if (options.releases === false && options.snapshots === false)
     throw invalid(`${what} is to be asked neither for releases nor for snapshots.`, 'Allow one of them, or remove it.');
-  checkOptions<object>(`credentials of ${what}`, credentials, {
-    username: 'string',
-    password: 'string',
-    token: 'string',
-  });
-  if (timeoutSeconds > 0 && timeoutSeconds <= 86_400 && Number.isInteger(retries) && retries >= 0) return;
-  throw new StowlineError({
-    code: 'INVALID_OPTION',
-    message: `'timeoutSeconds' or 'retries' of ${what} is out of range.`,
-    hint: "'timeoutSeconds' is above 0 and at most 86400; 'retries' is a whole number from 0.",
-  });
 }
 
 /** An Ivy repository in a folder or at a URL. The default layout is Gradle's. */

@@ -178,18 +178,12 @@ export class ModuleLoader {
     const subject = `The artifact ${artifactKey(artifact)} of ${id}`;
     const expected = lock.modules[id]?.artifacts[artifactKey(artifact)];
     if (expected === undefined) throw notLocked(subject);
-    return this.fetchExpected(module, artifact, expected);
-  }
-
-  /** `expected` is the SHA-256 in the lock file, which the cache may be older than. */
-  async fetchExpected(module: PublishedModule, artifact: Artifact, expected: string): Promise<string> {
     let actual = '';
     for (const freshness of ['cached', 'fresh'] as const) {
       const file = await module.fetch(artifact, freshness);
       actual = this.sha256Of(file);
       if (actual === expected) return file;
     }
-    const subject = `The artifact ${artifactKey(artifact)} of ${formatId(module.descriptor.id)}`;
     throw lockMismatch(`${subject} in ${module.repository}`, actual, expected);
   }
 

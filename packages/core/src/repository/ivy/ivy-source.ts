@@ -8,6 +8,7 @@ import { type Lookup, type ModuleSource, type PublishedModule, publishedModule }
 import { descriptorArtifact, expandPattern, revisionListing, tokensOf } from '../pattern';
 import { acceptsRevision, isDynamic } from '../revisions';
 import type { Transport } from '../transport';
+import { isVersionListFile, readVersionList, versionListPath } from '../version-list';
 import { invalidDescriptor } from '../xml';
 import type { DescriptorMemo } from './descriptor-memo';
 import { readIvyDescriptor } from './read-ivy-descriptor';
@@ -26,9 +27,14 @@ export class IvySource implements ModuleSource {
   ) {}
 
   async listRevisions(module: ModuleName, lookup: Lookup): Promise<string[]> {
-    const revisions: string[] = [];
-    for (const { folder, revisionOf } of this.listings(module, lookup)) {
-      revisions.push(...(await this.transport.list(folder)).flatMap((entry) => revisionOf(entry) ?? []));
+    const path = this.versionList(module, lookup);
+    const listed = path === undefined ? undefined : await readVersionList(this.transport, path);
+    const revisions = [...(listed ?? [])];
+    // Other tools publish without adding to the list, so the index pages count too.
+    for (const [index, { folder, revisionOf }] of this.listings(module, lookup).entries()) {
+      const isGuess = listed !== undefined || (index > 0 && revisions.length > 0);
+      const entries = await this.entriesOf(folder, isGuess);
+      revisions.push(...entries.flatMap((entry) => (isVersionListFile(entry) ? [] : (revisionOf(entry) ?? []))));
     }
     return revisions;
   }
@@ -45,15 +51,27 @@ export class IvySource implements ModuleSource {
 
   async findBare(id: ModuleId, artifact: Artifact, lookup: Lookup): Promise<PublishedModule | undefined> {
     const path = this.artifactPath(id, artifact, lookup);
-    const file = await this.transport.file(path, { kind: 'artifact', freshness: lookup.freshness });
+    const file = await this.transport.file(path, { kind: 'artifact', freshness: lookup.freshness, isGuess: true });
     return file === undefined ? undefined : this.published(defaultDescriptor(id, 'ivy'), lookup, []);
   }
 
   placesOf(id: ModuleId, artifact: Artifact, lookup: Lookup): string[] {
     const paths = isDynamic(id.revision)
-      ? this.listings(id, lookup).map(({ folder }) => `${folder}/`)
+      ? [...this.listings(id, lookup).map(({ folder }) => `${folder}/`), this.versionList(id, lookup) ?? []].flat()
       : [this.descriptorPath(id, lookup), this.artifactPath(id, artifact, lookup)];
     return [...new Set(paths)].map((path) => this.transport.describe(path));
+  }
+
+  private async entriesOf(folder: string, isGuess: boolean): Promise<string[]> {
+    if (!isGuess || !this.transport.isRemote) return this.transport.list(folder);
+    const { unlessRefused } = await import('../http/failures');
+    return (await unlessRefused(this.transport.list(folder))) ?? [];
+  }
+
+  /** A folder tells the truth itself. */
+  private versionList({ org, name }: ModuleName, { extra }: Lookup): string | undefined {
+    const tokens = tokensOf({ org, name, revision: '' }, descriptorArtifact, extra);
+    return this.transport.isRemote ? versionListPath(this.layout.ivyPattern, tokens) : undefined;
   }
 
   private listings({ org, name }: ModuleName, { extra }: Lookup): NonNullable<ReturnType<typeof revisionListing>>[] {
@@ -72,8 +90,13 @@ export class IvySource implements ModuleSource {
     return expandPattern(this.layout.artifactPattern, tokensOf(id, artifact, extra));
   }
 
-  private read(path: string, roots: readonly string[], { freshness }: Lookup): Promise<Document | undefined> {
-    return this.documents.read(this.transport, path, roots, { kind: 'descriptor', freshness });
+  private read(
+    path: string,
+    roots: readonly string[],
+    { freshness }: Lookup,
+    isGuess = false,
+  ): Promise<Document | undefined> {
+    return this.documents.read(this.transport, path, roots, { kind: 'descriptor', freshness, isGuess });
   }
 
   private async load(
@@ -99,14 +122,19 @@ export class IvySource implements ModuleSource {
     const { root, origin, path } = document;
     if (lookup.heirs?.includes(origin)) throw invalidDescriptor(origin, 'it is its own parent.');
     const inner = { freshness: lookup.freshness, heirs: [...(lookup.heirs ?? []), origin] };
-    const readBesides = async (location: string | undefined, roots: string[]): Promise<Document | undefined> => {
+    const readBesides = async (
+      location: string | undefined,
+      roots: string[],
+      isGuess = false,
+    ): Promise<Document | undefined> => {
       const nearby = location && besides(path, location);
-      return nearby && nearby !== path ? this.read(nearby, roots, inner) : undefined;
+      return nearby && nearby !== path ? this.read(nearby, roots, inner, isGuess) : undefined;
     };
     documents.push(document);
     return readIvyDescriptor(root, origin, {
       parent: async (id, location) => {
-        const nearby = await readBesides(location, ['ivy-module']);
+        // The location is mostly that of the source tree.
+        const nearby = await readBesides(location, ['ivy-module'], true);
         const local = nearby && (await this.interpret(nearby, inner, documents));
         if (local && moduleKey(local.id) === moduleKey(id) && acceptsRevision(id.revision, local.id.revision)) {
           return local;

@@ -13,7 +13,8 @@ import {
 import { checkedPath } from '../pattern';
 import { baseRevision, isDynamic, isSnapshot } from '../revisions';
 import type { Freshness, Transport } from '../transport';
-import { childAt, childrenNamed, invalidDescriptor, type XmlElement } from '../xml';
+import { isVersionListFile, readVersionList, versionListName } from '../version-list';
+import { invalidDescriptor, type XmlElement } from '../xml';
 import { type Pom, parentOf, readPom } from './pom';
 import { artifactOfType, pomDescriptor } from './pom-descriptor';
 import { toSelector } from './ranges';
@@ -54,9 +55,9 @@ export class MavenSource implements ModuleSource {
 
   async listRevisions(module: ModuleName): Promise<string[]> {
     // A folder tells the truth itself, and its metadata is often out of date.
-    const metadata = this.transport.isRemote ? await this.readMetadata(folderOf(module), 'fresh') : undefined;
-    if (metadata) return childrenNamed(childAt(metadata, 'versioning', 'versions'), 'version').map(({ text }) => text);
-    return (await this.transport.list(folderOf(module))).filter((name) => !name.startsWith('maven-metadata'));
+    const path = `${folderOf(module)}/${versionListName}`;
+    const listed = this.transport.isRemote ? await readVersionList(this.transport, path) : undefined;
+    return listed ?? (await this.transport.list(folderOf(module))).filter((name) => !isVersionListFile(name));
   }
 
   async findPom(id: ModuleId, lookup: Lookup): Promise<PomDocument | undefined> {
@@ -94,7 +95,9 @@ export class MavenSource implements ModuleSource {
 
   private async readMetadata(folder: string, freshness: Freshness): Promise<XmlElement | undefined> {
     const path = checkedPath(`${folder}/maven-metadata.xml`);
-    return (await this.documents.read(this.transport, path, ['metadata'], { kind: 'listing', freshness }))?.root;
+    // A snapshot that was copied in under its plain name has none.
+    const request = { kind: 'listing', freshness, isGuess: true } as const;
+    return (await this.documents.read(this.transport, path, ['metadata'], request))?.root;
   }
 
   private async buildsOf(id: ModuleId, { builds, freshness }: Lookup): Promise<Builds | undefined> {
@@ -103,7 +106,8 @@ export class MavenSource implements ModuleSource {
   }
 
   private async has(id: ModuleId, artifact: Artifact, { builds, freshness }: Lookup): Promise<boolean> {
-    return (await this.transport.file(pathOf(id, artifact, builds), { kind: 'artifact', freshness })) !== undefined;
+    const request = { kind: 'artifact', freshness, isGuess: true } as const;
+    return (await this.transport.file(pathOf(id, artifact, builds), request)) !== undefined;
   }
 
   private async mainArtifact(

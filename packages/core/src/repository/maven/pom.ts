@@ -84,19 +84,15 @@ function merge(lineage: Lineage, properties: SystemProperties, file: string): Me
 }
 
 function withDefaults({ dependencies, managed }: Pick<PomModel, 'dependencies' | 'managed'>): PomDependency[] {
-  return dependencies.map((dependency) =>
-    managed
-      .filter((entry) => entry.name === dependency.name && keyOf(entry) === keyOf(dependency))
-      .reduce(
-        (own, defaults) => ({
-          ...own,
-          revision: own.revision ?? defaults.revision,
-          scope: own.scope ?? defaults.scope,
-          exclusions: own.exclusions.length > 0 ? own.exclusions : defaults.exclusions,
-        }),
-        dependency,
-      ),
-  );
+  return dependencies.map((own) => {
+    const entries = [own, ...managed.filter((entry) => entry.name === own.name && keyOf(entry) === keyOf(own))];
+    return {
+      ...own,
+      revision: entries.find(({ revision }) => revision)?.revision,
+      scope: entries.find(({ scope }) => scope)?.scope,
+      exclusions: entries.find(({ exclusions }) => exclusions.length > 0)?.exclusions ?? [],
+    };
+  });
 }
 
 function isForRunTime({ scope = 'compile' }: PomDependency): boolean {

@@ -1,19 +1,18 @@
 import { readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import type { Credentials, MavenRepository } from '../../api/repositories';
+import type { MavenRepository } from '../../api/repositories';
 import { errorCode, errorMessage, StowlineError } from '../../support/error';
 import type { RepositoryContext } from '../context';
 import { readUnlessMissing } from '../folder-transport';
+import type { HttpOptions } from '../http/http-options';
 import { parseLocation, publicUrl } from '../location';
 import { childAt, childrenNamed, parseXml, textAt, type XmlElement } from '../xml';
 import { ciphertextIn, decrypt, masterKey } from './settings-passwords';
 
 type Context = Pick<RepositoryContext, 'baseDirectory' | 'limits' | 'reporter'>;
 
-export interface SettledRepository extends MavenRepository {
-  readonly fallbackCredentials?: { readonly source: string; readonly credentials: Credentials };
-}
+type SettledRepository = MavenRepository & HttpOptions;
 
 function invalidSettings(message: string, hint: string): StowlineError {
   return new StowlineError({ code: 'INVALID_MAVEN_SETTINGS', message, hint });
