@@ -3,7 +3,7 @@ import type { PomDependency, PomModel } from '../../repository/descriptor';
 import { artifactOfType } from '../../repository/maven/pom-descriptor';
 import { intersectRanges, isRange, rangeHolds, toSelector } from '../../repository/maven/ranges';
 import { compareVersions } from '../../repository/maven/versions';
-import { formatId, moduleKey } from '../../repository/module-id';
+import { formatId, type ModuleName, moduleKey } from '../../repository/module-id';
 import type { PublishedModule } from '../../repository/module-source';
 import { isDynamic } from '../../repository/revisions';
 import { invalidDescriptor } from '../../repository/xml';
@@ -38,7 +38,7 @@ export interface Contest {
 /** Maven takes these to hold their dependencies. */
 const selfContained = ['war', 'ear', 'rar', 'par'];
 
-function fileKey({ org, name, type, classifier }: Pick<PomDependency, 'org' | 'name' | 'type' | 'classifier'>): string {
+function fileKey({ org, name, type, classifier }: ModuleName & Pick<Artifact, 'type' | 'classifier'>): string {
   const artifact = artifactOfType(name, type, classifier);
   return `${org}:${name}:${artifact.ext}:${artifact.classifier ?? ''}`;
 }
