@@ -15,9 +15,22 @@ const entryPoints = {
   'start-release': 'packages/core/src/fleet/release/start-release.ts',
   receiver: 'packages/core/src/fleet/host/receiver.ts',
   index: 'packages/core/src/index.ts',
+  run: 'packages/cli/src/index.ts',
   intershop: 'packages/plugins-intershop/src/index.ts',
   testing: 'packages/core/src/testing/index.ts',
 };
+
+/** Two builds of one version may compile a script differently, so the caches are keyed by this. */
+function hashOfSource() {
+  const sources = readdirSync(join(root, 'packages')).flatMap((name) =>
+    readdirSync(join(root, 'packages', name, 'src'), { recursive: true })
+      .filter((file) => /(?<!\.test)\.ts$/.test(file))
+      .map((file) => join('packages', name, 'src', file)),
+  );
+  const hash = createHash('sha256');
+  for (const file of ['package-lock.json', ...sources.sort()]) hash.update(readFileSync(join(root, file)));
+  return hash.digest('hex').slice(0, 16);
+}
 
 // CommonJS, as it starts sooner than ES modules do.
 const common = {
@@ -67,7 +80,13 @@ function writeNotices(inputs) {
 }
 
 rmSync(dist, { recursive: true, force: true });
-const own = { ...common, outdir: dist, plugins: [separatePackages], supported: { 'dynamic-import': false } };
+const own = {
+  ...common,
+  outdir: dist,
+  define: { BUILD_HASH: JSON.stringify(hashOfSource()) },
+  plugins: [separatePackages],
+  supported: { 'dynamic-import': false },
+};
 await build({ ...own, entryPoints });
 // One function, which the launcher compiles and calls.
 const command = await build({

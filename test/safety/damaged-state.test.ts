@@ -5,7 +5,7 @@ import { beforeIndex, copyOf, crash, deployAll, errorsOf, historyOf, installatio
 const releases = [1, 2, 3].map((number) => ({ file: `v${number}`, same: 'same' }));
 const damages = {
   'with a changed byte': [(text) => text.replace(/\n\{"./, '\n{"!'), 'STATE_DAMAGED'],
-  'that is newer': [(text) => text.replace('"version":1', '"version":2'), 'STATE_TOO_NEW'],
+  'that is newer': [(text) => text.replace(/"version":\d+/, '"version":99'), 'STATE_TOO_NEW'],
   'cut at a line': [(text) => text.replace(/[^\n]*\n$/, ''), 'STATE_DAMAGED'],
   'that is empty': [() => '', 'STATE_DAMAGED'],
   'of zeros': [(text) => '\0'.repeat(text.length), 'STATE_DAMAGED'],
@@ -74,15 +74,18 @@ test('a lost journal is refused, and the way forward works', async () => {
 });
 
 test.each([
-  ['a lost file', { 'history/3/files-0/0': null }, 'STATE_DAMAGED', 'files-0'],
-  ['a changed file', { 'history/3/files-0/0': 'v9' }, 'SOURCE_CHANGED', 'files-0'],
-])('a rollback is refused when the history has %s', async (_, damage, code, named) => {
+  ['a lost file', null],
+  ['a changed file', 'v9'],
+])('with %s in the history, a rollback names the path, and the next deploy mends it', async (_, content) => {
   const box = copyOf(prepared);
-  for (const [file, content] of Object.entries(damage)) box.write({ [`.deploy/${file}`]: content });
-  expect(await errorsOf(box, 'rollback', '--no-sync')).toMatchObject([
-    { code, message: expect.stringContaining(named) },
-  ]);
+  box.write({ '.deploy/history/3/files-0/0': content });
+  const { warnings } = (await box.deploy('rollback', '--no-sync')).json;
+  expect(warnings).toEqual([expect.stringContaining('out/file is not rolled back')]);
   expect(box.tree('out')).toEqual(releases[2]);
+  await deployAll(box, 2);
+  expect(box.tree('out')).toEqual(releases[1]);
+  await box.deploy('rollback', '--no-sync');
+  expect(box.tree('out')).toEqual(releases[0]);
 });
 
 test('a rollback does not cross a gap in the history', async () => {

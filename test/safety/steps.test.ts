@@ -68,7 +68,8 @@ test.each(['check', 'start'])('keep 2; good, two that fail to %s, good: rollback
 test('a failing step before the files changes none', async () => {
   const box = copyOf(prepared);
   await errorsOf(box, ...failing(2, 'stop'));
-  expect(stateOf(box)).toEqual(stateOf(prepared));
+  const { history, ...rest } = stateOf(prepared);
+  expect(stateOf(box)).toEqual({ ...rest, history: [...history, expect.objectContaining({ outcome: 'failed' })] });
   expect(box.read('steps.log')).toBe('stop alarm ');
 });
 

@@ -120,12 +120,12 @@ export function stateOf(box) {
         { type, content, mode, task, flags },
       ]),
     ),
-    history: readHistory(stateDirectory).map(({ id, command, counts, saved, confirmed, directory }) => ({
+    history: readHistory(stateDirectory).map(({ id, command, counts, saved, outcome, directory }) => ({
       id,
       command,
       counts,
       saved,
-      confirmed,
+      outcome,
       kept: Object.entries(box.tree(directory)).filter(([name]) => name.startsWith('files-')),
     })),
   };

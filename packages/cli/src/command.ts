@@ -10,6 +10,8 @@ export interface Invocation<Flags = object> {
   readonly flags: Flags;
   readonly options: RunOptions;
   readonly terminal: Terminal;
+  /** Every command, for those that describe the others. */
+  readonly commands: readonly CommandSpec[];
 }
 
 export interface OptionSpec {
@@ -32,6 +34,8 @@ export interface CommandSpec {
   readonly options?: readonly OptionSpec[];
   /** Command lines for `--help`. */
   readonly examples?: readonly string[];
+  /** It is about other hosts or none, so the environment that an installation here remembers does not apply. */
+  readonly isForOtherHosts?: boolean;
   /** For a group such as `cache`, in place of `load`. */
   readonly subcommands?: readonly CommandSpec[];
   /** `run` returns the exit code, or nothing for 0. */

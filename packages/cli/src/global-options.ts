@@ -3,8 +3,8 @@ import { usageError } from './usage-error';
 
 export const globalOptions: readonly OptionSpec[] = [
   { flags: '-c, --config <file>', description: 'the config (default: the nearest deploy.config.ts upwards)' },
-  { flags: '--host-type <name>', description: "overrides the config's hostType" },
-  { flags: '--environment <name>', description: "overrides the config's environment" },
+  { flags: '--host-type <name>', description: "overrides the config's hostType; the installation remembers it" },
+  { flags: '--environment <name>', description: "overrides the config's environment; the installation remembers it" },
   { flags: '--host <name>', description: 'the name that scripts and variables see (default: this machine)' },
   { flags: '-P, --property <name=value>', description: 'a property for scripts; may be repeated', repeats: true },
   {
@@ -36,6 +36,9 @@ export interface GlobalFlags {
   readonly installation?: string;
   /** An option of the commands that work from the state. */
   readonly stateDirectory?: string;
+  /** Options of `deploy` and `plan`. */
+  readonly switchEnvironment?: boolean;
+  readonly move?: boolean;
   readonly json?: boolean;
   readonly quiet?: boolean;
   readonly verbose?: boolean;

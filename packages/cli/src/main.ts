@@ -1,10 +1,12 @@
-import { locationIn, type RunOptions, scriptError } from '@stowline/core/run/entry';
-import { errorCode, interruptedCode, problemsOf, redact, Stopwatch, StowlineError } from '@stowline/core/support/entry';
+import { type RunRequest, watchedRun } from '@stowline/core/installation/entry';
+import { problemsAt } from '@stowline/core/run/entry';
+import { errorCode, interruptedCode, RunWatch, redact, watchProcess } from '@stowline/core/support/entry';
 import { exitCodes } from './command';
-import { type GlobalFlags, parseProperties } from './global-options';
+import { commands } from './commands';
+import { parseProperties } from './global-options';
 import { Terminal } from './output/terminal';
 import { table } from './output/words';
-import { parseCommandLine } from './program';
+import { type CommandLine, parseCommandLine } from './program';
 import { toolModules } from './tool-modules';
 import { usageCode } from './usage-error';
 
@@ -12,20 +14,23 @@ import { usageCode } from './usage-error';
 const graceMs = 3000;
 const lingerMs = 1000;
 
+/** While a run is watched, `process.exit` only fails it. */
+const exit = process.exit.bind(process);
+
 /** The first signal asks the run to stop where it is safe. A second one ends it at once, and the journal covers that. */
-function stopOnSignals(terminal: Terminal): AbortSignal {
-  const controller = new AbortController();
+function stopOnSignals(watch: RunWatch, terminal: Terminal): void {
+  let isStopping = false;
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
     process.on(name, () => {
-      if (controller.signal.aborted) process.exit(exitCodes.interrupted);
-      controller.abort();
+      if (isStopping) exit(exitCodes.interrupted);
+      isStopping = true;
+      watch.interrupt();
       setTimeout(
         () => terminal.note('Still stopping. Press Ctrl-C again to end at once; the next run will recover.'),
         graceMs,
       ).unref();
     });
   }
-  return controller.signal;
 }
 
 /** What scripts log does not pass through the terminal. */
@@ -36,8 +41,8 @@ function hideSecretsInConsole(): void {
   }
 }
 
-function runOptionsOf(flags: GlobalFlags, terminal: Terminal): RunOptions {
-  const { config, stateDirectory, hostType, environment, host, workers, sync } = flags;
+function requestOf({ flags, command }: CommandLine, terminal: Terminal): RunRequest {
+  const { config, stateDirectory, hostType, environment, host, workers, sync, switchEnvironment, move } = flags;
   return {
     config,
     stateDirectory,
@@ -46,6 +51,9 @@ function runOptionsOf(flags: GlobalFlags, terminal: Terminal): RunOptions {
     host,
     workers,
     sync,
+    switchEnvironment,
+    move,
+    isForOtherHosts: command.isForOtherHosts,
     offline: flags.offline ?? false,
     refresh: flags.refresh ?? false,
     allowEmptyTarget: flags.allowEmptyTarget ?? false,
@@ -54,39 +62,27 @@ function runOptionsOf(flags: GlobalFlags, terminal: Terminal): RunOptions {
     properties: parseProperties(flags.property),
     toolModules,
     reporter: terminal,
-    stopwatch: new Stopwatch(),
-    signal: stopOnSignals(terminal),
     print: (text) => terminal.print(text),
   };
 }
 
 function report(error: unknown, terminal: Terminal): number {
-  const known = problemsOf(error);
-  // A script's predicate or timer can throw where nothing expects it.
-  const { problems } =
-    known[0]?.code === 'UNEXPECTED' && locationIn(error) ? scriptError(error, undefined) : { problems: known };
+  const problems = problemsAt(error);
   terminal.fail(problems);
   if (process.env.STOWLINE_TRACE) terminal.note(process.getBuiltinModule('node:util').inspect(error));
   const code = problems[0]?.code;
   return code === usageCode ? exitCodes.usage : code === interruptedCode ? exitCodes.interrupted : exitCodes.failed;
 }
 
-function stalled(): StowlineError {
-  return new StowlineError({
-    code: 'SCRIPT_STALLED',
-    message: 'A script awaits a promise that nothing will ever settle.',
-    hint: 'Look for a promise whose resolve or reject is never called.',
-  });
+/** One object on stdout is all that `--json` may print, so a later error goes to stderr alone. */
+function withoutJson(terminal: Terminal): Terminal {
+  return new Terminal({ ...terminal.options, json: false });
 }
 
 async function main(argv: readonly string[]): Promise<number> {
   let terminal = new Terminal({ json: argv.includes('--json') });
-  // A script's stray promise or timer must not end in a stack trace either.
-  process.on('uncaughtException', (error) => process.exit(report(error, terminal)));
-  const reportStall = (): void => {
-    process.exitCode = report(stalled(), terminal);
-  };
-  process.once('beforeExit', reportStall);
+  const watch = new RunWatch();
+  const stopWatching = watchProcess(watch);
   try {
     const line = parseCommandLine(argv);
     if (!line) return exitCodes.done;
@@ -95,25 +91,34 @@ async function main(argv: readonly string[]): Promise<number> {
     // What scripts log must not get into the one object on stdout.
     if (flags.json) Object.assign(console, { log: console.error, info: console.error, debug: console.error });
     hideSecretsInConsole();
-    const options = runOptionsOf(flags, terminal);
-    const exitCode = await (await command.load?.())?.run({ args, flags: flags as never, options, terminal });
-    options.stopwatch.lap('report');
-    if (flags.profile)
-      terminal.note(
-        table([...options.stopwatch.stages].map(([stage, ms]) => [stage, `${ms.toFixed(0).padStart(6)} ms`])),
-      );
-    return exitCode ?? exitCodes.done;
+    stopOnSignals(watch, terminal);
+    return await watchedRun(requestOf(line, terminal), watch, async (options) => {
+      const exitCode = await (await command.load?.())?.run({
+        args,
+        flags: flags as never,
+        options,
+        terminal,
+        commands,
+      });
+      terminal = withoutJson(terminal);
+      options.stopwatch.lap('report');
+      const stages = [...options.stopwatch.stages].map(([stage, ms]) => [stage, `${ms.toFixed(0).padStart(6)} ms`]);
+      if (flags.profile) terminal.note(table(stages));
+      return exitCode ?? exitCodes.done;
+    });
   } catch (error) {
     return report(error, terminal);
   } finally {
-    process.off('beforeExit', reportStall);
+    stopWatching();
+    // A timer that a script left behind must not end in a stack trace either.
+    process.on('uncaughtException', (error) => exit(report(error, withoutJson(terminal))));
   }
 }
 
 /** A timer or connection that a script left open must not keep a finished command alive. */
 function exitOnceWritten(): void {
   setInterval(() => {
-    if (process.stdout.writableLength + process.stderr.writableLength === 0) process.exit();
+    if (process.stdout.writableLength + process.stderr.writableLength === 0) exit();
   }, lingerMs).unref();
 }
 
@@ -124,6 +129,10 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 void main(process.argv.slice(2)).then((exitCode) => {
-  process.exitCode ||= exitCode;
+  // At the very end, as a script that was given up may still call process.exit(0).
+  process.prependListener('exit', () => {
+    process.exitCode = exitCode || process.exitCode;
+  });
+  process.exitCode = exitCode || process.exitCode;
   exitOnceWritten();
 });

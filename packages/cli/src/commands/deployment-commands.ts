@@ -3,12 +3,16 @@ import { stateDirectoryOption } from '../global-options';
 
 const dryRun: OptionSpec = { flags: '--dry-run', description: 'show what would be done, and do nothing' };
 const html: OptionSpec = { flags: '--html <file>', description: 'also write a page for review, to open in a browser' };
+const changesOfIdentity: readonly OptionSpec[] = [
+  { flags: '--switch-environment', description: 'let the installation leave its environment' },
+  { flags: '--move', description: 'remove the installation from its targets, and install it in the new ones' },
+];
 
 export const deploymentCommands: readonly CommandSpec[] = [
   {
     usage: 'deploy',
     summary: 'Install, upgrade, downgrade or repair',
-    options: [dryRun],
+    options: [dryRun, ...changesOfIdentity],
     examples: ['deploy deploy', 'deploy deploy --environment production -P heap=4g'],
     load: () => import('./deploy'),
   },
@@ -18,7 +22,9 @@ export const deploymentCommands: readonly CommandSpec[] = [
     options: [
       { flags: '--diff', description: 'show filtered content and modes' },
       { flags: '--check', description: 'exit with 3 if anything would change' },
+      { flags: '--validate', description: 'also run the validate actions, on a preview of the target' },
       html,
+      ...changesOfIdentity,
     ],
     examples: ['deploy plan --diff', 'deploy plan --html review.html'],
     load: () => import('./plan'),
@@ -26,7 +32,11 @@ export const deploymentCommands: readonly CommandSpec[] = [
   {
     usage: 'undeploy',
     summary: 'Remove what was deployed; needs no repository',
-    options: [dryRun, stateDirectoryOption],
+    options: [
+      dryRun,
+      { flags: '--force', description: 'go on past actions and stops that fail' },
+      stateDirectoryOption,
+    ],
     examples: ['deploy undeploy --dry-run'],
     load: () => import('./undeploy'),
   },
@@ -58,7 +68,7 @@ export const deploymentCommands: readonly CommandSpec[] = [
   },
   {
     usage: 'history [id]',
-    summary: 'List the deployments that are kept, or what one of them changed',
+    summary: 'List the runs that are kept, or what one of them changed',
     options: [stateDirectoryOption],
     examples: ['deploy history', 'deploy history 4'],
     load: () => import('./history'),

@@ -7,13 +7,17 @@ import { repositoryCommands } from './repository-commands';
 import { runtimeCommands } from './runtime';
 import { variablesCommands } from './variables';
 
+function forOtherHosts(spec: CommandSpec): CommandSpec {
+  return { ...spec, isForOtherHosts: true, subcommands: spec.subcommands?.map(forOtherHosts) };
+}
+
 /** In the order of `deploy --help`. */
 export const commands: readonly CommandSpec[] = [
   ...deploymentCommands,
   ...repositoryCommands,
   ...runtimeCommands,
   ...variablesCommands,
-  ...assemblyCommands,
-  ...fleetCommands,
+  ...assemblyCommands.map(forOtherHosts),
+  ...fleetCommands.map(forOtherHosts),
   ...authoringCommands,
 ];

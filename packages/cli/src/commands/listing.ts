@@ -1,4 +1,5 @@
-import { formatListing, withState, writeListing } from '@stowline/core/run/entry';
+import { operations } from '@stowline/core/installation/entry';
+import { formatListing, listingReportOf } from '@stowline/core/run/entry';
 import { exitCodes, type Invocation } from '../command';
 import { count } from '../output/words';
 
@@ -7,19 +8,17 @@ export async function run({
   options,
   terminal,
 }: Invocation<{ all?: boolean; check?: boolean; verify?: boolean; html?: string }>): Promise<number> {
-  const { resources, file, interrupted } = await withState(options, async (session) => {
-    const listing = await writeListing(session, flags.verify ?? false);
-    if (flags.html !== undefined) {
-      const { listingReport } = await import('../report/listing-report');
-      const { writeReport } = await import('../report/write-report');
-      writeReport(flags.html, listingReport(listing, session, [...terminal.warnings]), options);
-    }
-    return listing;
-  });
-  const counts = { ok: 0, modified: 0, missing: 0, 'type-changed': 0, unknown: 0 };
+  const listing = await operations.listing(options, flags.verify ?? false);
+  const { resources, file, interrupted, session } = listing;
+  if (flags.html !== undefined) {
+    const { listingReport } = await import('../report/listing-report');
+    const { writeReport } = await import('../report/write-report');
+    writeReport(flags.html, listingReport(listing, session, [...terminal.warnings]), options);
+  }
+  const counts = { ok: 0, modified: 0, missing: 0, 'type-changed': 0, unreadable: 0, unknown: 0 };
   for (const { state } of resources) counts[state]++;
   terminal.result(
-    () => ({ resources: resources.map(({ path, type, task, state }) => ({ path, type, task, state })), interrupted }),
+    () => listingReportOf(listing),
     () => formatListing(resources, flags.all ?? false),
   );
   const summary = Object.entries(counts)

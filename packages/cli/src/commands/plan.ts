@@ -1,20 +1,14 @@
-import { type Change, deploy, type RunResult, withConfig } from '@stowline/core/run/entry';
+import { operations } from '@stowline/core/installation/entry';
+import { diffsOf } from '@stowline/core/run/entry';
 import { exitCodes, type Invocation } from '../command';
 import { showRunResult } from '../output/run-result';
-
-async function diffsOf({ changes, index }: RunResult): Promise<Map<Change, string>> {
-  const { diffOf } = await import('@stowline/core/plan/entry');
-  const diffs = new Map<Change, string>();
-  for (const change of changes) if ('before' in change) diffs.set(change, await diffOf(change, index));
-  return diffs;
-}
 
 export async function run({
   flags,
   options,
   terminal,
-}: Invocation<{ diff?: boolean; check?: boolean; html?: string }>): Promise<number> {
-  const result = await withConfig(options, (session) => deploy(session, true));
+}: Invocation<{ diff?: boolean; check?: boolean; html?: string; validate?: boolean }>): Promise<number> {
+  const result = await operations.deploy({ ...options, validates: flags.validate }, { dryRun: true });
   if (flags.html !== undefined) {
     const { planReport } = await import('../report/plan-report');
     const { writeReport } = await import('../report/write-report');

@@ -1,4 +1,4 @@
-import { rollBack, withState } from '@stowline/core/run/entry';
+import { operations } from '@stowline/core/installation/entry';
 import type { Invocation } from '../command';
 import { showRunResult } from '../output/run-result';
 import { parseCount } from '../usage-error';
@@ -9,6 +9,6 @@ export async function run({
   options,
   terminal,
 }: Invocation<{ dryRun?: boolean }>): Promise<void> {
-  const id = given === undefined ? undefined : parseCount('The id', given);
-  showRunResult(await withState(options, (session) => rollBack(session, id, flags.dryRun ?? false)), terminal);
+  const to = given === undefined ? undefined : given === '0' ? 0 : parseCount('The id', given);
+  showRunResult(await operations.rollback(options, { to, dryRun: flags.dryRun }), terminal);
 }

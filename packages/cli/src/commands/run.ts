@@ -8,7 +8,7 @@ export async function run({
   options,
   terminal,
 }: Invocation<{ dryRun?: boolean }>): Promise<void> {
-  const result = await withConfig(options, (session) => runTasks(session, args, dryRun));
+  const result = await withConfig(options, (session) => runTasks(session, args, dryRun), { runsAll: !dryRun });
   if ('changes' in result) showRunResult(result, terminal);
   else
     terminal.result(

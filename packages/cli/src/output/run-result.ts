@@ -1,5 +1,5 @@
 import { formatId } from '@stowline/core/resolve/entry';
-import { type Change, projectLabel, projectOfTask, type RunResult } from '@stowline/core/run/entry';
+import { type Change, projectLabel, projectOfTask, type RunResult, reportOf } from '@stowline/core/run/entry';
 import { printablePath } from '@stowline/core/support/entry';
 import type { Colors } from './colors';
 import { reportNotices } from './notices';
@@ -54,8 +54,14 @@ function countsByProject(changes: readonly Change[]): { total: Counts; projects:
   return { total, projects };
 }
 
+function identityLine({ environment, hostType }: RunResult): string[] {
+  const parts = [environment && `environment ${environment}`, hostType && `host type ${hostType}`].filter(Boolean);
+  return parts.length > 0 ? [`For ${parts.join(', ')}.`] : [];
+}
+
 function headline({ command, dryRun, assembly, restores }: RunResult): string {
   if (dryRun) return 'Plan';
+  if (command === 'rollback' && restores === 0) return 'Rolled back to before the first deployment';
   if (command === 'deploy') return assembly ? `Deployed ${formatId(assembly)}` : 'Deployed';
   return { undeploy: 'Undeployed', restore: 'Restored', rollback: `Rolled back to ${restores}`, revert: 'Rolled back' }[
     command
@@ -63,7 +69,7 @@ function headline({ command, dryRun, assembly, restores }: RunResult): string {
 }
 
 export function formatSteps(steps: RunResult['steps']): string[] {
-  const words = { before: 'before', after: 'after', verify: 'check', error: 'on error' };
+  const words = { validate: 'validate', before: 'before', after: 'after', verify: 'check', error: 'on error' };
   return steps.map(({ phase, description }) => `${words[phase]}: ${description}`);
 }
 
@@ -75,7 +81,14 @@ function formatResult(
   const { changes, dryRun, modules } = result;
   const verbose = options.verbose ?? false;
   const steps = dryRun ? formatSteps(result.steps) : [];
-  if (changes.length === 0) return [...steps, dryRun ? 'Nothing to change.' : 'Nothing changed.'].join('\n');
+  const identity = dryRun ? identityLine(result) : [];
+  if (changes.length === 0) {
+    const last = result.id === undefined ? 'Nothing changed.' : `${headline(result)}: no files changed.`;
+    const quiet = modules.length > 0 ? 'No files to change.' : 'Nothing to change.';
+    return [...identity, ...abridged(modules.map(moduleLine), 'module', verbose), ...steps, dryRun ? quiet : last].join(
+      '\n',
+    );
+  }
   const { total, projects } = countsByProject(changes);
   const isListed = verbose || diffs !== undefined || changes.length <= mostChangesListed[dryRun ? 'dryRun' : 'real'];
   const colored = (line: string): string =>
@@ -91,6 +104,7 @@ function formatResult(
     colors.bold(`${headline(result)}: ${formatCounts(total, dryRun)}.`) +
     (isListed || !dryRun ? '' : ' -v lists every path.');
   const sections = [
+    identity,
     listed,
     abridged(modules.map(moduleLine), 'module', verbose),
     steps,
@@ -104,24 +118,9 @@ function formatResult(
 
 export function showRunResult(result: RunResult, terminal: Terminal, diffs?: ReadonlyMap<Change, string>): void {
   reportNotices(result, terminal);
-  const { notices, steps, modules, assembly, id, restores, interrupted, dryRun } = result;
+  const { dryRun } = result;
   terminal.result(
-    () => ({
-      changes: result.changes.map((change) => ({
-        action: change.action,
-        path: change.path,
-        task: change.task,
-        type: change.type,
-        diff: diffs?.get(change),
-      })),
-      notices,
-      steps,
-      modules,
-      assembly,
-      id,
-      restores,
-      interrupted,
-    }),
+    () => reportOf(result, diffs),
     () => (terminal.options.quiet && !dryRun ? '' : formatResult(result, terminal, diffs)),
   );
 }

@@ -28,6 +28,8 @@ export interface DeploymentConfig extends VariablesConfig, FleetConfig {
   readonly assembly?: string;
   readonly hostType?: string;
   readonly environment?: string;
+  /** The only valid names. With it, an installation leaves its environment only under `--switch-environment`. */
+  readonly environments?: readonly string[];
   /** By project name: a folder that holds a `deploy.config.ts`, or `org:name:revision`. */
   readonly components?: Readonly<Record<string, string>>;
   /** By `org:name`: a script that replaces the module's, or `'default'`. `'*'` covers modules with a Groovy script only. */

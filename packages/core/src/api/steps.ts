@@ -7,6 +7,10 @@ export interface PlannedRun extends Site {
   readonly command: 'deploy' | 'undeploy' | 'rollback';
   /** True for the rollback that follows a failed check. */
   readonly reverting: boolean;
+  /** The steps will be listed and not run, but for `validate` steps under `plan --validate`. */
+  readonly dryRun: boolean;
+  /** `undeploy --force`: a step that fails does not stop the run. */
+  readonly force: boolean;
   /** Missing when `undeploy` or `rollback` could not run the scripts. */
   readonly root: Project | undefined;
   readonly changes: readonly Change[];
@@ -20,8 +24,11 @@ export interface PlannedRun extends Site {
 
 /** Work around the change of files. `plan` lists steps and runs none. */
 export interface Step {
-  /** `verify` steps come last, and one that fails rolls the run back. `error` steps run when anything has failed. */
-  readonly phase: 'before' | 'after' | 'verify' | 'error';
+  /**
+   * `validate` steps come before anything stops or changes. `verify` steps come last, and one that fails rolls the run
+   * back. `error` steps run when anything has failed.
+   */
+  readonly phase: 'validate' | 'before' | 'after' | 'verify' | 'error';
   readonly description: string;
   /** Stored before anything changes and dropped when the step succeeds, so that it survives a crash: see `owed`. */
   readonly remember?: string;

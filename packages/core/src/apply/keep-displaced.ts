@@ -4,6 +4,7 @@ import { historyDirectory } from '../state/history';
 import { errorCode, errorMessage } from '../support/error';
 import { copyTree, namesIn, removeTree } from '../support/files';
 import type { Reporter } from '../support/reporter';
+import { keepDetached } from './detach';
 import { closeDirectories } from './directory-modes';
 import { flushNames, flushTrees } from './flush';
 import type { CommitStep, Journal, RunFiles } from './journal';
@@ -79,10 +80,12 @@ export async function finishRun(files: RunFiles, journal: Journal, flush: boolea
   if (flush) await flushNames([stateDirectory, files.directory]);
   if (existsSync(files.entry)) {
     files.refuseMissingArea(journal);
-    journal.areas.forEach((area, number) => {
+    for (const [number, area] of journal.areas.entries()) {
       const kept = join(files.entry, keptName(number));
-      if (!existsSync(kept) && namesIn(join(area, 'old')).length > 0) moveInto(kept, join(area, 'old'));
-    });
+      const displaced = join(area, 'old');
+      if (existsSync(kept) || namesIn(displaced).length === 0) continue;
+      if (!(await keepDetached(displaced, kept, flush, reporter))) moveInto(kept, displaced);
+    }
     mkdirSync(history, { recursive: true, mode: 0o700 });
     renameSync(files.entry, join(history, String(journal.id)));
     if (flush) await flushNames([join(history, String(journal.id)), history]);

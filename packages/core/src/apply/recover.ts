@@ -1,20 +1,12 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import type { InterruptedRun } from '../api/results';
 import type { StateLocation } from '../state/index-file';
 import { namesIn, removeTree } from '../support/files';
 import type { Reporter } from '../support/reporter';
 import { leftoverPrefix, RunFiles } from './journal';
 import { finishRun, removeAreas } from './keep-displaced';
 import { undoRun } from './undo';
-
-export interface InterruptedRun {
-  readonly command: string;
-  readonly time: string;
-  /** What recovery does with it. */
-  readonly outcome: 'finished' | 'undone';
-  /** Holds what others wrote in the paths that were undone. */
-  readonly rescued?: string;
-}
 
 export function findInterruptedRun(location: StateLocation): InterruptedRun | undefined {
   const files = new RunFiles(location);

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { sameMeaning } from '../plan/draft';
 import type { PathChange, Plan } from '../plan/plan';
 import { type DisplacedPath, displacedName, encodeDisplaced } from '../state/displaced';
-import { encodeSummary, type RunSummary, summaryName, unconfirmedName } from '../state/history';
+import { encodeSummary, type RunSummary, summaryName } from '../state/history';
 import { encodeIndex, indexFile, type StateLocation } from '../state/index-file';
 import type { Entry, Index, IndexHeader } from '../state/records';
 import { anchorOf } from '../state/relocate';
@@ -33,8 +33,6 @@ export interface Transaction extends BulkContext {
   readonly summary: RunSummary;
   /** For the summary. Asked for once staging has found the hashes. */
   restores(): number | undefined;
-  /** False when steps follow that may still fail the run. */
-  readonly isConfirmed: boolean;
   readonly flush: boolean;
   readonly stopwatch: Stopwatch;
 }
@@ -46,12 +44,26 @@ function* displacedPaths({ plan, index }: Transaction): Generator<DisplacedPath>
     if (isBackup || before?.type === 'other') continue;
     yield { path, action, record: index.records.get(path), was: before as Entry | undefined, saved: saves };
   }
-  if (recordsOfChanges === plan.records.size) return;
+  if (recordsOfChanges === plan.records.size && plan.left.size === 0) return;
   const changed = new Set(plan.changes.map(({ path }) => path));
   for (const [path, next] of plan.records) {
     const record = index.records.get(path);
-    if (changed.has(path) || (sameMeaning(record, next) && record?.task === next?.task)) continue;
+    if (changed.has(path) || plan.left.has(path) || (sameMeaning(record, next) && record?.task === next?.task))
+      continue;
     yield { path, action: undefined, record, was: undefined, saved: false };
+  }
+  for (const [path, { actual, desired }] of plan.left) {
+    const record = index.records.get(path);
+    const isSameRelease = sameMeaning(record, desired) && !plan.records.has(path);
+    if (isSameRelease || actual.type === 'other') continue;
+    yield {
+      path,
+      action: undefined,
+      record,
+      was: actual as Entry,
+      saved: false,
+      shipped: (desired.indexAs ?? desired).content || undefined,
+    };
   }
 }
 
@@ -61,7 +73,6 @@ function writeEntry(transaction: Transaction, files: RunFiles, journal: Journal,
   const summary = { ...transaction.summary, restores: transaction.restores() };
   writePrivate(join(files.entry, summaryName), encodeSummary(summary), false);
   writePrivate(join(files.entry, displacedName), encodeDisplaced(head, displacedPaths(transaction)), false);
-  if (!transaction.isConfirmed) writePrivate(join(files.entry, unconfirmedName), [], false);
 }
 
 async function untilNextTick(since: number): Promise<void> {

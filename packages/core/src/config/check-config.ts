@@ -19,6 +19,7 @@ const configKinds: OptionKinds<DeploymentConfig> = {
   assembly: 'string',
   hostType: 'string',
   environment: 'string',
+  environments: 'array',
   components: 'object',
   scripts: 'object',
   target: 'object!',
@@ -73,6 +74,12 @@ function checkScriptKey(key: string): void {
   throw new StowlineError({ code: 'INVALID_OPTION', message: `'${key}' under 'scripts' names no module.`, hint });
 }
 
+function checkEnvironments(names: readonly string[] | undefined): void {
+  if (!names || (names.length > 0 && names.every((name) => typeof name === 'string' && name !== ''))) return;
+  const hint = "Write it as ['test', 'production'], or leave it out.";
+  throw new StowlineError({ code: 'INVALID_OPTION', message: "'environments' is not a list of names.", hint });
+}
+
 export function checkConfig(config: DeploymentConfig): void {
   checkOptions('the config', config, configKinds);
   checkOptions("the config's target", config.target, {
@@ -88,6 +95,7 @@ export function checkConfig(config: DeploymentConfig): void {
   checkOptions("the config's scripts", scripts, allOfKind(scripts, 'string!'));
   checkOptions<Record<string, unknown>>("the config's limits", limits, allOfKind(defaultLimits, 'number'));
   for (const [name, value] of Object.entries(limits)) checkPositive(`limits.${name}`, value);
+  checkEnvironments(config.environments);
   checkPositive('keepHistory', config.keepHistory);
   for (const key of Object.keys(scripts)) checkScriptKey(key);
   refuseTilde('target.localDirectory', config.target.localDirectory);

@@ -1,6 +1,6 @@
 import type { Deployment, HandlerOptions, ModificationHandlers, ResourceOptions } from '../api/deployment';
 import type { ModificationHandler } from '../api/modification';
-import { checkOptions } from '../support/check-options';
+import { checkOptions, checkPlainData } from '../support/check-options';
 import { StowlineError } from '../support/error';
 import { parseMode } from '../support/modes';
 import type { ProjectDeclarations } from './declarations';
@@ -86,6 +86,7 @@ export function createDeployment(project: string, declarations: ProjectDeclarati
       add<Spec>(name: string, options: ResourceOptions<Spec>): void {
         const kinds = { type: 'object!', path: 'string', spec: 'object|array|string|number|boolean!', task: 'string' };
         checkOptions(`the resource '${name}'`, options, kinds);
+        checkPlainData(`The spec of the resource '${name}'`, options.spec);
         const { type, path = taskPath(project, name), task = 'deployResources' } = options;
         // What is compared and applied is what the index will give back.
         resources.add(name, { type, path, task, spec: JSON.parse(JSON.stringify(options.spec)) });

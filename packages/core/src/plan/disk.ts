@@ -1,9 +1,9 @@
-import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { readdirSync, readlinkSync } from 'node:fs';
 import type { Entry, EntryType, Index } from '../state/records';
 import { lstatIfPresent, realPathOf, statIfPresent } from '../support/files';
-import { sha256 } from '../support/hash';
-import { isMountPoint } from '../support/mounts';
+import { isMountedFile, isMountPoint } from '../support/mounts';
 import { noStamp, settledStampOf, stampOf } from '../support/stamp';
+import { pumpFile } from '../workers/transfer-job';
 
 /** What is at a path now. `other` is a socket, pipe or device. */
 export interface Actual extends Entry<EntryType | 'other'> {
@@ -21,7 +21,7 @@ export interface Disk {
   hashed(path: string): Actual | undefined;
   namesIn(directory: string): readonly string[];
   leadsToDirectory(link: string): boolean;
-  isMountPoint(directory: string): boolean;
+  isMountPoint(path: string): boolean;
   /** The path without links: the same for all that lead to one directory. */
   identityOf(directory: string): string;
 }
@@ -45,7 +45,7 @@ export class RealDisk implements Disk {
 
   hashed(path: string): Actual | undefined {
     const actual = this.at(path);
-    if (actual?.type === 'file' && actual.content === '') actual.content = sha256(readFileSync(path));
+    if (actual?.type === 'file' && actual.content === '') actual.content = pumpFile(path);
     return actual;
   }
 
@@ -59,8 +59,8 @@ export class RealDisk implements Disk {
     return statIfPresent(link)?.isDirectory() ?? false;
   }
 
-  isMountPoint(directory: string): boolean {
-    return isMountPoint(directory);
+  isMountPoint(path: string): boolean {
+    return this.at(path)?.type === 'directory' ? isMountPoint(path) : isMountedFile(path);
   }
 
   identityOf(directory: string): string {

@@ -24,6 +24,7 @@ export class Draft {
   readonly records: RecordUpdates = new Map();
   readonly notices: Notice[] = [];
   readonly problems: Problem[] = [];
+  readonly left = new Map<string, { actual: Actual; desired: Desired }>();
   /** Paths that will be removed. */
   readonly gone = new Set<string>();
   /** Paths that must outlive this run although nothing desires them. */
@@ -49,6 +50,8 @@ export class Draft {
     const next = recordOf(desired, created);
     if (next && sameEntry(actual, next)) next.stamp = stamp;
     if (next || record) this.records.set(desired.path, next);
+    if (record && desired.type !== 'directory' && !sameEntry(actual, record))
+      this.left.set(desired.path, { actual, desired });
   }
 
   /** Puts `written` at the path, and indexes the path as `desired`. They differ for a merged file. */

@@ -1,59 +1,55 @@
-import { type Displaced, readDisplaced } from '../state/displaced';
-import { type HistoryEntry, historyFormat } from '../state/history';
-import type { MergeBases } from '../state/merge-bases';
-import { type Entry, Flag, type Index, type IndexHeader, type IndexRecord } from '../state/records';
-import { StowlineError } from '../support/error';
-import { lstatIfPresent } from '../support/files';
+import { readFileSync } from 'node:fs';
+import type { Displaced, DisplacedPath } from '../state/displaced';
+import { type Entry, Flag, type Index, type IndexRecord, sameContent, sameEntry } from '../state/records';
+import { sha256 } from '../support/hash';
 import { type Claimant, DesiredTree } from '../tasks/desired-tree';
 import type { ContentSource } from '../workers/content-source';
+import type { Disk } from './disk';
+import { sameMeaning } from './draft';
+import type { KeptCopies } from './kept-copies';
+import { unmerge } from './unmerge';
 
-/** How a path stood before the runs that are being undone. */
-interface EarlierPath {
-  readonly record: IndexRecord | undefined;
-  /** Set by the first of those runs that changed the path itself: what it found, or `null` for nothing. */
-  was?: Entry | null;
-  /** Where that run put the bytes. */
-  file?: string;
-}
+/** Why a path will not be just what the earlier release ships with the edits of that time. */
+export type Caveat =
+  /** No whole copy of its earlier content is left, so it stays as it is. */
+  | 'lost'
+  /** It comes back with an edit, as the shipped bytes were never displaced. */
+  | 'edited'
+  /** It stays away for the same reason. */
+  | 'deleted'
+  /** It comes back without the edit that it had. */
+  | 'pristine';
 
 export interface EarlierState {
-  readonly header: IndexHeader | undefined;
   readonly tree: DesiredTree;
   /** Paths that did not exist. */
-  readonly absent: ReadonlySet<string>;
+  readonly absent: Set<string>;
   /** Records to put back for paths that are to be absent, or that no run changed on disk. */
-  readonly records: ReadonlyMap<string, IndexRecord | undefined>;
-  /** Files that come back with a local edit, as the shipped bytes were never displaced. */
-  readonly edited: readonly string[];
-  /** Files that stay away for the same reason. */
-  readonly deleted: readonly string[];
+  readonly records: Map<string, IndexRecord | undefined>;
+  /** The files that are merged already, so that their handlers need not be asked. */
+  readonly merged: Map<string, Uint8Array>;
+  readonly caveats: Map<string, Caveat>;
+  /** For the paths that are `lost`, what they should hold. */
+  readonly wanted: Map<string, string>;
+}
+
+export interface UndoneRun extends Displaced {
+  readonly isRepair: boolean;
 }
 
 export interface EarlierStateRequest {
-  /** The runs to undo, oldest first. */
-  readonly undone: readonly HistoryEntry[];
-  readonly installationDirectory: string;
+  /** Oldest first. */
+  readonly undone: readonly UndoneRun[];
   readonly index: Index;
-  readonly bases: MergeBases;
-  /** Puts back exactly what was found, even where the shipped bytes are to be had. */
-  readonly exact: boolean;
+  readonly disk: Disk;
+  readonly copies: KeptCopies;
+  /** What the path's handler does with an edit. Without it, exactly what was found is put back. */
+  readonly editsAt: ((path: string) => 'merge' | 'keep' | 'overwrite') | undefined;
+  /** Paths that cannot be changed, and must not hold up the others. */
+  readonly spared: ReadonlySet<string>;
 }
 
-function sourceAt(file: string | undefined): ContentSource | undefined {
-  const stats = file === undefined ? undefined : lstatIfPresent(file);
-  return file !== undefined && stats?.isFile() ? { file, size: stats.size } : undefined;
-}
-
-/** Without the bytes that a run put away, going back would leave a mix of two versions. */
-export function keptSource(path: string, file: string): ContentSource {
-  const source = sourceAt(file);
-  if (source) return source;
-  throw new StowlineError({
-    code: 'STATE_DAMAGED',
-    message: `The history has lost ${file}, its copy of ${path}.`,
-    hint: historyFormat('displaced').whenDamaged,
-  });
-}
+type Rows = [DisplacedPath, ...DisplacedPath[]];
 
 /** Directories that are only passed through keep the record they have. */
 export function keepIndexedDirectories(tree: DesiredTree, index: Index): void {
@@ -68,86 +64,120 @@ export function keepIndexedDirectories(tree: DesiredTree, index: Index): void {
   }
 }
 
-function gather(
-  runs: readonly Displaced[],
-  exact: boolean,
-): { paths: Map<string, EarlierPath>; filesByHash: Map<string, string> } {
-  const paths = new Map<string, EarlierPath>();
-  const filesByHash = new Map<string, string>();
-  for (const run of runs) {
-    // A run that follows a deployment and found no index had lost it: what it adopted was ours before.
-    const isReadoption = !exact && !run.header;
-    for (const { path, action, record, was } of run.paths) {
-      if (isReadoption && !action) continue;
-      const earlier = paths.get(path) ?? { record };
-      paths.set(path, earlier);
-      const file = was?.type === 'file' ? run.fileOf(path) : undefined;
-      if (file && was?.content) filesByHash.set(was.content, file);
-      if (action && earlier.was === undefined) Object.assign(earlier, { was: was ?? null, file });
-    }
+class Reconstruction implements EarlierState {
+  readonly tree = new DesiredTree();
+  readonly absent = new Set<string>();
+  readonly records = new Map<string, IndexRecord | undefined>();
+  readonly merged = new Map<string, Uint8Array>();
+  readonly caveats = new Map<string, Caveat>();
+  readonly wanted = new Map<string, string>();
+  private readonly claimants = new Map<string, Claimant>();
+
+  constructor(private readonly request: EarlierStateRequest) {}
+
+  /** `rows` say how the path stood before each run that touched it or its record. */
+  async add(path: string, rows: Rows, isMended: boolean): Promise<void> {
+    const { index, editsAt, spared } = this.request;
+    const { record, was } = rows[0];
+    const current = index.records.get(path);
+    const written = rows.find(({ action }) => action);
+    if (spared.has(path)) return this.leave(path, record);
+    const edits = record && record.type !== 'directory' ? editsAt?.(path) : undefined;
+    const isUnchanged = !current || (sameMeaning(record, current) && edits !== 'merge');
+    if (!written && (!edits || isUnchanged)) return void this.records.set(path, record);
+    if (!record || !editsAt) return this.bringBack(path, record, written?.was) ? undefined : this.leave(path, record);
+    if (edits === 'merge' && current && (await this.bringBackMerged(path, rows, current))) return;
+
+    const found = was ?? written?.was;
+    const hadDrift = rows[0] === written || was ? !(was && sameEntry(was, record)) : false;
+    if (
+      edits &&
+      edits !== 'overwrite' &&
+      hadDrift &&
+      was &&
+      !this.hasDrift(path, current) &&
+      this.bringBack(path, record, was)
+    )
+      return void (edits === 'keep' && this.caveats.set(path, 'edited'));
+    if (this.bringBack(path, record, record)) {
+      const hadEdits = edits === 'merge' ? rows.some((row) => row.was && row.was !== row.record) : hadDrift;
+      if (edits && hadEdits && !isMended) this.caveats.set(path, 'pristine');
+    } else if ((hadDrift || rows[0] !== written) && (found || written) && this.bringBack(path, record, found))
+      this.caveats.set(path, found ? 'edited' : 'deleted');
+    else this.leave(path, record);
   }
-  return { paths, filesByHash };
+
+  private hasDrift(path: string, current: IndexRecord | undefined): boolean {
+    const actual = this.request.disk.hashed(path);
+    return actual !== undefined && !(current && sameContent(actual, current));
+  }
+
+  private async bringBackMerged(path: string, rows: Rows, current: IndexRecord): Promise<boolean> {
+    const { record, was } = rows[0];
+    const actual = this.request.disk.hashed(path);
+    if (record?.type !== 'file' || !(record.flags & Flag.base) || actual?.type !== 'file') return false;
+    const bytes = await unmerge(rows, current, readFileSync(path), this.request.copies);
+    if (!bytes) return false;
+    const content = sha256(bytes);
+    this.desire(path, record, { type: 'file', content, mode: (was ?? record).mode }, { bytes });
+    this.merged.set(path, bytes);
+    if (content === current.content && content !== record.content) this.caveats.set(path, 'edited');
+    return true;
+  }
+
+  /** False if the bytes are not to be had. */
+  private bringBack(path: string, record: IndexRecord | undefined, entry: Entry | undefined): boolean {
+    const { disk, copies } = this.request;
+    if (!entry) {
+      this.absent.add(path);
+      this.records.set(path, record);
+      return true;
+    }
+    const actual = entry.type === 'file' ? disk.hashed(path) : undefined;
+    const needsBytes = entry.type === 'file' && !(actual && sameContent(actual, entry));
+    const search = (): ContentSource | undefined =>
+      entry.content ? copies.sourceOf(entry.content) : copies.unhashedAt(path);
+    const source = needsBytes ? search() : undefined;
+    if (needsBytes && !source) return false;
+    this.desire(path, record, entry, source);
+    return true;
+  }
+
+  /** The index goes on saying what was last written there, so that the next deployment replaces it. */
+  private leave(path: string, record: IndexRecord | undefined): void {
+    this.caveats.set(path, 'lost');
+    if (record) this.wanted.set(path, record.content);
+  }
+
+  private desire(path: string, record: IndexRecord | undefined, entry: Entry, source: ContentSource | undefined): void {
+    const task = record?.task ?? this.request.index.records.get(path)?.task ?? ':deploy';
+    const claimant = this.claimants.get(task) ?? { task, running: true };
+    this.claimants.set(task, claimant);
+    const { type, mode, content } = entry;
+    const desired =
+      type === 'directory' ? this.tree.directory(path, claimant) : this.tree.leaf(path, type, mode, claimant);
+    const flags = record?.flags ?? 0;
+    Object.assign(desired, { mode, content, source, claimant, flags, hasChosenMode: true, indexAs: record ?? null });
+  }
 }
 
-/**
- * Works out from the history alone what the target held before some runs: what was shipped where that can be had, and
- * otherwise what those runs found.
- */
-export function earlierState({
-  undone,
-  installationDirectory,
-  index,
-  bases,
-  exact,
-}: EarlierStateRequest): EarlierState {
-  const runs = undone.map((entry) => readDisplaced(entry.directory, installationDirectory));
-  const { paths, filesByHash } = gather(runs, exact);
-  const tree = new DesiredTree();
-  const absent = new Set<string>();
-  const records = new Map<string, IndexRecord | undefined>();
-  const edited: string[] = [];
-  const deleted: string[] = [];
-  const claimants = new Map<string, Claimant>();
-  const shipped = ({ content, flags }: IndexRecord): ContentSource | undefined => {
-    const base = flags & Flag.base ? bases.read(content) : undefined;
-    return base ? { bytes: base } : sourceAt(filesByHash.get(content));
-  };
-  for (const [path, { record, was, file }] of paths) {
-    if (was === undefined) {
-      records.set(path, record);
-      continue;
-    }
-    const hadDrift = !exact && record?.type === 'file' && (was?.type !== 'file' || was.content !== record.content);
-    const pristine = hadDrift ? shipped(record) : undefined;
-    const isLost = hadDrift && !pristine && index.records.get(path)?.content !== record.content;
-    const entry = record && !exact && !isLost ? record : was;
-    if (isLost) (was ? edited : deleted).push(path);
-    if (!entry) {
-      absent.add(path);
-      records.set(path, record);
-      continue;
-    }
-    const task = record?.task ?? index.records.get(path)?.task ?? ':deploy';
-    const claimant = claimants.get(task) ?? { task, running: true };
-    claimants.set(task, claimant);
-    const desired =
-      entry.type === 'directory' ? tree.directory(path, claimant) : tree.leaf(path, entry.type, entry.mode, claimant);
-    Object.assign(desired, {
-      mode: entry.mode,
-      content: entry.content,
-      hasChosenMode: true,
-      indexAs: record ?? null,
-      claimant,
-      flags: record?.flags ?? 0,
-    });
-    if (entry.type !== 'file') continue;
-    if (pristine || entry.content !== was?.content) desired.source = pristine;
-    else {
-      // A change of mode alone puts no bytes away.
-      const kept = file ?? filesByHash.get(entry.content);
-      desired.source = kept === undefined ? undefined : keptSource(path, kept);
+/** Works out from the history what the target held before some runs, and what of that can be had again. */
+export async function earlierState(request: EarlierStateRequest): Promise<EarlierState> {
+  const rowsByPath = new Map<string, Rows>();
+  const mended = new Set<string>();
+  for (const { header, paths, isRepair } of request.undone) {
+    // A run that follows a deployment and found no index had lost it: what it adopted was ours before.
+    const isReadoption = request.editsAt && !header && request.undone[0]?.header;
+    for (const row of paths) {
+      const rows = rowsByPath.get(row.path);
+      if (isReadoption && !row.action) continue;
+      if (rows) rows.push(row);
+      else rowsByPath.set(row.path, [row]);
+      if (!rows && isRepair) mended.add(row.path);
     }
   }
-  keepIndexedDirectories(tree, index);
-  return { header: runs[0]?.header, tree, absent, records, edited, deleted };
+  const state = new Reconstruction(request);
+  for (const [path, rows] of rowsByPath) await state.add(path, rows, mended.has(path));
+  keepIndexedDirectories(state.tree, request.index);
+  return state;
 }

@@ -136,6 +136,15 @@ export class Handlers {
     });
   }
 
+  /** What may decide about a path, without insisting that it is one handler. */
+  decisionsAt(path: string): Handler['decision'][] {
+    try {
+      return [this.find(path, false).decision];
+    } catch {
+      return this.live.match(path).map(({ decision }) => decision);
+    }
+  }
+
   /** Tells the files whose shipped bytes must be kept for a merge; `undefined` when there can be none. */
   mergeCandidates(): ((path: string) => boolean) | undefined {
     const mayMerge = ({ decision }: Handler): boolean => decision === 'merge' || typeof decision === 'function';

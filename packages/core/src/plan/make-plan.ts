@@ -72,5 +72,5 @@ export async function makePlan(input: PlanInput): Promise<Plan> {
     await planLeaf(draft, desired, disk.at(path), foreign);
   }
   throwProblems(draft.problems);
-  return { changes: draft.changes, records: draft.records, notices: draft.notices };
+  return { changes: draft.changes, records: draft.records, notices: draft.notices, left: draft.left };
 }

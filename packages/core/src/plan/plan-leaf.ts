@@ -7,7 +7,7 @@ import { type Draft, sameMeaning } from './draft';
 import type { Conflict } from './plan';
 
 /** The new version of a file whose merge failed is put beside it, under this ending. */
-const conflictSuffix = '.stowline-new';
+export const conflictSuffix = '.stowline-new';
 
 /** How a path differs from what we last wrote; `undefined` if it does not. */
 export function driftOf(actual: Actual | undefined, record: IndexRecord | undefined): Conflict['kind'] | undefined {
@@ -22,7 +22,8 @@ function bring(draft: Draft, desired: Desired, actual: Actual | undefined, isEdi
 }
 
 /** The path stays as it is, and so does its record, but for the task that owns it. */
-function leave(draft: Draft, desired: Desired, record: IndexRecord | undefined): void {
+function leave(draft: Draft, desired: Desired, actual: Actual | undefined, record: IndexRecord | undefined): void {
+  if (actual) draft.left.set(desired.path, { actual, desired });
   const { task } = desired.claimant;
   if (record && record.task !== task) draft.records.set(desired.path, { ...record, task });
 }
@@ -111,12 +112,12 @@ export async function planLeaf(
   if (outcome?.action === 'refuse') {
     draft.problems.push(outcome.problem);
   } else if (kind && outcome?.action === 'keep') {
-    leave(draft, desired, record);
+    leave(draft, desired, actual, record);
     draft.notices.push({ path, kind, outcome: 'kept' });
   } else if (foreign) {
     draft.problems.push(directoryInTheWay(path, foreign, desired));
   } else if (kind && outcome?.action === 'conflict') {
-    leave(draft, desired, record);
+    leave(draft, desired, actual, record);
     if (base && base !== record?.content) keepSettledBase(draft, desired, base);
     draft.notices.push({
       path,

@@ -30,6 +30,12 @@ async function planEditedObsolete(draft: Draft, path: string, record: IndexRecor
   }
 }
 
+/** It cannot be renamed, and would move into the history with its directory, still mounted. */
+function keepMounted(draft: Draft, path: string): void {
+  draft.spared.add(path);
+  draft.notices.push({ path, kind: 'edited', outcome: 'kept' });
+}
+
 /** Removes what is unknown beneath a directory, except for what a handler has kept and other file systems. */
 function purge(draft: Draft, directory: string, task: string): void {
   const { disk, records } = draft.input;
@@ -41,7 +47,7 @@ function purge(draft: Draft, directory: string, task: string): void {
       if (disk.isMountPoint(path)) continue;
       purge(draft, path, task);
       if (!isStillIndexed && draft.willBeEmpty(path)) draft.remove(path, task, actual);
-    } else if (actual && !isStillIndexed) {
+    } else if (actual && !isStillIndexed && !disk.isMountPoint(path)) {
       draft.remove(path, task, actual, true);
       draft.notices.push({ path, kind: 'unknown', outcome: 'removed' });
     }
@@ -90,7 +96,8 @@ export async function planRemovals(draft: Draft, adopted: Adopted): Promise<void
     draft.records.set(path, undefined);
     const actual = disk.hashed(path);
     if (!actual || adopted.stamps.has(actual.stamp)) continue;
-    if (sameEntry(actual, record)) draft.remove(path, record.task, actual);
+    if (disk.isMountPoint(path)) keepMounted(draft, path);
+    else if (sameEntry(actual, record)) draft.remove(path, record.task, actual);
     else await planEditedObsolete(draft, path, record, actual);
   }
   planObsoleteDirectories(draft, directories, adopted);

@@ -1,10 +1,13 @@
 import type { Modification } from '../api/modification';
+import type { Notice } from '../api/results';
 import type { Change } from '../api/tasks';
 import type { RecordUpdates } from '../state/index-file';
 import type { Index, IndexRecord } from '../state/records';
 import type { Problem } from '../support/error';
 import type { Desired } from '../tasks/desired-tree';
 import type { Actual, Disk } from './disk';
+
+export type { Notice };
 
 export interface PathChange extends Change {
   readonly before: Actual | undefined;
@@ -18,23 +21,14 @@ export interface PathChange extends Change {
   readonly isBackup?: boolean;
 }
 
-/** What became of a path that was not as the last run left it. */
-export interface Notice {
-  readonly path: string;
-  readonly kind: Modification['kind'] | 'unknown';
-  readonly outcome: 'overwritten' | 'removed' | 'restored' | 'kept' | 'backed-up' | 'merged' | 'conflict';
-  /** The backup, or the new version beside a conflict. */
-  readonly other?: string;
-  /** The keys or lines in conflict. */
-  readonly conflicts?: readonly string[];
-}
-
 /** Plain data: `deploy plan` prints it, and apply carries it out. */
 export interface Plan {
   /** A directory comes before what is created in it. */
   readonly changes: readonly PathChange[];
   readonly records: RecordUpdates;
   readonly notices: readonly Notice[];
+  /** The files and links that stay as they are though they differ from their records, with what is there. */
+  readonly left: ReadonlyMap<string, { readonly actual: Actual; readonly desired: Desired }>;
 }
 
 /** A path that goes to its handler. */

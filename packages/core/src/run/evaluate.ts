@@ -7,10 +7,12 @@ import { hostIncludingEverything } from '../resolve/host-including-everything';
 import type { ResolvedModule, ResolveRequest } from '../resolve/resolution';
 import { resolveDeployment } from '../resolve/resolve-deployment';
 import { AssemblySetup } from '../settings/assembly-setup';
+import { peekHeader } from '../state/index-file';
 import type { IndexHeader } from '../state/records';
 import { StowlineError } from '../support/error';
 import { problemsOf } from '../support/problems-of';
 import { defineTasks } from '../tasks/define-tasks';
+import { refuseNearMiss } from './identity';
 import type { ConfiguredSession, Session } from './session';
 
 /** The project graph, with all scripts run and all tasks defined. */
@@ -92,6 +94,11 @@ export async function withEvaluated<Result>(
   const resolution = await resolveDeployment({ ...resolveRequestOf(session), onAssembly: setup.run });
   session.options.stopwatch.lap('resolve');
   try {
+    if (resolution.assembly) {
+      const { hostTypes, environments } = resolution.assembly.module;
+      const declared = { hostType: hostTypes.map(({ name }) => name), environment: environments };
+      refuseNearMiss(session, session.options.isForOtherHosts ? undefined : peekHeader(session.site), declared);
+    }
     return await use(await evaluate(session, setup, resolution));
   } finally {
     await resolution.close();

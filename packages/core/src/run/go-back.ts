@@ -1,15 +1,18 @@
 import { readHistory } from '../state/history';
-import { carryOut, type RunResult } from './carry-out';
 import { evaluateInstalled } from './evaluate';
+import { refuseOtherIdentity } from './identity';
+import { carryOut } from './lifecycle';
 import { withOpenState } from './open-state';
 import { chooseRollbackTarget, prepareRollback } from './prepare-rollback';
 import { prepareUndeploy } from './prepare-undeploy';
 import { chooseSaved, listSaved, prepareRestore } from './restore';
+import type { RunResult } from './run-result';
 import type { Session } from './session';
 
 /** Removes what the index holds. Like the others here, it needs neither repository nor cache. */
 export function undeploy(session: Session, dryRun: boolean): Promise<RunResult> {
   return withOpenState(session, dryRun, async (state) => {
+    refuseOtherIdentity(session.options, state.index.header);
     const installed = await evaluateInstalled(session, state.index.header);
     return carryOut(session, await prepareUndeploy(session, state, installed), dryRun);
   });
@@ -33,6 +36,6 @@ export function restore(session: Session, path: string, id: number | undefined, 
   return withOpenState(session, dryRun, async (state) => {
     const history = readHistory(session.site.stateDirectory);
     const files = chooseSaved(listSaved(session, history), path, id);
-    return carryOut(session, prepareRestore(session, state, files, history.at(-1)?.id ?? 0), dryRun);
+    return carryOut(session, prepareRestore(session, state, files), dryRun);
   });
 }

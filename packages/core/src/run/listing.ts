@@ -1,24 +1,22 @@
 import { type Dirent, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { InterruptedRun } from '../apply/recover';
+import type { InterruptedRun, ListedPath, ListingReport } from '../api/results';
 import type { Disk } from '../plan/disk';
 import { observe } from '../plan/observe';
 import { inspectResource } from '../plan/plan-resources';
 import { Flag, type Index, type IndexRecord, sameEntry } from '../state/records';
 import { errorCode } from '../support/error';
+import { lstatIfPresent } from '../support/files';
+import { throwIfInterrupted } from '../support/interruption';
 import { areaPrefix, childOf, isWithin, parentOf, printablePath } from '../support/paths';
 import { writeAtomically } from '../support/write-atomically';
 import { resourceTypesOf } from '../tasks/collect-desired';
+import { pumpFile } from '../workers/transfer-job';
 import { loadState, reportUnfinishedRun } from './open-state';
 import type { Session } from './session';
 
-export interface ListedResource {
-  readonly path: string;
-  readonly type: string;
+export interface ListedResource extends ListedPath {
   readonly letter: string;
-  /** `null` for an unknown one. */
-  readonly task: string | null;
-  readonly state: 'ok' | 'modified' | 'missing' | 'unknown' | 'type-changed';
 }
 
 export interface Listing {
@@ -31,7 +29,7 @@ export interface Listing {
 }
 
 const letters = { file: 'F', directory: 'D', link: 'L' } as const;
-const marks = { ok: ' ', modified: 'M', missing: '!', unknown: '?', 'type-changed': '~' } as const;
+const marks = { ok: ' ', modified: 'M', missing: '!', unknown: '?', 'type-changed': '~', unreadable: 'X' } as const;
 
 function listingLine({ letter, state, path, task }: ListedResource): string {
   return `${letter}${marks[state]} ${printablePath(path)}${task ? ` (${task})` : ''}`;
@@ -126,13 +124,42 @@ function saveListing({ site, reporter }: Session, resources: readonly ListedReso
   }
 }
 
+/** A path that cannot be read is one line of the listing, and not its end. */
+async function observeReadable(
+  session: Session,
+  index: Index,
+  suspects: readonly string[],
+): Promise<{ disk: Disk; unreadable: Set<string> }> {
+  const isReadable = (path: string): boolean => {
+    try {
+      if (lstatIfPresent(path)?.isFile()) pumpFile(path);
+      return true;
+    } catch (error) {
+      session.reporter.warn(`${printablePath(path)} cannot be read (${errorCode(error)}).`);
+      return false;
+    }
+  };
+  try {
+    return { disk: await observe(undefined, index, suspects, session), unreadable: new Set() };
+  } catch {
+    throwIfInterrupted(session.signal);
+    const unreadable = new Set(suspects.filter((path) => !isReadable(path)));
+    const others = suspects.filter((path) => !unreadable.has(path));
+    return { disk: await observe(undefined, index, others, session), unreadable };
+  }
+}
+
+export function listingReportOf({ resources, interrupted }: Listing): ListingReport {
+  return { resources: resources.map(({ path, type, task, state }) => ({ path, type, task, state })), interrupted };
+}
+
 /** Compares the target with the index, and writes `listing.txt`. No script but the config is run. */
 export async function writeListing(session: Session, verify: boolean): Promise<Listing> {
   const { stopwatch } = session.options;
   const interrupted = reportUnfinishedRun(session);
   const { index, suspects } = loadState(session, { verify });
   const resources = findUnknown(index);
-  const disk = await observe(undefined, index, await suspects(), session);
+  const { disk, unreadable } = await observeReadable(session, index, await suspects());
   stopwatch.lap('observe');
   for (const [path, record] of index.records) {
     resources.push({
@@ -140,7 +167,7 @@ export async function writeListing(session: Session, verify: boolean): Promise<L
       type: record.type,
       letter: letters[record.type],
       task: record.task,
-      state: stateOf(path, record, disk, index),
+      state: unreadable.has(path) ? 'unreadable' : stateOf(path, record, disk, index),
     });
   }
   resources.sort((a, b) => (a.path < b.path ? -1 : 1));

@@ -1,4 +1,5 @@
-import { findInterruptedRun, type InterruptedRun, recover } from '../apply/recover';
+import type { InterruptedRun } from '../api/results';
+import { findInterruptedRun, recover } from '../apply/recover';
 import { parseIndex, readIndexLines } from '../state/index-file';
 import { acquireLock, liveLockHolder } from '../state/lock';
 import type { Index } from '../state/records';
@@ -67,7 +68,8 @@ export async function withOpenState<Result>(
     const state = { ...loadState(session, how), interrupted };
     if (!dryRun && !config) refuseWrongUser(state.index.header?.user);
     if (!(dryRun && interrupted)) refuseVanishedTarget(session, state.index, state.resting);
-    return use(state);
+    // A script that never answers must not keep the lock.
+    return options.watch.waitFor(() => use(state), 'failure');
   };
   try {
     refuseWrongUser(config?.values.user);

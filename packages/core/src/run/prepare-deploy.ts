@@ -3,11 +3,12 @@ import type { LoadedConfig } from '../config/load-config';
 import { Handlers } from '../plan/handlers';
 import type { Plan } from '../plan/plan';
 import { planResources } from '../plan/plan-resources';
+import { indexFile } from '../state/index-file';
 import { MergeBases } from '../state/merge-bases';
 import { readPending } from '../state/pending';
 import { Flag, type Index, type IndexHeader } from '../state/records';
 import { writeRestingSets } from '../state/resting-file';
-import { namesIn } from '../support/files';
+import { namesIn, statIfPresent } from '../support/files';
 import { sha256 } from '../support/hash';
 import { collectDesired, type DesiredState, resourceTypesOf } from '../tasks/collect-desired';
 import type { Desired, DesiredTree } from '../tasks/desired-tree';
@@ -16,8 +17,11 @@ import { secretLinesByContent } from '../tasks/note-secrets';
 import type { Schedule } from '../tasks/schedule';
 import { type ContentSource, readSource, sizeOf } from '../workers/content-source';
 import type { Evaluated } from './evaluate';
+import { originsOf, unaskedSwitch } from './identity';
 import type { OpenState } from './open-state';
+import { headerOfPart } from './partial-run';
 import { type PreparedRun, plannerFor } from './prepared-run';
+import { announceMove } from './safety-checks';
 import type { ConfiguredSession } from './session';
 
 /** A target counts as a declared directory if it held nothing when we came. */
@@ -41,8 +45,9 @@ function markMergeCandidates(tree: DesiredTree, handlers: Handlers, { site, limi
   }
   return () => {
     const bases = new MergeBases(site.stateDirectory);
+    const checkedUntil = statIfPresent(indexFile(site))?.mtimeMs ?? 0;
     for (const [{ content }, source] of candidates)
-      if (content === '' || !bases.has(content)) bases.add(readSource(source));
+      if (!content || !bases.isWhole(content, sizeOf(source), checkedUntil)) bases.add(readSource(source));
   };
 }
 
@@ -69,6 +74,7 @@ function holdBackVolatile(
 }
 
 function headerOf(
+  { asked, usesProperties }: ConfiguredSession,
   { graph, modules, scripts }: Evaluated,
   handlers: Handlers,
   tree: DesiredTree,
@@ -88,6 +94,8 @@ function headerOf(
     shareDirectory,
     hostType: resolution.hostType.name,
     environment: resolution.environment,
+    origins: originsOf(asked, config),
+    usesProperties: usesProperties || undefined,
     user: values.user,
     assembly: assembly && { org: assembly.org, name: assembly.name, revision: assembly.revision },
     components: modules,
@@ -98,34 +106,57 @@ function headerOf(
   };
 }
 
+function checkIdentity({ config, options, reporter }: ConfiguredSession, { index }: OpenState, dryRun: boolean): void {
+  const { environments } = config.values;
+  if (environments && config.context.environment === undefined)
+    reporter.warn(
+      `No environment is chosen. The config lists ${environments.join(', ')}: pass one with --environment.`,
+    );
+  const isInstalled = index.records.size > 0 || index.skippedLines?.size;
+  const refusal = index.header && isInstalled && !options.switchEnvironment && unaskedSwitch(config, index.header);
+  if (refusal && !dryRun) throw refusal;
+  if (refusal) reporter.warn(`${refusal.message} The real run needs --switch-environment.`);
+}
+
 /** Works out what the scheduled tasks want. */
 export async function prepareDeploy(
   session: ConfiguredSession,
   state: OpenState,
   evaluated: Evaluated,
   schedule: Schedule,
+  { dryRun, tasks }: { dryRun: boolean; tasks?: readonly string[] },
 ): Promise<PreparedRun> {
   const { config, site, options } = session;
   const { graph } = evaluated;
   const { index, resting } = state;
   const handlers = new Handlers({ config, graph, stored: index.header, isComplete: true });
+  checkIdentity(session, state, dryRun);
+  announceMove(session, index);
+  let awaitsBuild = schedule.actions.some(({ phase }) => phase === 'before');
   const collect = async (): Promise<DesiredState & { keepBases(): void }> => {
-    const collected = await collectDesired(graph, schedule, index, session.cacheDirectory, { resting });
-    declareTargets(collected.tree, config, index);
-    return { ...collected, keepBases: markMergeCandidates(collected.tree, handlers, session) };
+    const collected = await collectDesired(graph, schedule, index, session.cacheDirectory, { resting, awaitsBuild });
+    const { tree, unbuilt, emptySources } = collected;
+    declareTargets(tree, config, index);
+    for (const task of dryRun ? unbuilt : [])
+      session.reporter.warn(
+        `The plan lacks the files of ${task}: its source is missing until the tasks before it have run.`,
+      );
+    if (!awaitsBuild || (dryRun && unbuilt.size === 0))
+      for (const warning of [...emptySources, ...findMisses(graph, tree, index, resting)])
+        session.reporter.warn(warning);
+    return { ...collected, keepBases: markMergeCandidates(tree, handlers, session) };
   };
   if (index.skippedLines?.size) {
     resting?.wakeSuspected(await state.suspects());
     options.stopwatch.lap('survey');
   }
-  let { tree, keepBases, resources: desired } = await collect();
-  for (const warning of findMisses(graph, tree, resting)) session.reporter.warn(warning);
+  let desired = await collect();
   options.stopwatch.lap('collect');
 
   const hasRunOrIsGone = ({ task }: { task: string }): boolean =>
     schedule.running.has(task) || !graph.tasks.nodes.has(task);
   const resources = await planResources({
-    desired,
+    desired: desired.resources,
     indexed: index.header?.resources ?? [],
     unsettled: readPending(site).unsettled,
     types: resourceTypesOf(config.plugins, graph),
@@ -134,13 +165,14 @@ export async function prepareDeploy(
   });
   const plan = async (suspects: readonly string[]): Promise<Plan> => {
     // A step may have changed the files of a resting set.
-    if (resting?.wakeSuspected(suspects)) ({ tree, keepBases } = await collect());
+    if (resting?.wakeSuspected(suspects)) desired = await collect();
+    const { tree, unbuilt } = desired;
     const { purgeUnknownFiles } = config.values;
     const { disk, makePlan } = await plannerFor(session, index, suspects, {
       tree,
       handlers,
       purgeUnknownFiles,
-      isObsolete: (_, record) => hasRunOrIsGone(record),
+      isObsolete: (_, record) => hasRunOrIsGone(record) && !unbuilt.has(record.task),
     });
     const heldBack = holdBackVolatile(
       tree,
@@ -151,6 +183,15 @@ export async function prepareDeploy(
     for (const [file, content] of heldBack) file.content = content;
     return heldBack.size > 0 && quiet.changes.length + resources.changes.length > 0 ? makePlan() : quiet;
   };
+  const headerNow = (): IndexHeader => {
+    const whole = {
+      ...headerOf(session, evaluated, handlers, desired.tree),
+      secretLines: secretLinesByContent(desired.tree, index),
+      resources: resources.resources,
+    };
+    return tasks ? headerOfPart(whole, graph, schedule, desired, index) : whole;
+  };
+  let header = headerNow();
   return {
     command: 'deploy',
     state,
@@ -158,15 +199,21 @@ export async function prepareDeploy(
     schedule,
     resources,
     plan,
-    keepBases: () => keepBases(),
+    tasks,
+    async collectAgain(): Promise<void> {
+      awaitsBuild = false;
+      desired = await collect();
+      header = headerNow();
+    },
+    held: () =>
+      tasks ? index.header?.held?.filter(({ path }) => !desired.tree.entries.get(path)?.claimant.running) : [],
+    keepBases: () => desired.keepBases(),
     noteResting({ records }, isIndexNew): void {
-      const sets = resting?.after(tree, records, isIndexNew);
+      const sets = resting?.after(desired.tree, records, isIndexNew);
       if (sets) writeRestingSets(site, sets);
     },
-    header: {
-      ...headerOf(evaluated, handlers, tree),
-      secretLines: secretLinesByContent(tree, index),
-      resources: resources.resources,
+    get header() {
+      return header;
     },
   };
 }

@@ -30,6 +30,16 @@ export interface PreparedRun {
   readonly restores?: number;
   /** Called again when steps have run, as they may have changed the target. */
   plan(suspects: readonly string[]): Promise<Plan>;
+  /** A rollback that leaves another run standing, even if no file differs. */
+  readonly isOtherRun?: boolean;
+  /** Lists the sources again, once the tasks that build them have run. */
+  collectAgain?(): Promise<void>;
+  /** What stays held back from before, whatever the plan adds to it. */
+  held?(): IndexHeader['held'];
+  /** The paths that the last plan could not put back. */
+  unrestored?(): readonly string[];
+  /** True if the next plan will leave out the paths that this error is about. */
+  goAround?(error: unknown): boolean;
   /** Stores what later merges start from. */
   keepBases?(): void;
   /** Called once the index says what `plan` wanted, to note what the next run need not read. */
@@ -40,6 +50,8 @@ export interface Intent extends Pick<PlanInput, 'isObsolete'> {
   readonly tree?: DesiredTree;
   /** Without them, everything is overwritten. */
   readonly handlers?: Handlers;
+  /** The files whose local edits are merged in already. */
+  readonly merged?: ReadonlyMap<string, Uint8Array>;
   readonly purgeUnknownFiles?: boolean;
 }
 
@@ -65,7 +77,11 @@ export async function plannerFor(
     disk,
     isObsolete,
     purgeUnknownFiles,
-    decide: async (conflict) => (context ? decide(conflict, context) : { action: 'overwrite' }),
+    async decide(conflict) {
+      const bytes = intent.merged?.get(conflict.path);
+      if (bytes) return { action: 'write', bytes };
+      return context ? decide(conflict, context) : { action: 'overwrite' };
+    },
   };
   return { disk, makePlan: () => makePlan(input) };
 }

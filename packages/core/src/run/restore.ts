@@ -1,6 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { keepIndexedDirectories, keptSource } from '../plan/earlier-state';
+import { keepIndexedDirectories } from '../plan/earlier-state';
+import { checkedSource } from '../plan/kept-copies';
 import { readDisplaced } from '../state/displaced';
 import type { HistoryEntry } from '../state/history';
 import type { Entry } from '../state/records';
@@ -8,6 +9,7 @@ import { StowlineError } from '../support/error';
 import { copyTree, lstatIfPresent } from '../support/files';
 import { isWithin } from '../support/paths';
 import { DesiredTree } from '../tasks/desired-tree';
+import type { ContentSource } from '../workers/content-source';
 import type { OpenState } from './open-state';
 import { type PreparedRun, plannerFor } from './prepared-run';
 import type { Session } from './session';
@@ -25,7 +27,7 @@ export interface SavedFile {
 /** Oldest first. */
 export function listSaved({ site }: Session, history: readonly HistoryEntry[]): SavedFile[] {
   return history
-    .filter(({ saved }) => saved > 0)
+    .filter(({ saved, outcome }) => saved > 0 && outcome !== 'reverted')
     .flatMap(({ id, time, directory }) => {
       const { paths, fileOf } = readDisplaced(directory, site.installationDirectory);
       return paths.flatMap(({ path, saved, was }) => {
@@ -46,10 +48,24 @@ export function chooseSaved(saved: readonly SavedFile[], path: string, id: numbe
   });
 }
 
+function sourceOf({ path, file, was }: SavedFile): ContentSource | undefined {
+  const source = was.type === 'file' ? checkedSource(file, was.content) : undefined;
+  // An unknown file was moved away unread, so there is no hash to hold it to.
+  const size = was.content ? undefined : lstatIfPresent(file)?.size;
+  if (source || was.type !== 'file') return source;
+  if (size !== undefined) return { file, size };
+  throw new StowlineError({
+    code: 'STATE_DAMAGED',
+    message: `${file}, the history's copy of ${path}, is lost or has changed.`,
+    hint: "Look at what is left of it, or pick another run's copy with --from.",
+  });
+}
+
 /** Copies saved files to a place outside the deployment's care, where nothing is in the way. */
 export function copySaved(files: readonly SavedFile[], path: string, to: string): void {
   if (lstatIfPresent(to))
     throw new StowlineError({ code: 'FILE_EXISTS', message: `${to} exists.`, hint: 'Give --to a path that does not.' });
+  for (const saved of files) sourceOf(saved);
   for (const saved of files) {
     const destination = to + saved.path.slice(path.length);
     mkdirSync(dirname(destination), { recursive: true });
@@ -58,26 +74,21 @@ export function copySaved(files: readonly SavedFile[], path: string, to: string)
 }
 
 /** Puts saved files back as the local changes that they were: the index goes on saying what was shipped. */
-export function prepareRestore(
-  session: Session,
-  state: OpenState,
-  files: readonly SavedFile[],
-  lastRun: number,
-): PreparedRun {
+export function prepareRestore(session: Session, state: OpenState, files: readonly SavedFile[]): PreparedRun {
   const { index } = state;
   const tree = new DesiredTree();
-  for (const { path, was, file } of files) {
+  for (const saved of files) {
+    const { path, was } = saved;
     const record = index.records.get(path);
     const desired = tree.leaf(path, was.type, was.mode, { task: record?.task ?? ':deploy', running: true });
-    const source = was.type === 'file' ? keptSource(path, file) : undefined;
-    Object.assign(desired, { content: was.content, source, indexAs: record ?? null });
+    Object.assign(desired, { content: was.content, source: sourceOf(saved), indexAs: record ?? null });
   }
   keepIndexedDirectories(tree, index);
   return {
     command: 'restore',
     state,
     header: index.header,
-    restores: lastRun,
+    held: () => index.header?.held,
     resources: { changes: [], resources: index.header?.resources ?? [] },
     plan: async (suspects) =>
       (await plannerFor(session, index, suspects, { tree, isObsolete: () => false })).makePlan(),

@@ -1,15 +1,19 @@
 import { StowlineError, throwProblems } from '../support/error';
-import { problemsOf } from '../support/problems-of';
+import { stopIfInterrupted } from '../support/interruption';
 import { deployTask, undeployTask } from '../tasks/define-tasks';
 import { type Schedule, scheduleTasks } from '../tasks/schedule';
-import { carryOut, type RunResult } from './carry-out';
 import { type Evaluated, withEvaluated } from './evaluate';
+import { refuseOtherIdentity } from './identity';
+import { carryOut } from './lifecycle';
 import { type OpenState, withOpenState } from './open-state';
 import { prepareDeploy } from './prepare-deploy';
 import { prepareUndeploy } from './prepare-undeploy';
 import type { PreparedRun } from './prepared-run';
+import type { RunResult } from './run-result';
 import type { ConfiguredSession } from './session';
-import { StepRunner, shownSteps, taskSteps } from './steps';
+import { StepRunner } from './step-runner';
+import { shownSteps, taskSteps } from './steps';
+import { problemsAt } from './stray-errors';
 
 /** Installs, upgrades, downgrades or repairs. */
 export function deploy(session: ConfiguredSession, dryRun: boolean): Promise<RunResult> {
@@ -20,7 +24,7 @@ export function deploy(session: ConfiguredSession, dryRun: boolean): Promise<Run
     (state) =>
       withEvaluated(session, async (evaluated) => {
         const schedule = scheduleTasks(evaluated.graph.tasks, [deployTask]);
-        return carryOut(session, await prepareDeploy(session, state, evaluated, schedule), dryRun);
+        return carryOut(session, await prepareDeploy(session, state, evaluated, schedule, { dryRun }), dryRun);
       }),
     { letsSetsRest: true },
   );
@@ -32,13 +36,18 @@ async function runActions(
   dryRun: boolean,
 ): Promise<Pick<RunResult, 'steps'>> {
   const steps = taskSteps(schedule);
-  const runner = new StepRunner(dryRun ? [] : steps, session);
+  const runner = new StepRunner(session);
+  runner.adopt(dryRun ? [] : steps);
   runner.begin(schedule.running);
-  try {
-    await runner.runPhases(['before', 'after'], []);
-  } catch (error) {
-    throwProblems([...problemsOf(error), ...(await runner.cleanUp([]))]);
-  }
+  const runAll = async (): Promise<void> => {
+    try {
+      for (const wanted of ['before', 'after']) await runner.runAll(({ phase }) => phase === wanted, []);
+      await stopIfInterrupted(session.signal);
+    } catch (error) {
+      throwProblems([...problemsAt(error), ...(await runner.cleanUp([]))]);
+    }
+  };
+  await session.options.watch.waitFor(runAll, 'stall');
   return { steps: shownSteps(steps) };
 }
 
@@ -47,15 +56,14 @@ async function prepareTasks(
   state: OpenState,
   evaluated: Evaluated,
   schedule: Schedule,
-  tasks: readonly string[],
+  { tasks, dryRun }: { tasks: readonly string[]; dryRun: boolean },
 ): Promise<PreparedRun> {
   const { graph } = evaluated;
   if (!schedule.running.has(undeployTask)) {
-    return {
-      ...(await prepareDeploy(session, state, evaluated, schedule)),
-      tasks: schedule.running.has(deployTask) ? undefined : tasks,
-    };
+    const part = schedule.running.has(deployTask) ? undefined : tasks;
+    return prepareDeploy(session, state, evaluated, schedule, { dryRun, tasks: part });
   }
+  refuseOtherIdentity(session.options, state.index.header);
   const other = [...schedule.running].find(
     (task) => task !== undeployTask && graph.tasks.nodes.get(task)?.definition?.kind === 'resource',
   );
@@ -74,7 +82,7 @@ export function runTasks(
     const schedule = scheduleTasks(evaluated.graph.tasks, tasks);
     if (!schedule.changesResources) return runActions(session, schedule, dryRun);
     return withOpenState(session, dryRun, async (state) =>
-      carryOut(session, await prepareTasks(session, state, evaluated, schedule, tasks), dryRun),
+      carryOut(session, await prepareTasks(session, state, evaluated, schedule, { tasks, dryRun }), dryRun),
     );
   });
 }

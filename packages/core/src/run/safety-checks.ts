@@ -2,10 +2,10 @@ import { basename } from 'node:path';
 import { runningUser } from '../model/project-node';
 import type { Index } from '../state/records';
 import { StowlineError } from '../support/error';
-import { namesIn, statIfPresent } from '../support/files';
+import { namesIn, realPathOf, statIfPresent } from '../support/files';
 import { isWithin } from '../support/paths';
 import type { RestingSets } from '../tasks/resting-sets';
-import type { Session } from './session';
+import type { ConfiguredSession, Session } from './session';
 
 export function refuseWrongUser(wanted: string | undefined): void {
   if (wanted === undefined || wanted === runningUser()) return;
@@ -16,22 +16,33 @@ export function refuseWrongUser(wanted: string | undefined): void {
   });
 }
 
-/** Two installations that share a state would each take the other's files for obsolete. */
-export function refuseOtherInstallation(
-  { config, configFile, site }: Session,
-  { header, records, skippedLines }: Index,
-): void {
-  if (!config || !header || (records.size === 0 && !skippedLines?.size)) return;
+/**
+ * Two installations that share a state would each take the other's files for obsolete. Where only the config can have
+ * changed the targets, the installation is meant to move.
+ */
+export function refuseOtherInstallation(session: Session, { header, records, skippedLines }: Index): void {
+  const { config, configFile, site, options } = session;
+  if (!config || !header || (records.size === 0 && !skippedLines?.size) || options.move) return;
   if (config.localDirectory === header.localDirectory && config.shareDirectory === header.shareDirectory) return;
   const { hostType = header.hostType, environment = header.environment } = config.context;
-  if (basename(configFile) === header.configName && hostType === header.hostType && environment === header.environment)
-    return;
+  const isSame =
+    basename(configFile) === header.configName && hostType === header.hostType && environment === header.environment;
+  const dependsOnOptions = session.usesProperties || header.usesProperties || options.host !== undefined;
+  if (isSame && (!dependsOnOptions || session.worksFromState)) return;
   const which = [header.configName, header.hostType, header.environment].filter(Boolean).join(', ');
   throw new StowlineError({
     code: 'OTHER_INSTALLATION',
     message: `${site.stateDirectory} is the state of the installation in ${header.localDirectory} (${which}), and this run is for other targets.`,
-    hint: "Give each installation its own 'stateDirectory' in the config, or undeploy the other one first.",
+    hint: "Give each installation its own 'stateDirectory' in the config. To remove that one and install here, add --move.",
   });
+}
+
+export function announceMove({ config, reporter }: ConfiguredSession, { header, records, skippedLines }: Index): void {
+  if (!header || (records.size === 0 && !skippedLines?.size)) return;
+  for (const key of ['localDirectory', 'shareDirectory'] as const) {
+    if (config[key] === header[key] || realPathOf(config[key]) === realPathOf(header[key])) continue;
+    reporter.warn(`The installation moves to ${config[key]}: what was deployed in ${header[key]} is removed.`);
+  }
 }
 
 function holdsFilesIn({ records }: Index, directory: string): boolean {

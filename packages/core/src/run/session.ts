@@ -4,19 +4,25 @@ import { basename, dirname, join, resolve } from 'node:path';
 import type { Plugin } from '../api/config';
 import { defaultLimits, type Limits } from '../api/limits';
 import type { Site } from '../api/resource-type';
-import { builtInPlugins } from '../built-in-plugins';
+import type { Identity } from '../api/results';
 import { findConfig } from '../config/find-config';
 import { defaultStateDirectory, type LoadedConfig, loadConfig } from '../config/load-config';
 import { ScriptLoader, type ToolModules } from '../scripts/script-loader';
-import { readIndexLines } from '../state/index-file';
+import { peekHeader, readIndexLines } from '../state/index-file';
+import type { IndexHeader } from '../state/records';
 import { cacheDirectory } from '../support/cache-directory';
 import { type Problem, StowlineError } from '../support/error';
 import { realPathOf } from '../support/files';
+import { GivenProperties } from '../support/given-properties';
+import { forgetMounts } from '../support/mounts';
 import { problemsOf } from '../support/problems-of';
 import type { Reporter } from '../support/reporter';
+import type { RunWatch } from '../support/run-watch';
 import type { Stopwatch } from '../support/stopwatch';
+import { isNearMiss } from '../support/suggest';
 import type { BulkContext } from '../workers/transfer-all';
 import { WorkerPool } from '../workers/worker-pool';
+import { refuseNearMiss, refuseUnlisted, withRemembered } from './identity';
 
 /** What the command line asks of any command. */
 export interface RunOptions {
@@ -34,10 +40,22 @@ export interface RunOptions {
   readonly workers?: number;
   readonly sync: boolean;
   readonly allowEmptyTarget: boolean;
+  readonly switchEnvironment?: boolean;
+  /** The installation may move to other targets, whatever chose them. */
+  readonly move?: boolean;
+  /** An undeploy goes on past steps that fail. */
+  readonly force?: boolean;
+  /** A dry run runs the `validate` steps. */
+  readonly validates?: boolean;
+  /** The command is about other hosts or none, so what is installed here has no say in it. */
+  readonly isForOtherHosts?: boolean;
   readonly toolModules: ToolModules;
+  /** The features that every deployment has, made anew for each reading of the config. */
+  builtInPlugins(): Plugin[];
+  readonly watch: RunWatch;
   readonly reporter: Reporter;
   readonly stopwatch: Stopwatch;
-  /** Aborted by Ctrl-C. */
+  /** Aborted by Ctrl-C, and by a script's stray error. */
   readonly signal: AbortSignal;
   /** Writes a task's result. */
   print(text: string): void;
@@ -55,6 +73,12 @@ export interface Session extends BulkContext {
   readonly limits: Limits;
   readonly loader: ScriptLoader;
   readonly cacheDirectory: string;
+  readonly properties: GivenProperties;
+  /** What the options say, or else what the installation remembers of earlier ones. */
+  readonly asked: Identity;
+  /** The config read a property that was given. */
+  readonly usesProperties?: boolean;
+  readonly worksFromState?: boolean;
 }
 
 export interface ConfiguredSession extends Session {
@@ -66,6 +90,7 @@ const mostDefaultWorkers = 16;
 
 function startSession(options: RunOptions): Session {
   const { workingDirectory, reporter, signal } = options;
+  forgetMounts();
   const found = findConfig(workingDirectory, options.config);
   // By its real path, so that reaching an installation through a link does not make it another one.
   const configDirectory = realpathSync(dirname(found));
@@ -86,7 +111,9 @@ function startSession(options: RunOptions): Session {
     },
     configFile: join(configDirectory, basename(found)),
     config: undefined,
-    plugins: builtInPlugins(),
+    plugins: options.builtInPlugins(),
+    properties: new GivenProperties(options.properties),
+    asked: {},
     limits: defaultLimits,
     loader: new ScriptLoader(options.toolModules, cacheDirectory()),
     cacheDirectory: cacheDirectory(),
@@ -94,31 +121,73 @@ function startSession(options: RunOptions): Session {
   };
 }
 
-async function readConfig(session: Session, offline = session.options.offline): Promise<ConfiguredSession> {
-  const { hostType, environment, host = hostname(), properties, stopwatch } = session.options;
-  stopwatch.lap('start');
-  const { configFile: file, site, loader } = session;
-  const config = await loadConfig({
-    file,
-    site,
-    loader,
-    context: { hostType, environment, host, properties, offline },
-    builtInPlugins: session.plugins,
-  });
-  stopwatch.lap('config');
-  return { ...session, config, site: config.site, plugins: config.plugins, limits: config.limits };
+/** For the work that follows a failure, which the first signal would stop at once. */
+export function withSignal<Own extends Session>(session: Own, signal: AbortSignal): Own {
+  return { ...session, signal, options: { ...session.options, signal } };
 }
 
-/** Runs a command that needs the config. */
+function installedHeader({ options, configFile }: Session, site: Site): IndexHeader | undefined {
+  const header = options.isForOtherHosts ? undefined : peekHeader(site);
+  return header?.configName === basename(configFile) ? header : undefined;
+}
+
+async function readConfig(session: Session, offline = session.options.offline): Promise<ConfiguredSession> {
+  const { configFile: file, site, loader, properties, options } = session;
+  const { host = hostname(), stopwatch } = options;
+  stopwatch.lap('start');
+  // An empty name asks for none, in place of the one that is remembered.
+  const load = ({ hostType, environment }: Identity): Promise<LoadedConfig> =>
+    loadConfig({
+      file,
+      site,
+      loader,
+      context: {
+        hostType: hostType || undefined,
+        environment: environment || undefined,
+        host,
+        properties: properties.values,
+        offline,
+      },
+      builtInPlugins: options.builtInPlugins(),
+    });
+  // Only the config knows where the state is, and only the state what to ask the config. The default place is a good guess.
+  let header = installedHeader(session, site);
+  const guess = withRemembered(options, header);
+  let config = await load(guess);
+  if (config.site.stateDirectory !== site.stateDirectory) header = installedHeader(session, config.site);
+  const asked = withRemembered(options, header, config);
+  if (asked.environment !== guess.environment || asked.hostType !== guess.hostType) config = await load(asked);
+  stopwatch.lap('config');
+  const { plugins, limits } = config;
+  return { ...session, config, site: config.site, plugins, limits, asked, usesProperties: properties.isAnyRead };
+}
+
+/** Where not all of the scripts' code has run, a name that stands in one of them may well be read there. */
+function warnOfUnreadProperties({ properties, options, reporter, loader }: Session, hasAllRun: boolean): void {
+  if (options.isForOtherHosts) return;
+  for (const name of properties.unread.filter((name) => hasAllRun || !loader.mentions(name))) {
+    const meant = properties.missed.find((other) => isNearMiss(name, other));
+    reporter.warn(`Nothing has read -P ${name}.${meant ? ` Did you mean '${meant}'?` : ''}`);
+  }
+}
+
+/** Runs a command that needs the config. `runsAll` says that it runs the tasks' actions too. */
 export async function withConfig<Result>(
   options: RunOptions,
   command: (session: ConfiguredSession) => Promise<Result>,
+  { runsAll = false } = {},
 ): Promise<Result> {
-  const session = startSession(options);
+  const bare = startSession(options);
   try {
-    return await command(await readConfig(session));
+    const session = await readConfig(bare);
+    refuseUnlisted(session.config);
+    // An assembly may know the name, which is seen once it is resolved.
+    if (!session.config.values.assembly) refuseNearMiss(session, installedHeader(session, session.site));
+    const result = await command(session);
+    warnOfUnreadProperties(session, runsAll);
+    return result;
   } finally {
-    await session.pool.stop();
+    await bare.pool.stop();
   }
 }
 
@@ -153,16 +222,20 @@ export async function withState<Result>(
 ): Promise<Result> {
   const bare = startSession(options);
   const session = await readConfig(bare, true).catch((error: unknown) => {
+    // Of a config that ends the process, too, only the state is used.
+    if (options.signal.aborted && problemsOf(error)[0]?.code !== 'SCRIPT_EXITED') throw error;
     if (!canDoWithoutConfig(bare)) throw withWayBack(error, bare);
     const [problem] = problemsOf(error);
     options.reporter.warn(
       `The config cannot be read (${problem?.location}: ${problem?.message}), so only the state is used.`,
     );
-    return bare;
+    return options.signal.aborted ? withSignal(bare, options.watch.renew()) : bare;
   });
   try {
     if (options.stateDirectory) refuseOtherState(bare.site.stateDirectory, session);
-    return await command(session);
+    const result = await command({ ...session, worksFromState: true });
+    if (session.config) warnOfUnreadProperties(session, false);
+    return result;
   } finally {
     await session.pool.stop();
   }

@@ -72,6 +72,12 @@ export class ScriptLoader {
     return named?.__esModule ? named.default : exports;
   }
 
+  /** Whether a script that has been loaded holds this word. */
+  mentions(word: string): boolean {
+    const pattern = new RegExp(`(?<![\\w-])${word.replace(/\W/g, '\\$&')}(?![\\w-])`);
+    return [...this.modules.keys()].some((file) => pattern.test(readUserText(readFileSync(file), file)));
+  }
+
   private async load(file: string): Promise<LoadedModule> {
     const known = this.modules.get(file);
     if (known) return known;

@@ -1,6 +1,6 @@
 import { transform } from 'sucrase';
 import { errorMessage, StowlineError } from '../support/error';
-import type { CompiledScript, ScriptImport } from './compile-script';
+import type { CompiledScript, ScriptImport } from './compiled-script';
 
 /** Sucrase keeps each statement on its line, so stack traces need no source map. */
 function toCommonJs(source: string): string {

@@ -2,11 +2,11 @@ import { join } from 'node:path';
 import type { Change } from '../api/tasks';
 import { StowlineError } from '../support/error';
 import { parentOf } from '../support/paths';
-import { historyFormat } from './history';
+import { whenHistoryIsDamaged } from './history';
 import { addColumns, mostRowsPerLine, type RecordColumns, toColumns } from './record-columns';
 import type { Anchor, Entry, IndexHeader, IndexRecord } from './records';
 import { relocateAll, relocationOf } from './relocate';
-import { encodeState, readState } from './state-file';
+import { encodeState, readState, type StateFormat } from './state-file';
 
 /** How one path stood before a run touched it or its record. */
 export interface DisplacedPath {
@@ -14,10 +14,12 @@ export interface DisplacedPath {
   /** Missing when only the record changed. */
   readonly action: Change['action'] | undefined;
   readonly record: IndexRecord | undefined;
-  /** What an update or a removal found there. */
+  /** What was there. Without an `action` it is known only for a file or link that differed from its record. */
   readonly was: Entry | undefined;
   /** It was a local edit or an unknown file, which exists nowhere else. */
   readonly saved: boolean;
+  /** For a file that the run left as it was: the hash of what its release ships there. */
+  readonly shipped?: string;
 }
 
 export interface DisplacedHead {
@@ -29,6 +31,7 @@ export interface DisplacedHead {
 }
 
 export interface Displaced {
+  readonly anchor: Anchor;
   readonly header: IndexHeader | undefined;
   readonly paths: readonly DisplacedPath[];
   /** Where the bytes that were at a path are kept. */
@@ -40,11 +43,11 @@ interface PathColumns {
   /** A letter a path: `c`, `u`, `r`, or `-` for the record alone. */
   actions: string;
   /** By row, what was found where that was not what the record says. */
-  readonly found: Record<number, Entry & { saved: boolean }>;
+  readonly found: Record<number, Entry & Pick<DisplacedPath, 'saved' | 'shipped'>>;
 }
 
 export const displacedName = 'displaced.jsonl';
-const format = historyFormat('displaced');
+const format: StateFormat = { name: 'history-displaced', version: 1, whenDamaged: whenHistoryIsDamaged };
 const actionsByLetter: Readonly<Record<string, Change['action']>> = { c: 'create', u: 'update', r: 'remove' };
 
 export function encodeDisplaced(head: DisplacedHead, paths: Iterable<DisplacedPath>): Iterable<Uint8Array> {
@@ -52,10 +55,10 @@ export function encodeDisplaced(head: DisplacedHead, paths: Iterable<DisplacedPa
     yield head;
     let records: [string, IndexRecord][] = [];
     let line: PathColumns = { touched: [], actions: '', found: {} };
-    for (const { path, action, record, was, saved } of paths) {
+    for (const { path, action, record, was, saved, shipped } of paths) {
       if (record) records.push([path, record]);
       if (was && was !== record)
-        line.found[line.touched.length] = { type: was.type, content: was.content, mode: was.mode, saved };
+        line.found[line.touched.length] = { type: was.type, content: was.content, mode: was.mode, saved, shipped };
       line.touched.push(path);
       line.actions += action?.[0] ?? '-';
       if (line.touched.length < mostRowsPerLine) continue;
@@ -88,8 +91,15 @@ export function readDisplaced(entryDirectory: string, installationDirectory: str
       const path = relocate ? relocate(stored) : stored;
       const action = actionsByLetter[line.actions[row] as string];
       const record = records.get(path);
-      const was = action === 'update' || action === 'remove' ? (line.found[row] ?? record) : undefined;
-      paths.push({ path, action, record, was, saved: line.found[row]?.saved ?? false });
+      const was = action === 'update' || action === 'remove' ? (line.found[row] ?? record) : line.found[row];
+      paths.push({
+        path,
+        action,
+        record,
+        was,
+        saved: line.found[row]?.saved ?? false,
+        shipped: line.found[row]?.shipped,
+      });
     });
   }
   const slots = new Map(head.slots);
@@ -100,5 +110,5 @@ export function readDisplaced(entryDirectory: string, installationDirectory: str
     }
     return undefined;
   };
-  return { header: head.header, paths, fileOf };
+  return { anchor: head.anchor, header: head.header, paths, fileOf };
 }

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { addColumns, bulkTaskOf, type RecordColumns, toColumns } from './record-columns';
 import type { Index, IndexHeader, IndexRecord } from './records';
 import { anchorOf, relocateAll, relocationOf } from './relocate';
-import { encodeState, readStateLines, type StateFormat } from './state-file';
+import { encodeState, firstRecordOf, readStateLines, type StateFormat } from './state-file';
 import { lineBytes, lineCount, parseLine } from './state-lines';
 
 /** Where an installation keeps its state. */
@@ -33,6 +33,17 @@ export function readIndexLines(location: StateLocation): Pick<Index, 'header' | 
     header: relocateAll(header, relocationOf(header, installationDirectory)),
     stored: { lines, anchor: anchorOf(header), installationDirectory },
   };
+}
+
+/** The header alone and unchecked, for what must be known before the config is read. */
+export function peekHeader(location: StateLocation): IndexHeader | undefined {
+  try {
+    const header: IndexHeader = JSON.parse(firstRecordOf(indexFile(location)));
+    return typeof header.configName === 'string' ? header : undefined;
+  } catch {
+    // Whoever opens the index says what is wrong with it.
+    return undefined;
+  }
 }
 
 /** Leaves out the bulk records of the `resting` tasks. */

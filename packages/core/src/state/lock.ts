@@ -71,7 +71,8 @@ export async function acquireLock(stateDirectory: string): Promise<() => void> {
     }
   };
   for (let attempt = 1; ; attempt++) {
-    let rival = holdersIn(stateDirectory).find((holder) => holder.file !== own && isAlive(holder));
+    // The holder may be this very process, when a program drives two runs at once.
+    let rival = holdersIn(stateDirectory).find(isAlive);
     if (!rival) {
       closeSync(openSync(own, 'w', 0o600));
       const others = holdersIn(stateDirectory).filter((holder) => holder.file !== own);

@@ -1,6 +1,6 @@
-import { existsSync, mkdirSync, rmSync } from 'node:fs';
+import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { namesIn, readIfPresent, replacePrivate } from '../support/files';
+import { namesIn, readIfPresent, replacePrivate, statIfPresent } from '../support/files';
 import { sha256 } from '../support/hash';
 
 /** What was shipped for files that may have to be merged, by SHA-256. */
@@ -11,8 +11,10 @@ export class MergeBases {
     this.directory = join(stateDirectory, 'bases');
   }
 
-  has(hash: string): boolean {
-    return existsSync(join(this.directory, hash));
+  /** One that is older than `checkedUntil` was whole then, and only its size is looked at. */
+  isWhole(hash: string, size: number, checkedUntil: number): boolean {
+    const stats = statIfPresent(join(this.directory, hash));
+    return stats?.size === size && (stats.ctimeMs < checkedUntil || this.read(hash) !== undefined);
   }
 
   read(hash: string): Uint8Array | undefined {
@@ -22,7 +24,7 @@ export class MergeBases {
 
   add(bytes: Uint8Array): void {
     mkdirSync(this.directory, { recursive: true, mode: 0o700 });
-    // Not flushed: one that is torn fails its hash, and the merge is then reported as a conflict.
+    // Not flushed: one that is torn fails its hash, and is written again by the next run.
     replacePrivate(join(this.directory, sha256(bytes)), [bytes], false);
   }
 

@@ -87,6 +87,10 @@ export interface IndexHeader extends Anchor {
   readonly localInode?: number;
   readonly hostType?: string;
   readonly environment?: string;
+  /** Where those two came from. A later command that leaves out an option gets it again. */
+  readonly origins?: Readonly<Partial<Record<'hostType' | 'environment', 'option' | 'config'>>>;
+  /** The config read a property that was given, so that the targets may depend on it. */
+  readonly usesProperties?: boolean;
   readonly user?: string;
   readonly assembly?: ModuleId;
   readonly components: readonly ModuleId[];
@@ -94,6 +98,8 @@ export interface IndexHeader extends Anchor {
   readonly scripts: Readonly<Record<string, string>>;
   /** The lines that hold secrets, by the hash of the file, so that a later diff can hide just those. */
   readonly secretLines?: Readonly<Record<string, readonly number[]>>;
+  /** What the release ships for paths that kept an earlier version: a conflict, a kept edit, a copy that was lost. */
+  readonly held?: readonly { readonly path: string; readonly content: string }[];
   readonly defaultHandler: string;
   readonly priorities: readonly string[];
   /** The modification handlers, under the name that the format gives them. */

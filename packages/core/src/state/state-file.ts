@@ -91,6 +91,22 @@ export function checksumOf(file: string): string {
   }
 }
 
+/** The line after the format's, without reading the rest. */
+export function firstRecordOf(file: string): string {
+  const descriptor = openSync(file, 'r');
+  try {
+    for (let size = 2 ** 14; ; size *= 8) {
+      const buffer = Buffer.allocUnsafe(size);
+      const bytes = buffer.subarray(0, readSync(descriptor, buffer, 0, size, 0));
+      const start = bytes.indexOf(10) + 1;
+      const end = bytes.indexOf(10, start);
+      if (end >= 0 || bytes.length < size) return bytes.toString('utf8', start, end);
+    }
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 export function readState(file: string, format: StateFormat): unknown[] | undefined {
   const lines = readStateLines(file, format);
   return lines && Array.from({ length: lineCount(lines) }, (_, line) => parseLine(lines, line));

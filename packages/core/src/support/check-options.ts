@@ -13,14 +13,34 @@ export function invalid(message: string, hint: string): StowlineError {
 
 function kindOf(value: unknown): string {
   if (value === null) return 'null';
-  return Array.isArray(value) ? 'array' : typeof value;
+  if (Array.isArray(value)) return 'array';
+  if (typeof value !== 'object') return typeof value;
+  // These have no keys of their own, and would pass for an empty object.
+  if (typeof (value as PromiseLike<unknown>).then === 'function') return 'Promise';
+  const tag = Object.prototype.toString.call(value).slice('[object '.length, -1);
+  return /Map$|Set$|Iterator$|Generator$|^Date$/.test(tag) ? tag : 'object';
+}
+
+const waysOut: Readonly<Record<string, string>> = {
+  Promise: ' Put await before it.',
+  Map: ' Object.fromEntries(map) gives one.',
+  Set: ' [...set] gives an array.',
+};
+
+/** For plain data that is stored as JSON, where such a value would turn into `{}` or vanish. */
+export function checkPlainData(what: string, value: unknown): void {
+  const kind = kindOf(value);
+  if (typeof (value as { toJSON?: unknown } | null | undefined)?.toJSON === 'function') return;
+  if (kind === 'object' || kind === 'array')
+    for (const item of Object.values(value as object)) checkPlainData(what, item);
+  else if (/^[A-Z]/.test(kind)) throw invalid(`${what} holds a ${kind}.`, `Give plain data.${waysOut[kind] ?? ''}`);
 }
 
 function problemWith(what: string, key: string, kinds: string, value: unknown): Problem | undefined {
   if (typeof value === 'string' && value.includes('\0') && !kinds.includes('*'))
     return { code: 'INVALID_OPTION', message: `'${key}' of ${what} holds a NUL character.`, hint: 'Remove it.' };
   if (value === undefined ? !kinds.endsWith('!') : kinds.includes(kindOf(value))) return undefined;
-  const hint = `Set '${key}' to a value of type ${kinds.replace(/[!*]/g, '').replaceAll('|', ' or ')}.`;
+  const hint = `Set '${key}' to a value of type ${kinds.replace(/[!*]/g, '').replaceAll('|', ' or ')}.${waysOut[kindOf(value)] ?? ''}`;
   return value === undefined
     ? { code: 'MISSING_OPTION', message: `${what} needs '${key}'.`, hint }
     : { code: 'INVALID_OPTION', message: `'${key}' of ${what} is of type ${kindOf(value)}.`, hint };

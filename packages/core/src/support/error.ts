@@ -18,6 +18,13 @@ export class StowlineError extends Error {
   /** Everything that went wrong; the first is the error's own. */
   readonly problems: readonly Problem[];
 
+  /** Each entry point of the package has a copy of this class, and an error of one is an error of all. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    // biome-ignore lint/complexity/noThisInStatic: a subclass inherits this method
+    if (this !== StowlineError) return Function.prototype[Symbol.hasInstance].call(this, value);
+    return isStowlineError(value) && value.name === 'StowlineError';
+  }
+
   constructor(problem: Problem, options: { cause?: unknown; others?: readonly Problem[] } = {}) {
     super(problem.message, { cause: options.cause });
     this.code = problem.code;

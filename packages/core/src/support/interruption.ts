@@ -2,13 +2,18 @@ import { StowlineError } from './error';
 
 export const interruptedCode = 'INTERRUPTED';
 
-export function throwIfInterrupted(signal: AbortSignal): void {
-  if (!signal.aborted) return;
-  throw new StowlineError({
+export function interruption(): StowlineError {
+  return new StowlineError({
     code: interruptedCode,
     message: 'The run was stopped.',
     hint: 'Run the command again to finish it.',
   });
+}
+
+/** Throws what ended the run: a signal, or a script's stray error. */
+export function throwIfInterrupted(signal: AbortSignal): void {
+  if (!signal.aborted) return;
+  throw signal.reason instanceof DOMException ? interruption() : signal.reason;
 }
 
 /** Signal handlers run only between turns of the event loop, so synchronous work must yield to hear of one. */

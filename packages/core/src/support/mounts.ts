@@ -1,17 +1,32 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { readIfPresent, realPathOf } from './files';
-import { parentOf } from './paths';
+import { childOf, parentOf } from './paths';
 
 let mountTable: { paths: Set<string>; names: Set<string> } | null | undefined;
+
+/** A path as a line of `mountinfo` has it. */
+export function unescaped(path: string): string {
+  return path.replace(/\\([0-7]{3})/g, (_, octal) => String.fromCharCode(Number.parseInt(octal, 8)));
+}
 
 function readMountTable(): typeof mountTable {
   const text = readIfPresent('/proc/self/mountinfo')?.toString();
   if (text === undefined) return null;
-  const unescaped = (path: string): string =>
-    path.replace(/\\([0-7]{3})/g, (_, octal) => String.fromCharCode(Number.parseInt(octal, 8)));
   const paths = text.split('\n').map((line) => unescaped(line.split(' ')[4] ?? ''));
   return { paths: new Set(paths), names: new Set(paths.map((path) => basename(path))) };
+}
+
+/** The table is read once a run, as a program that drives many runs lives through many mounts. */
+export function forgetMounts(): void {
+  mountTable = undefined;
+}
+
+/** Only Linux can mount a single file, as containers do with their config. */
+export function isMountedFile(file: string): boolean {
+  if (mountTable === undefined) mountTable = readMountTable();
+  if (!mountTable?.names.has(basename(file))) return false;
+  return mountTable.paths.has(childOf(realPathOf(parentOf(file)), basename(file)));
 }
 
 /** Linux's table also knows bind mounts, which share their device number with the parent and still stop a rename. */

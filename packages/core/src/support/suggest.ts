@@ -11,6 +11,18 @@ function editDistance(from: string, to: string): number {
   return previous[to.length] as number;
 }
 
+/** A slip of the fingers or an abbreviation. Names that differ in their digits, as `test1` and `test2`, are neither. */
+export function isNearMiss(name: string, known: string): boolean {
+  const [typed, meant] = [name.toLowerCase(), known.toLowerCase()];
+  const lettersOf = (text: string): string => text.replace(/[-_.]?\d+/g, '');
+  if (typed === meant) return name !== known;
+  if (lettersOf(typed) === lettersOf(meant) || Math.min(typed.length, meant.length) < 3) return false;
+  if (meant.startsWith(typed) && /^[a-z]+$/.test(meant)) return true;
+  const isShuffled = [...typed].sort().join() === [...meant].sort().join();
+  const isVariant = /^(.+[-_.])[^-_.]{1,3} \1[^-_.]{1,3}$/.test(`${typed} ${meant}`);
+  return !isVariant && editDistance(typed, meant) <= (isShuffled || meant.length > 6 ? 2 : 1);
+}
+
 const mostNamesListed = 16;
 
 /** A hint for a name that is not among `valid`: the nearest one, and the choice when it is short. */

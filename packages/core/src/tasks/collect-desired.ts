@@ -9,7 +9,7 @@ import { surelyContainsSecret } from '../support/secrets';
 import { applyFilters } from './apply-filters';
 import { applyModes } from './apply-modes';
 import type { Collection } from './collect-file-set';
-import { type ClaimantOf, collectFileSets } from './collect-file-sets';
+import { type ClaimantOf, collectFileSets, type FileSetsResult } from './collect-file-sets';
 import { DesiredTree } from './desired-tree';
 import { rulesKeyOf } from './file-set-key';
 import type { RestingSets } from './resting-sets';
@@ -20,7 +20,7 @@ export interface DesiredResource extends StoredResource {
 }
 
 /** What the tasks want. */
-export interface DesiredState {
+export interface DesiredState extends Omit<FileSetsResult, 'problems'> {
   readonly tree: DesiredTree;
   readonly resources: readonly DesiredResource[];
 }
@@ -29,6 +29,8 @@ export interface CollectOptions {
   readonly runFilters?: typeof applyFilters;
   /** The file sets that need not be listed. The tree then lacks their plain files, as the index lacks their records. */
   readonly resting?: RestingSets;
+  /** Tasks are still to run that may build a source which is missing now. */
+  readonly awaitsBuild?: boolean;
 }
 
 function collectLinksAndDirectories({ declarations }: ProjectNode, claimantOf: ClaimantOf, tree: DesiredTree): void {
@@ -128,7 +130,8 @@ export async function collectDesired(
   const { tree } = collection;
   const ownDirectories = [site.stateDirectory, localDirectory, shareDirectory];
 
-  const problems = await collectFileSets(collection, {
+  const { problems, ...sets } = await collectFileSets(collection, {
+    awaitsBuild: options.awaitsBuild ?? false,
     claimantOf,
     resting,
     rulesKey: resting && rulesKeyOf(graph, schedule.disabled),
@@ -153,5 +156,5 @@ export async function collectDesired(
     schedule.running,
     index,
   );
-  return { tree, resources };
+  return { tree, resources, ...sets };
 }

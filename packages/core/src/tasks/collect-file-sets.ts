@@ -1,3 +1,4 @@
+import type { Source } from '../api/sources';
 import type { Declaration, FileSetSpec } from '../model/declarations';
 import type { ProjectNode } from '../model/project-node';
 import { fileSetTaskName } from '../model/task-names';
@@ -20,6 +21,15 @@ export interface FileSetsContext extends SourceContext {
   readonly resting: RestingSets | undefined;
   /** Without it no set can rest. */
   readonly rulesKey: string | undefined;
+  readonly awaitsBuild: boolean;
+}
+
+export interface FileSetsResult {
+  readonly problems: Problem[];
+  /** The tasks whose sources are yet to be built. */
+  readonly unbuilt: ReadonlySet<string>;
+  /** A warning for each file set with a source that yields nothing. */
+  readonly emptySources: readonly string[];
 }
 
 interface EnabledSet {
@@ -60,7 +70,7 @@ function addDirectories({ directories, directoryModes }: RestingSet, claimant: C
 }
 
 /** Adds the paths of every enabled file set to the tree. */
-export async function collectFileSets(collection: Collection, context: FileSetsContext): Promise<Problem[]> {
+export async function collectFileSets(collection: Collection, context: FileSetsContext): Promise<FileSetsResult> {
   const { resting, rulesKey } = context;
   const sets = enabledSets([...context.projects.values()], context.claimantOf);
   if (resting) wakeNeeded(resting, sets);
@@ -69,11 +79,21 @@ export async function collectFileSets(collection: Collection, context: FileSetsC
     sets.map(({ spec }) => Promise.all(spec.sources.map((source) => fetchSource(source, context)))),
   );
   const problems: Problem[] = [];
+  const unbuilt = new Set<string>();
+  const emptySources: string[] = [];
   for (const [position, { spec, claimant }] of sets.entries()) {
     try {
       const result = fetched[position];
       if (result?.status !== 'fulfilled') throw result?.reason;
       const sources = result.value.flat();
+      const noteEmpty = (cause: string): void => {
+        const location = !spec.options.optional && spec.declared();
+        const way = "Check its source and patterns, or add 'optional: true'.";
+        if (location) emptySources.push(`In the file set '${spec.name}' (${location}), ${cause}. ${way}`);
+      };
+      const isUnmatched = (source: Source, row: number): boolean =>
+        typeof source === 'object' && source.kind === 'artifacts' && result.value[row]?.length === 0;
+      if (sources.length > 0 && spec.sources.some(isUnmatched)) noteEmpty('a query matches no artifact');
       const key = rulesKey && sources.length > 0 ? fileSetKeyOf(spec, sources, rulesKey) : undefined;
       const rested = resting?.find(claimant.task, key);
       if (rested) addDirectories(rested, claimant, collection);
@@ -81,12 +101,15 @@ export async function collectFileSets(collection: Collection, context: FileSetsC
       const part = rested
         ? { only: new Set(rested.others) }
         : { trace: key ? resting?.trace(claimant.task, key) : undefined };
-      await collectFileSet(spec, sources, claimant, collection, context, part);
+      const selected = await collectFileSet(spec, sources, claimant, collection, context, part);
+      if (!rested && selected === 0 && spec.sources.length > 0)
+        noteEmpty('none of its sources has a file that it selects');
     } catch (error) {
       const location = spec.declared();
       const found = errorCode(error) ? problemsOf(error) : scriptError(error, location).problems;
-      problems.push(...found.map((problem) => ({ location, ...problem })));
+      if (context.awaitsBuild && found[0]?.code === 'SOURCE_NOT_FOUND') unbuilt.add(claimant.task);
+      else problems.push(...found.map((problem) => ({ location, ...problem })));
     }
   }
-  return problems;
+  return { problems, unbuilt, emptySources };
 }

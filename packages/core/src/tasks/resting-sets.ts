@@ -1,7 +1,8 @@
 import { parseSkippedLines, type RecordUpdates } from '../state/index-file';
-import { isBulk } from '../state/record-columns';
+import { isBulk, type RecordColumns } from '../state/record-columns';
 import { type Index, sameEntry } from '../state/records';
 import type { RestingSet } from '../state/resting-file';
+import { parseLine } from '../state/state-lines';
 import { lstatIfPresent } from '../support/files';
 import { isWithin, parentOf } from '../support/paths';
 import type { Desired, DesiredTree } from './desired-tree';
@@ -34,6 +35,15 @@ export class RestingSets {
 
   holdsFilesIn(directory: string): boolean {
     return [...this.sets.values()].some(({ directories }) => directories.some((path) => isWithin(directory, path)));
+  }
+
+  /** The plain files of the sets that reach into one of these directories. They go on resting. */
+  *pathsBeneath(tops: readonly string[]): Generator<string> {
+    const { stored, skippedLines } = this.index;
+    for (const [task, { directories }] of this.sets) {
+      if (!stored || !directories.some((path) => tops.some((top) => isWithin(top, path)))) continue;
+      for (const line of skippedLines?.get(task) ?? []) yield* parseLine<RecordColumns>(stored.lines, line).paths;
+    }
   }
 
   /** Wakes the sets that `test` picks. True if there were any. */

@@ -34,6 +34,7 @@ export class WorkerPool {
     const member = idlest && (idlest.waiting.length === 0 || this.members.length >= this.size) ? idlest : this.start();
     const answer = await new Promise<Answer>((resolve) => {
       member.waiting.push(resolve);
+      member.worker.ref();
       member.worker.postMessage({ name, input });
     });
     throwProblems(answer.problems ?? []);
@@ -52,9 +53,14 @@ export class WorkerPool {
     const failAll = (error: unknown): void => {
       for (const resolve of member.waiting.splice(0)) resolve({ problems: problemsOf(error) });
     };
-    member.worker.on('message', (answer: Answer) => member.waiting.shift()?.(answer));
+    member.worker.on('message', (answer: Answer) => {
+      member.waiting.shift()?.(answer);
+      if (member.waiting.length === 0 && this.members.includes(member)) member.worker.unref();
+    });
     member.worker.on('error', failAll);
     member.worker.on('exit', () => failAll('A worker thread has stopped.'));
+    // An idle thread must not hide that a script waits for nothing.
+    member.worker.unref();
     this.members.push(member);
     return member;
   }

@@ -1,12 +1,11 @@
 import { suggest } from '@stowline/core/support/entry';
 import type { Invocation } from '../../command';
 import { usageError } from '../../usage-error';
-import { commands } from '..';
 import { completeWords } from './complete-words';
 import { completionScripts } from './completion-scripts';
 
 /** Without words it prints the script. The script comes back with the words so far, the last one being completed. */
-export async function run({ args: [shell = '', ...words], options, terminal }: Invocation): Promise<void> {
+export async function run({ args: [shell = '', ...words], options, terminal, commands }: Invocation): Promise<void> {
   const script = completionScripts.get(shell);
   if (!script) throw usageError(`There is no completion for '${shell}'.`, suggest(shell, completionScripts.keys()));
   if (words.length === 0) {

@@ -1,0 +1,80 @@
+import type { Reporter } from '../support/reporter';
+import type { HistoryReport, ListingReport, RunReport } from './results';
+
+export interface InstallationOptions {
+  /** The config. Default: the nearest `deploy.config.ts` upwards from the working directory. */
+  readonly config?: string;
+  /** The folder that holds the state, and at which relative targets start. Default: the config's. */
+  readonly installation?: string;
+  /** Default: the one that the installation remembers, or the config's. */
+  readonly environment?: string;
+  /** Default: the one that the installation remembers, or the config's. */
+  readonly hostType?: string;
+  /** The name that scripts and variables see. Default: this machine's. */
+  readonly host?: string;
+  /** As `-P name=value`. */
+  readonly properties?: Readonly<Record<string, string>>;
+  /** Uses only the cache and folder repositories. */
+  readonly offline?: boolean;
+  /** `false` does not wait for data to reach the disk. */
+  readonly sync?: boolean;
+  /** Hears what the command would print while it works, with secrets masked. */
+  readonly reporter?: Partial<Reporter>;
+  /** Stops a call as Ctrl-C stops the command. */
+  readonly signal?: AbortSignal;
+}
+
+export interface ChangeOptions {
+  /** Says what would be done, and does nothing. */
+  readonly dryRun?: boolean;
+  /** Goes on though a target that held files is now empty or missing. */
+  readonly allowEmptyTarget?: boolean;
+}
+
+export interface DeployOptions extends ChangeOptions {
+  /** Lets an installation leave its environment where the config lists `environments`. */
+  readonly switchEnvironment?: boolean;
+  /** Lets the installation move to other targets. */
+  readonly move?: boolean;
+}
+
+/** What every answer has besides its own fields. */
+export interface Messages {
+  readonly warnings: readonly string[];
+  /** What tasks printed. */
+  readonly output?: readonly string[];
+}
+
+export interface StatusReport {
+  readonly executables: readonly {
+    readonly name: string;
+    /** Such as `running` or `stopped`. */
+    readonly state: string;
+    readonly pid?: number;
+    readonly since?: string;
+    readonly detail?: string;
+  }[];
+  readonly checks: readonly {
+    readonly name: string;
+    readonly state: 'passed' | 'failed' | 'skipped';
+    readonly detail?: string;
+  }[];
+}
+
+/**
+ * Each call is one command: it reads the config afresh, answers what `--json` prints, and rejects with a
+ * `StowlineError` where the command would fail.
+ */
+export interface Installation {
+  plan(options?: Omit<DeployOptions, 'dryRun'> & { readonly diff?: boolean }): Promise<RunReport & Messages>;
+  deploy(options?: DeployOptions): Promise<RunReport & Messages>;
+  /** `force` goes on past steps that fail. */
+  undeploy(options?: ChangeOptions & { readonly force?: boolean }): Promise<RunReport & Messages>;
+  /** Takes an id of the history, alone or as `to`. Without one, it returns to the deployment before the installed one. */
+  rollback(options?: number | (ChangeOptions & { readonly to?: number })): Promise<RunReport & Messages>;
+  /** `verify` reads every file, whatever its size and times say. */
+  listing(options?: { readonly verify?: boolean }): Promise<ListingReport & Messages>;
+  history(): Promise<HistoryReport & Messages>;
+  /** Of the executables with these names, or of all. */
+  status(...names: string[]): Promise<StatusReport & Messages>;
+}

@@ -1,0 +1,102 @@
+import type { Modification } from './modification';
+import type { ModuleId } from './modules';
+import type { Step } from './steps';
+import type { Change } from './tasks';
+
+/** What became of a path that was not as the last run left it. */
+export interface Notice {
+  readonly path: string;
+  readonly kind: Modification['kind'] | 'unknown';
+  readonly outcome: 'overwritten' | 'removed' | 'restored' | 'kept' | 'backed-up' | 'merged' | 'conflict';
+  /** The backup, or the new version beside a conflict. */
+  readonly other?: string;
+  /** The keys or lines in conflict. */
+  readonly conflicts?: readonly string[];
+}
+
+/** A module that comes, goes or changes its revision. */
+export interface ModuleChange {
+  readonly module: string;
+  readonly from?: string;
+  readonly to?: string;
+}
+
+/** A run that was cut short while it changed files. */
+export interface InterruptedRun {
+  readonly command: string;
+  readonly time: string;
+  /** What recovery does with it. */
+  readonly outcome: 'finished' | 'undone';
+  /** Holds what others wrote in the paths that were undone. */
+  readonly rescued?: string;
+}
+
+/** What an installation is, or is to become. */
+export interface Identity {
+  readonly environment?: string;
+  readonly hostType?: string;
+}
+
+/** A run as the history lists it. */
+export interface RunEntry extends Identity {
+  readonly id: number;
+  /** ISO 8601. */
+  readonly time: string;
+  readonly user: string;
+  readonly host: string;
+  /** `revert` is the rollback that follows a failed check. */
+  readonly command: 'deploy' | 'undeploy' | 'rollback' | 'revert' | 'restore';
+  /**
+   * `unfinished`: it is still running, or was killed or stopped after its files had changed. `failed`: what it had
+   * changed by then is still in place. `reverted`: it failed, and was rolled back.
+   */
+  readonly outcome: 'passed' | 'unfinished' | 'failed' | 'reverted';
+  /** Why it did not pass. It stays when a later run passes the steps that were left. */
+  readonly error?: { readonly code: string; readonly message: string; readonly step?: string };
+  /** Set when the entry stands for several failures in a row. */
+  readonly attempts?: number;
+  /** The tasks of a partial run. */
+  readonly tasks?: readonly string[];
+  /** The run whose deployment this one returned to, or, as a repair or a restore does, left standing. */
+  readonly restores?: number;
+  readonly assembly?: ModuleId;
+  readonly modules: readonly ModuleChange[];
+  readonly counts: Readonly<Record<Change['action'], number>>;
+  /** How many local edits and unknown files it displaced. */
+  readonly saved: number;
+}
+
+/** What `plan`, `deploy`, `undeploy` and `rollback` answer. */
+export interface RunReport extends Identity {
+  readonly changes: readonly (Change & { readonly diff?: string })[];
+  readonly notices: readonly Notice[];
+  readonly steps: readonly (Pick<Step, 'phase' | 'description'> & { readonly task?: string })[];
+  readonly modules: readonly ModuleChange[];
+  readonly assembly?: ModuleId;
+  /** Its entry in the history. A run that changes nothing has none. */
+  readonly id?: number;
+  /** The run that a rollback returns to; 0 for the time before the first. */
+  readonly restores?: number;
+  readonly interrupted?: InterruptedRun;
+}
+
+export interface ListedPath {
+  readonly path: string;
+  /** `file`, `directory`, `link`, or the type of a plugin's resource. */
+  readonly type: string;
+  /** `null` for an unknown one. */
+  readonly task: string | null;
+  readonly state: 'ok' | 'modified' | 'missing' | 'unknown' | 'type-changed' | 'unreadable';
+}
+
+export interface ListingReport {
+  readonly resources: readonly ListedPath[];
+  readonly interrupted?: InterruptedRun;
+}
+
+export interface HistoryReport {
+  /** The runs that passed, oldest first. */
+  readonly deployments: readonly RunEntry[];
+  /** Those, and the ones that did not. */
+  readonly runs: readonly RunEntry[];
+}

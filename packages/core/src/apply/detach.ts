@@ -1,0 +1,98 @@
+import * as fs from 'node:fs';
+import { errorMessage } from '../support/error';
+import { copyTree, type RawPath, rawChildOf, rawNamesIn, removeTree } from '../support/files';
+import { unescaped } from '../support/mounts';
+import { areaPrefix } from '../support/paths';
+import type { Reporter } from '../support/reporter';
+import { flushTrees } from './flush';
+
+function attempt<Result>(look: () => Result): Result | undefined {
+  try {
+    return look();
+  } catch {
+    // The process has ended, or is another user's.
+    return undefined;
+  }
+}
+
+/** What Linux calls a file that a commit has replaced or moved away. */
+function isDisplaced(name: string | undefined): boolean {
+  return name !== undefined && (name.includes(areaPrefix) || /( \(deleted\)|\/\/deleted)$/.test(name));
+}
+
+/** The ways by which a process can still write to what was displaced: descriptors, its directory, and mounts. */
+function* handlesOf(process: string, namespaces: Set<string | undefined>): Generator<string> {
+  for (const name of attempt(() => fs.readdirSync(`${process}/fd`)) ?? []) {
+    const link = `${process}/fd/${name}`;
+    if (isDisplaced(attempt(() => fs.readlinkSync(link))) && (attempt(() => fs.lstatSync(link).mode) ?? 0) & 0o200)
+      yield link;
+  }
+  if (isDisplaced(attempt(() => fs.readlinkSync(`${process}/cwd`)))) yield `${process}/cwd`;
+  const namespace = attempt(() => fs.readlinkSync(`${process}/ns/mnt`));
+  if (namespace === undefined || namespaces.has(namespace)) return;
+  namespaces.add(namespace);
+  for (const line of attempt(() => fs.readFileSync(`${process}/mountinfo`, 'utf8'))?.split('\n') ?? []) {
+    const [root, mountPoint = ''] = line.split(' ').slice(3);
+    if (isDisplaced(root)) yield `${process}/root${unescaped(mountPoint)}`;
+  }
+}
+
+/** Tells whether something outside the history can still change a displaced file or directory. */
+function reachability(): (stats: fs.Stats) => boolean {
+  if (process.platform !== 'linux') return (stats) => stats.isFile() && stats.nlink > 1;
+  const held = new Set<string>();
+  const namespaces = new Set<string | undefined>();
+  for (const pid of attempt(() => fs.readdirSync('/proc'))?.filter((name) => /^\d+$/.test(name)) ?? []) {
+    for (const handle of handlesOf(`/proc/${pid}`, namespaces)) {
+      const stats = attempt(() => fs.statSync(handle));
+      if (stats) held.add(`${stats.dev} ${stats.ino}`);
+    }
+  }
+  const user = process.getuid?.();
+  // Only root sees the descriptors of other users, so for anyone else a file that others may write counts as open.
+  const isOpenToOthers = ({ uid, mode }: fs.Stats): boolean => user !== 0 && (uid !== user || (mode & 0o022) !== 0);
+  return (stats) =>
+    (stats.isFile() && (stats.nlink > 1 || isOpenToOthers(stats))) ||
+    (held.size > 0 && held.has(`${stats.dev} ${stats.ino}`));
+}
+
+function holdsAny(path: RawPath, isReached: (stats: fs.Stats) => boolean): boolean {
+  const stats = fs.lstatSync(path);
+  if (isReached(stats)) return true;
+  return stats.isDirectory() && rawNamesIn(path).some((name) => holdsAny(rawChildOf(path, name), isReached));
+}
+
+function rebuild(from: RawPath, to: RawPath, isReached: (stats: fs.Stats) => boolean): void {
+  const stats = fs.lstatSync(from);
+  if (stats.isDirectory()) {
+    fs.mkdirSync(to, (stats.mode & 0o7777) | 0o700);
+    for (const name of rawNamesIn(from)) rebuild(rawChildOf(from, name), rawChildOf(to, name), isReached);
+  } else if (isReached(stats) || !stats.isFile() || !attempt(() => fs.linkSync(from, to) ?? true)) copyTree(from, to);
+}
+
+/**
+ * A displaced file that a process, a hard link or a mount still reaches would go on changing in the history. Where there
+ * is one, the history gets a tree of its own with a copy of it, and this returns true.
+ */
+export async function keepDetached(
+  displaced: string,
+  kept: string,
+  flush: boolean,
+  reporter: Reporter,
+): Promise<boolean> {
+  const draft = `${kept}.part`;
+  try {
+    removeTree(draft);
+    const isReached = reachability();
+    if (!holdsAny(displaced, isReached)) return false;
+    rebuild(displaced, draft, isReached);
+    if (flush) await flushTrees([draft]);
+    fs.renameSync(draft, kept);
+    return true;
+  } catch (error) {
+    // On a full disk the file itself is better than none, and a rollback checks it by its hash.
+    reporter.debug(`What is still in use could not be copied to the history: ${errorMessage(error)}`);
+    removeTree(draft);
+    return false;
+  }
+}

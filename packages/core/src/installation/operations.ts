@@ -1,0 +1,33 @@
+import { rollBack, undeploy } from '../run/go-back';
+import { type Listing, writeListing } from '../run/listing';
+import { readRuns } from '../run/read-runs';
+import type { RunResult } from '../run/run-result';
+import { deploy } from '../run/run-tasks';
+import { type RunOptions, type Session, withConfig, withState } from '../run/session';
+import type { RuntimeStatus } from '../services/control';
+import type { HistoryEntry } from '../state/history';
+
+interface DryRun {
+  readonly dryRun?: boolean;
+}
+
+/** What can be done to an installation. The commands print these results, and `stowline/run` returns them. */
+export const operations = {
+  deploy: (options: RunOptions, { dryRun = false }: DryRun): Promise<RunResult> =>
+    withConfig(options, (session) => deploy(session, dryRun), { runsAll: !dryRun }),
+
+  undeploy: (options: RunOptions, { dryRun = false }: DryRun): Promise<RunResult> =>
+    withState(options, (session) => undeploy(session, dryRun)),
+
+  rollback: (options: RunOptions, { to, dryRun = false }: DryRun & { readonly to?: number }): Promise<RunResult> =>
+    withState(options, (session) => rollBack(session, to, dryRun)),
+
+  listing: (options: RunOptions, verify: boolean): Promise<Listing & { session: Session }> =>
+    withState(options, async (session) => ({ ...(await writeListing(session, verify)), session })),
+
+  history: (options: RunOptions): Promise<{ history: HistoryEntry[]; session: Session }> =>
+    withState(options, async (session) => ({ history: readRuns(session), session })),
+
+  status: (options: RunOptions, names: readonly string[]): Promise<RuntimeStatus> =>
+    withState(options, async (session) => (await import('../services/control')).runtimeStatus(session, names)),
+};

@@ -1,0 +1,35 @@
+import type { RunReport } from '../api/results';
+import type { Change } from '../api/tasks';
+import type { ProjectGraph } from '../model/project-node';
+import type { PathChange } from '../plan/plan';
+import type { RunSummary } from '../state/history';
+import type { Index } from '../state/records';
+
+export interface RunResult extends RunReport {
+  readonly command: RunSummary['command'];
+  readonly dryRun: boolean;
+  readonly changes: readonly (Change | PathChange)[];
+  /** The projects that were planned, where scripts have run. */
+  readonly graph?: ProjectGraph;
+  /** The index that the run was planned against. */
+  readonly index: Index;
+}
+
+/** What `--json` prints and `stowline/run` returns. */
+export function reportOf(result: RunResult, diffs?: ReadonlyMap<Change, string>): RunReport {
+  const { command, dryRun, graph, index, changes, ...rest } = result;
+  return {
+    changes: changes.map((change) => {
+      const { action, path, task, type } = change;
+      return { action, path, task, type, diff: diffs?.get(change) };
+    }),
+    ...rest,
+  };
+}
+
+export async function diffsOf({ changes, index }: RunResult): Promise<Map<Change, string>> {
+  const { diffOf } = await import('../plan/diff');
+  const diffs = new Map<Change, string>();
+  for (const change of changes) if ('before' in change) diffs.set(change, await diffOf(change, index));
+  return diffs;
+}
