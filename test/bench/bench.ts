@@ -7,6 +7,7 @@ import { fleetJobs } from './fleet-jobs';
 import { printHead } from './measure';
 import { hugeEntryJob, oneArchiveJob, slowPeerJobs, smallJob } from './other-jobs';
 import { prepareReference, referenceJobs } from './reference-jobs';
+import { secretJobs } from './secret-jobs';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -20,6 +21,7 @@ const { values, positionals } = parseArgs({
 const jobs = {
   reference: { needs: ['bsdtar', 'rsync'], run: (place, rounds) => referenceJobs(prepareReference(place), rounds) },
   small: { needs: [], run: smallJob },
+  secrets: { needs: [], run: secretJobs },
   'one-archive': { needs: ['bsdtar'], run: oneArchiveJob },
   'huge-entry': { needs: ['bsdtar'], run: hugeEntryJob },
   fleet: { needs: ['sshd', 'ssh', 'ansible-playbook', 'unzip'], run: fleetJobs },

@@ -9,6 +9,7 @@ export { problemsOf } from './problems-of';
 export type { Reporter } from './reporter';
 export { RunWatch } from './run-watch';
 export { hasSecrets, redact, redactField } from './secrets';
+export { shellWord, unprintable } from './shell-word';
 export { noStamp } from './stamp';
 export { Stopwatch } from './stopwatch';
 export { suggest } from './suggest';
