@@ -14,7 +14,10 @@ import { TaskRegistry } from './task-registry';
 
 export interface ConfigureRequest {
   readonly config: LoadedConfig;
-  readonly resolution: Pick<Resolution, 'assembly' | 'hostType' | 'environment' | 'components' | 'requested'>;
+  readonly resolution: Pick<
+    Resolution,
+    'assembly' | 'hostType' | 'environment' | 'components' | 'requested' | 'remote'
+  >;
   readonly scripts: ReadonlyMap<ResolvedModule, LocatedScript>;
   readonly loader: ScriptLoader;
 }

@@ -23,7 +23,7 @@ import type { TaskRegistry } from './task-registry';
 /** What all projects of a run share. */
 export interface ProjectGraph {
   readonly config: LoadedConfig;
-  readonly resolution: Pick<Resolution, 'assembly' | 'hostType' | 'environment'>;
+  readonly resolution: Pick<Resolution, 'assembly' | 'hostType' | 'environment' | 'remote'>;
   /** By path, the root first. */
   readonly projects: Map<string, ProjectNode>;
   readonly tasks: TaskRegistry;
@@ -103,6 +103,10 @@ export class ProjectNode {
 
   get components(): Project[] {
     return [...this.graph.projects.values()].slice(1).map((project) => project.api);
+  }
+
+  get remote(): Resolution['remote'] {
+    return this.graph.resolution.remote;
   }
 
   get user(): string {
