@@ -12,6 +12,7 @@ import type { IndexHeader } from '../state/records';
 import { StowlineError } from '../support/error';
 import { problemsOf } from '../support/problems-of';
 import { defineTasks } from '../tasks/define-tasks';
+import { warnOfIdleComponents } from '../tasks/idle-components';
 import { refuseNearMiss } from './identity';
 import type { ConfiguredSession, Session } from './session';
 
@@ -73,6 +74,7 @@ async function evaluate(
     throw new StowlineError({ code: 'SCRIPT_CHANGED', message, hint: "Run 'deploy deploy' to take it." });
   }
   const graph = await configure({ config, resolution, scripts, loader: session.loader });
+  if (!installed) warnOfIdleComponents(graph, resolution, scripts);
   defineTasks(graph, async ({ print }) => {
     const { formatListing, writeListing } = await import('./listing');
     print(formatListing((await writeListing(session, false)).resources, false));

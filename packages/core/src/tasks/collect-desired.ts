@@ -5,15 +5,16 @@ import { Flag, type Index, type StoredResource } from '../state/records';
 import { type Problem, throwProblems } from '../support/error';
 import { enterable } from '../support/modes';
 import { isWithin } from '../support/paths';
-import { surelyContainsSecret } from '../support/secrets';
 import { applyFilters } from './apply-filters';
 import { applyModes } from './apply-modes';
 import type { Collection } from './collect-file-set';
 import { type ClaimantOf, collectFileSets, type FileSetsResult } from './collect-file-sets';
 import { DesiredTree } from './desired-tree';
 import { rulesKeyOf } from './file-set-key';
+import { noteCopiedSecrets } from './note-copied-secrets';
 import type { RestingSets } from './resting-sets';
 import type { Schedule } from './schedule';
+import { secretsBoundForIndex } from './secrets-in-index';
 
 export interface DesiredResource extends StoredResource {
   readonly running: boolean;
@@ -64,11 +65,6 @@ function collectResources(
     if (rival) {
       const message = `The ${type.name} ${path} is claimed by ${rival.task} and by ${claimant.task}.`;
       problems.push({ code: 'DUPLICATE_PATH', message, hint: 'Rename or remove one of them.', location: declared() });
-    }
-    if (surelyContainsSecret(JSON.stringify(spec))) {
-      const message = `The ${type.name} ${path} holds a secret, which would be stored in the index.`;
-      const hint = 'Deploy the secret in a file, and give the resource the path of that file.';
-      problems.push({ code: 'SECRET_IN_RESOURCE', message, hint, location: declared() });
     }
     resources.push({ type: type.name, path, task: claimant.task, spec, running: claimant.running });
   }
@@ -145,6 +141,7 @@ export async function collectDesired(
   const resources = collectResources(projects, claimantOf, problems);
   problems.push(...tree.settle());
   problems.push(...threatsToOwnFiles(graph, tree));
+  problems.push(...secretsBoundForIndex(graph, tree, resources));
   const filters = projects.flatMap((project) => project.declarations.filters.all);
   problems.push(...(await runFilters(tree.entries.values(), filters, limits, site.reporter)));
   throwProblems(problems);
@@ -156,5 +153,6 @@ export async function collectDesired(
     schedule.running,
     index,
   );
+  noteCopiedSecrets(tree, index, site.reporter);
   return { tree, resources, ...sets };
 }
