@@ -7,11 +7,11 @@ import { searchableText } from './secrets';
 /** A larger file is data or a program, and searching those would take longer than packing them. */
 const largestSearched = 4 * 2 ** 20;
 
-/** Those of these files that hold a secret in plain text, or spell out one of `credentials`. */
-export function filesWithSecrets(files: readonly string[], credentials: Iterable<string> = []): string[] {
+/** Those of these files that hold a secret in plain text. */
+export function filesWithSecrets(files: readonly string[]): string[] {
   const layers = layerSecrets();
-  const spelled = [...credentials, ...(layers?.inConfig ?? [])].filter((value) => value !== '');
-  if (spelled.length === 0 && !mayHoldSecrets()) return [];
+  const spelled = layers?.inConfig ?? [];
+  if (!mayHoldSecrets()) return [];
   return files.filter((file) => {
     if (layers?.files.has(realPathOf(file))) return true;
     if (statSync(file).size > largestSearched) return false;
