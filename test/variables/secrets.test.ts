@@ -133,3 +133,81 @@ test('a resource that holds a secret is refused, as the index would store it', a
   });
   expect(await errorsOf(box, ['deploy'])).toMatchObject([{ code: 'SECRET_IN_RESOURCE' }]);
 });
+
+describe('a secret that no filter put there', () => {
+  const copying = (layers, more = '') => ({
+    'deploy.config.ts': withLayers(layers),
+    'web/deploy.config.ts': component(`d.files.add('conf', { from: './conf' }); ${more}`),
+  });
+  const planned = async (box) => JSON.stringify((await box.deploy('plan', '--diff')).json);
+
+  test('stays out of diffs once it is old, also when its file goes, and the open mode warns', async () => {
+    const box = sandbox({
+      ...copying("[{ file: 'web/conf/.env', secret: true }]"),
+      'web/conf/.env': 'PW=Zq7-first\nPIN=4711\n',
+      'web/conf/copy': 'a=1\nlogin Zq7-first\nz=1\n',
+      'web/conf/going': 'Zq7-first\n',
+      'web/conf/plain': 'a=1\n',
+    });
+    expect(await planned(box)).not.toMatch(/Zq7|=4711/);
+    const { warnings } = (await box.deploy()).json;
+    expect(warnings.map((warning) => /out\/(\S+) holds a secret, and its mode 0644/.exec(warning)[1]).sort()).toEqual([
+      '.env',
+      'copy',
+      'going',
+    ]);
+    // A deploy in between must not forget where the first one stands.
+    box.write({ 'web/conf/.env': 'PW=Zq7-second\nPIN=4712\n' });
+    expect(await planned(box)).not.toMatch(/Zq7|=471/);
+    await box.deploy();
+    box.write({ 'web/conf/copy': 'a=2\nz=1\n', 'web/conf/going': null });
+    expect(await planned(box)).not.toContain('Zq7');
+    expect(await diffLines(box, 'copy')).toEqual(['-a=1', '-********', '+a=2', ' z=1']);
+  });
+
+  test('is hidden where somebody copied it by hand', async () => {
+    const layers = (pw) => `[{ values: { pw: secret('${pw}') } }]`;
+    const box = templateBox(layers('Zq7-first'), 'pw=${pw}\n', { 'web/conf/other': 'a=1\n' });
+    await box.deploy();
+    box.write({ 'deploy.config.ts': withLayers(layers('Zq7-second')), 'out/other': 'a=1\n# Zq7-first\npool=5\n' });
+    expect(await diffLines(box, 'other')).toEqual([' a=1', '-********', '-pool=5']);
+  });
+
+  test('does not warn in a directory that a script closes, or where only a group may read', async () => {
+    const box = sandbox(
+      copying(
+        "[{ values: { pw: secret('Zq7-first') } }]",
+        `const content = { a: project.variables.get('pw') };
+        for (const [into, mode] of [['closed', 0o644], ['group', 0o640], ['open', 0o604]]) d.files.add(into, { content, into, mode });
+        d.directories.add('closed', { path: 'closed', mode: 0o750 });`,
+      ),
+    );
+    box.write({ 'web/conf/plain': '' });
+    expect((await box.deploy()).json.warnings).toEqual([expect.stringContaining('out/open/a holds a secret')]);
+  });
+});
+
+test('no field takes a secret into the index', async () => {
+  const box = sandbox({
+    'deploy.config.ts': config("components: { web: './web' }"),
+    'web/deploy.config.ts': component(
+      `const pw = secret('Zq7-first');
+      d.links.add('l', { path: 'l', target: '/run/' + pw + '/x' });
+      d.files.add('f', { content: { ['a-' + pw]: '' } });
+      d.modification.keep('k', { include: pw + '*', optional: true });
+      d.resources.add('r1', { type: { name: 't' }, path: 'r1', spec: { args: ['-p' + pw] } });
+      d.resources.add('r2', { type: { name: 't' }, path: 'r2', spec: { password: secret('shop') } });
+      d.resources.add('r3', { type: { name: 't' }, path: 'r3', spec: { name: 'shop' } });`,
+      importSecret,
+    ),
+  });
+  const errors = await errorsOf(box, ['deploy']);
+  expect(errors.map(({ message }) => message.split(' holds')[0]).sort()).toEqual([
+    'A path of :web:deployFFiles',
+    "The handler 'k'",
+    'The t r1',
+    'The t r2',
+    'The target of a link of :web:deployLinks',
+  ]);
+  expect(box.exists('.deploy/index.jsonl')).toBe(false);
+});

@@ -12,17 +12,14 @@ const causes: Readonly<Record<Notice['kind'], string>> = {
   unknown: 'is unknown',
 };
 
-function shellWord(text: string): string {
-  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${printablePath(text).replaceAll("'", "'\\''")}'`;
-}
-
 function sentenceOf(
   { path, kind, outcome, other = '', conflicts = [] }: Notice,
   dryRun: boolean,
   isSaved: boolean,
+  terminal: Terminal,
 ): string {
   const is = dryRun ? 'will be' : 'has been';
-  const saved = isSaved ? ` The history keeps what was there: deploy restore ${shellWord(path)}` : '';
+  const saved = isSaved ? ` The history keeps what was there: ${terminal.commandLine('restore', path)}` : '';
   const endings: Readonly<Record<Notice['outcome'], string>> = {
     overwritten: `${is} overwritten.${saved}`,
     removed: `${is} ${kind === 'unknown' ? 'purged' : 'removed'}.${saved}`,
@@ -42,7 +39,8 @@ export function reportNotices({ notices, changes, dryRun }: RunResult, terminal:
   const conflicts = notices.filter(({ outcome }) => outcome === 'conflict');
   const others = notices.filter(({ outcome }) => outcome !== 'conflict');
   const shown = terminal.options.verbose ? others : others.slice(0, mostNoticesShown);
-  for (const notice of [...conflicts, ...shown]) terminal.warn(sentenceOf(notice, dryRun, saved.has(notice.path)));
+  for (const notice of [...conflicts, ...shown])
+    terminal.warn(sentenceOf(notice, dryRun, saved.has(notice.path), terminal));
   if (shown.length === others.length) return;
   const history = saved.size > 0 ? " 'deploy restore' lists what the history keeps of them." : '';
   terminal.warn(

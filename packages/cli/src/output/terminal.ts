@@ -1,28 +1,26 @@
-import { type Problem, type Reporter, redact, redactField } from '@stowline/core/support/entry';
+import { type Problem, type Reporter, redact, redactField, shellWord } from '@stowline/core/support/entry';
 import { hiddenPrompt } from '../commands/variables/hidden-prompt';
 import { type Colors, colorsFor } from './colors';
+import { harmless, harmlessJson, markedColors, withoutColors } from './harmless';
 import { Progress } from './progress';
 
 export interface TerminalOptions {
   readonly json?: boolean;
   readonly quiet?: boolean;
   readonly verbose?: boolean;
+  /** These four choose the installation, so a suggested command needs them too. */
+  readonly config?: string;
+  readonly installation?: string;
+  readonly environment?: string;
+  readonly hostType?: string;
 }
 
 const mostProblemsShown = 50;
 
-// biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the point
-const controlCharacters = /\x1b(?!\[\d+m)|\r(?!\n|$)|[^\P{Cc}\x1b\r\n\t]/gu;
-
-/** A file name or a message must not be able to steer the terminal. Only colours get through. */
-function harmless(text: string): string {
-  return text.replace(controlCharacters, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
-}
-
 /** All output passes through here: results to stdout, everything else to stderr, and no secret to either. */
 export class Terminal implements Reporter {
-  readonly colors: Colors = colorsFor(process.stdout);
-  private readonly errorColors = colorsFor(process.stderr);
+  readonly colors: Colors = markedColors(colorsFor(process.stdout));
+  private readonly errorColors = markedColors(colorsFor(process.stderr));
   private readonly bar = new Progress();
   readonly warnings = new Set<string>();
   private readonly printed: string[] = [];
@@ -49,7 +47,7 @@ export class Terminal implements Reporter {
 
   /** Text for stdout. Under `--json` it becomes the result's `output`. */
   print(text: string): void {
-    if (this.options.json) this.printed.push(text);
+    if (this.options.json) this.printed.push(withoutColors(text));
     else if (text !== '') this.write(process.stdout, text);
   }
 
@@ -61,7 +59,7 @@ export class Terminal implements Reporter {
     }
     const extra = { warnings: [...this.warnings], output: this.printed.length > 0 ? this.printed : undefined };
     this.bar.clear();
-    process.stdout.write(`${JSON.stringify({ ...json(), ...extra }, redactField)}\n`);
+    process.stdout.write(`${harmlessJson(JSON.stringify({ ...json(), ...extra }, redactField))}\n`);
   }
 
   fail(problems: readonly Problem[]): void {
@@ -81,6 +79,14 @@ export class Terminal implements Reporter {
       () => ({ errors: problems }),
       () => '',
     );
+  }
+
+  /** A command to suggest, which can be pasted and then acts on the same installation as this one. */
+  commandLine(...words: readonly string[]): string {
+    const { config, installation, environment, hostType } = this.options;
+    const given = Object.entries({ config, installation, environment, 'host-type': hostType });
+    const options = given.flatMap(([name, value]) => (value === undefined ? [] : [`--${name}`, value]));
+    return ['deploy', ...words, ...options].map((word) => shellWord(word)).join(' ');
   }
 
   /** Asked for outright, so `--quiet` does not hide it. */
