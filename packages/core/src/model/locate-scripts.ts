@@ -15,6 +15,7 @@ export interface LocatedScript {
   readonly file?: string;
   /** The SHA-256 of the artifact, for a script from a repository. */
   readonly hash?: string;
+  readonly isGroovy?: boolean;
 }
 
 function existingScript(file: string, what: string, hint: string): LocatedScript {

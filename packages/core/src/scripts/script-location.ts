@@ -1,4 +1,5 @@
 import { errorMessage, isStowlineError, StowlineError } from '../support/error';
+import { loadedGroovy } from './groovy-support';
 
 const scriptFiles = new Set<string>();
 
@@ -22,6 +23,8 @@ export function locationIn(error: unknown): string | undefined {
 export type Declared = () => string | undefined;
 
 export function declaredHere(): Declared {
+  const inGroovy = loadedGroovy()?.currentLocation();
+  if (inGroovy) return () => inGroovy;
   const trace = new Error();
   return () => locationIn(trace);
 }

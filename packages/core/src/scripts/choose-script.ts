@@ -1,0 +1,19 @@
+import type { DeploymentConfig } from '../api/config';
+import type { Artifact, Module } from '../api/modules';
+
+export function artifactOfType({ artifacts }: Module, type: string): Artifact | undefined {
+  return artifacts.find((artifact) => artifact.type === type);
+}
+
+/** The module's entry under `scripts`. `'*'` stands for those whose scripts are all Groovy. */
+export function replacementFor(module: Module, { scripts = {} }: DeploymentConfig): string | undefined {
+  const hasOnlyGroovy = artifactOfType(module, 'deploy-gradle') && !artifactOfType(module, 'deploy-ts');
+  return scripts[`${module.org}:${module.name}`] ?? (hasOnlyGroovy ? scripts['*'] : undefined);
+}
+
+/** An assembly's Groovy settings belong to its Groovy script, and are skipped with it. */
+export function settingsArtifactOf(assembly: Module, config: DeploymentConfig): Artifact | undefined {
+  const isPorted = artifactOfType(assembly, 'deploy-ts') ?? replacementFor(assembly, config) ?? config.scripts?.['*'];
+  const groovy = isPorted === undefined ? artifactOfType(assembly, 'deploy-settings-gradle') : undefined;
+  return artifactOfType(assembly, 'deploy-settings-ts') ?? groovy;
+}
