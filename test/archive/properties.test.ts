@@ -130,6 +130,8 @@ describe('damage gives an error or the right tree', () => {
   };
   needs('tar', 'gzip').test('tar.gz', () => expectNoWrongTree(tar('-z'), { step: 5, flips: [0x10] }));
   needs('tar', 'bzip2').test('tar.bz2', () => expectNoWrongTree(tar('-j'), { step: 11, flips: [0x10] }));
+  needs('tar', 'xz').test('tar.xz', () => expectNoWrongTree(tar('-J'), { step: 5, flips: [0x10] }));
+  needs('tar', 'zstd').test('tar.zst', () => expectNoWrongTree(tar('--zstd'), { step: 5, flips: [0x10] }));
   // A plain tar has no checksum over its content, so only cuts can be noticed.
   needs('tar').test('a cut tar', () => expectNoWrongTree(tar(''), { step: 128, flips: [] }));
 });

@@ -94,22 +94,16 @@ describe('a tar gives the tree that tar gives', () => {
 });
 
 describe('refusals', () => {
-  const sparse = 'truncate -s 1M holes; echo end >> holes';
   for (const [program, pack, code, message] of [
     ['zip', 'zip -q -P secret out.zip f', 'ARCHIVE_ENCRYPTED', /out\.zip: entry "f" is encrypted/],
-    ['zip', 'zip -q -Z bzip2 out.zip f', 'ARCHIVE_UNSUPPORTED', /entry "f" is compressed with bzip2/],
+    ['7zz', '7zz a -tzip -mm=PPMd out.zip f', 'ARCHIVE_UNSUPPORTED', /entry "f" is compressed with PPMd/],
+    ['bsdtar', 'bsdtar --lz4 -cf out.zip f', 'ARCHIVE_UNSUPPORTED', /compressed with lz4/],
     ['zip', 'zip -q0 -s 64k out.zip f', 'ARCHIVE_UNSUPPORTED', /split zip/],
-    ['xz', 'tar -cJf out.zip f', 'ARCHIVE_UNSUPPORTED', /compressed with xz/],
-    ['zstd', 'tar --zstd -cf out.zip f', 'ARCHIVE_UNSUPPORTED', /compressed with zstd/],
     ['bsdtar', 'bsdtar --format 7zip -cf out.zip f', 'ARCHIVE_UNSUPPORTED', /7z archive/],
     ['gzip', 'gzip < f > out.zip', 'ARCHIVE_UNSUPPORTED', /holds no tar/],
     ['gzip', 'echo short | gzip > out.zip', 'ARCHIVE_UNSUPPORTED', /holds no tar/],
     ['tar', 'mkfifo pipe; tar -cf out.zip pipe', 'ARCHIVE_UNSUPPORTED', /"pipe" is a FIFO/],
     ['tar', 'tar -cf out.zip -C /dev null', 'ARCHIVE_UNSUPPORTED', /"null" is a character device/],
-    ['tar', `${sparse}; tar -Scf out.zip holes`, 'ARCHIVE_UNSUPPORTED', /"holes" is a sparse file/],
-    ['tar', `${sparse}; tar -H pax -Scf out.zip holes`, 'ARCHIVE_UNSUPPORTED', /"holes" is a sparse file/],
-    ['tar', `${sparse}; tar -H pax --sparse-version 0.0 -cf out.zip holes`, 'ARCHIVE_UNSUPPORTED', /sparse file/],
-    ['bsdtar', `${sparse}; bsdtar -cf out.zip holes`, 'ARCHIVE_UNSUPPORTED', /"holes" is a sparse file/],
     ['tar', 'tar -Pcf out.zip "$PWD/f"', 'ARCHIVE_UNSAFE_ENTRY', /absolute/],
     ['tar', 'mkdir d; cd d; tar -Pcf ../out.zip ../f', 'ARCHIVE_UNSAFE_ENTRY', /"\.\.\/f"/],
     ['tar', 'ln -s . l; tar -cf out.zip l l/f', 'ARCHIVE_UNSAFE_ENTRY', /beneath the archive's link "l"/],

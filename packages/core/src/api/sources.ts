@@ -26,6 +26,12 @@ export interface DownloadSource extends DownloadOptions {
   readonly name?: string;
 }
 
+export interface ClasspathSource {
+  readonly kind: 'classpath';
+  /** `group:artifact:version` */
+  readonly module: string;
+}
+
 /** An artifact is selected when it passes every test that is given. */
 export interface ArtifactQuery extends ArchiveOptions {
   readonly type?: string;
@@ -50,7 +56,7 @@ export interface DeployedSource {
 }
 
 /** A file or folder (relative to the script), the entries of an archive, a download, artifacts, or what others deploy. */
-export type Source = string | ArchiveSource | DownloadSource | ArtifactSource | DeployedSource;
+export type Source = string | ArchiveSource | DownloadSource | ClasspathSource | ArtifactSource | DeployedSource;
 
 /**
  * What the other file sets deploy beneath a directory, before filters; perhaps nothing. The path is relative to
@@ -71,6 +77,14 @@ export function download(
   options: DownloadOptions & { readonly name?: string } = {},
 ): DownloadSource {
   return { ...asOptions('download()', options), kind: 'download', url: textOf(url) };
+}
+
+/**
+ * The jar of a Maven project, and the files that Maven gives that project at run time, each as
+ * `artifact-version(-classifier).ext`. The version may be a selector.
+ */
+export function classpath(module: string): ClasspathSource {
+  return { kind: 'classpath', module };
 }
 
 function textOf(location: string | URL): string {

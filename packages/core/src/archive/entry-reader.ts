@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { constants, crc32, createInflateRaw, inflateRawSync } from 'node:zlib';
 import { errorCode, errorMessage, StowlineError } from '../support/error';
 import { damaged, describeEntry } from './archive-errors';
-import { type ArchiveEntry, type ArchiveFile, storedMethod } from './entry';
+import { type ArchiveEntry, type ArchiveFile, deflatedMethod, storedMethod } from './entry';
 import { FileWindow } from './file-window';
 import { findZipDirectory, localHeaderBytes, localSignature } from './find-zip-directory';
 import { spoolPattern } from './spool-name';
@@ -87,7 +87,23 @@ export class EntryReader {
     return this.centralNames.get(entry.offset);
   }
 
+  private *decodedChunks(entry: ArchiveEntry, start: number): Generator<Buffer> {
+    // Few zips need these, and `read` cannot wait for an import.
+    const { decodeZipEntry }: typeof import('./codecs/zip-decoders') = require('./codecs/zip-decoders');
+    let size = 0;
+    try {
+      for (const chunk of decodeZipEntry(entry.method, this.open(), start, entry.storedSize)) {
+        size += chunk.length;
+        if (size > entry.size) throw this.tooLarge(entry);
+        if (chunk.length > 0) yield chunk;
+      }
+    } catch (error) {
+      throw error instanceof StowlineError ? error : this.notInflatable(entry, error);
+    }
+  }
+
   private inflate(entry: ArchiveEntry, start: number): Buffer {
+    if (entry.method !== deflatedMethod) return Buffer.concat([...this.decodedChunks(entry, start)]);
     const stored = this.open().view(start, entry.storedSize);
     try {
       // With one byte to spare zlib finishes in its first buffer, and nothing is copied.
@@ -105,6 +121,7 @@ export class EntryReader {
   }
 
   private async *inflatedChunks(entry: ArchiveEntry, start: number): AsyncGenerator<Buffer> {
+    if (entry.method !== deflatedMethod) return yield* this.decodedChunks(entry, start);
     const { Readable } = await import('node:stream');
     const source = Readable.from(this.storedChunks(entry, start), { objectMode: false });
     const inflater = createInflateRaw({ chunkSize: chunkBytes });

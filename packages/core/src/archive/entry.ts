@@ -25,3 +25,5 @@ export interface ArchiveFile {
 
 export const storedMethod = 0;
 export const deflatedMethod = 8;
+export const deflate64Method = 9;
+export const bzip2Method = 12;

@@ -3,7 +3,7 @@
 import type { Limits } from '../api/limits';
 import { StowlineError } from '../support/error';
 import { damaged, describeEntry, pastLimit, unsupported } from './archive-errors';
-import { type ArchiveEntry, deflatedMethod, storedMethod } from './entry';
+import { type ArchiveEntry, bzip2Method, deflate64Method, deflatedMethod, storedMethod } from './entry';
 import { entryMode } from './entry-mode';
 import { EntryReader } from './entry-reader';
 import { EntryTable } from './entry-table';
@@ -17,14 +17,17 @@ const macHost = 19;
 const encryptedFlag = 1;
 const dosDirectory = 0x10;
 const longestLinkTarget = 4095;
-/** Deflate cannot pack more bytes than this into one. */
-const bestDeflateRatio = 1032;
+/** The methods that we read, with the most bytes that each can pack into one. */
+const bestRatios: Readonly<Record<number, number>> = {
+  [storedMethod]: 1,
+  [deflatedMethod]: 1032,
+  [deflate64Method]: 2 ** 15,
+  [bzip2Method]: 2 ** 22,
+};
 
 const methodNames: Readonly<Record<number, string>> = {
   1: 'Shrink',
   6: 'Implode',
-  9: 'Deflate64',
-  12: 'bzip2',
   14: 'LZMA',
   93: 'Zstandard',
   95: 'xz',
@@ -104,14 +107,15 @@ function checkReadable({ flags, method, size, storedSize }: ZipCursor, file: str
       hint: 'Pack the archive again without a password.',
     });
   }
-  if (method !== storedMethod && method !== deflatedMethod) {
+  const bestRatio = bestRatios[method];
+  if (bestRatio === undefined) {
     throw unsupported(
       describeEntry(file, name),
       `is compressed with ${methodNames[method] ?? 'an unknown method'} (method ${method}), which is not supported`,
       'Pack the archive again with Deflate, the default of zip and jar.',
     );
   }
-  if (method === storedMethod ? size !== storedSize : size > storedSize * bestDeflateRatio) {
+  if (method === storedMethod ? size !== storedSize : size > storedSize * bestRatio) {
     throw damaged(describeEntry(file, name), `it declares ${size} bytes, which its ${storedSize} stored bytes are not`);
   }
 }

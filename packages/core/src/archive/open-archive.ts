@@ -1,5 +1,6 @@
 import { fstatSync } from 'node:fs';
 import type { Limits } from '../api/limits';
+import { throwProblems } from '../support/error';
 import { unreadable, unsupported } from './archive-errors';
 import type { ArchiveEntry, ArchiveFile } from './entry';
 import { FileWindow } from './file-window';
@@ -7,12 +8,22 @@ import { findZipDirectory } from './find-zip-directory';
 import { listZip } from './list-zip';
 import { describeContent, sniffOtherFormat, sniffTar, tarBlockBytes } from './sniff-format';
 
+export interface OpenOptions {
+  readonly limits: Limits;
+  readonly cacheDirectory: string;
+  /** Names it in messages, in place of its path. */
+  readonly label?: string;
+  /** Is told of what tar passes over in silence. Where nobody can be told, the archive is refused. */
+  warn?(message: string): void;
+}
+
 /** Lists an archive, whose format is told from its bytes. The entries have distinct names that are safe to deploy. */
 export async function openArchive(
-  file: string,
-  options: { limits: Limits; cacheDirectory: string },
+  path: string,
+  options: OpenOptions,
 ): Promise<ArchiveFile & { entries: ArchiveEntry[] }> {
-  const window = new FileWindow(file, file);
+  const { label: file = path, limits, warn } = options;
+  const window = new FileWindow(path, file);
   try {
     const stats = fstatSync(window.descriptor);
     if (!stats.isFile()) throw unreadable(file, stats.isDirectory() ? 'it is a directory' : 'it is not a regular file');
@@ -22,7 +33,13 @@ export async function openArchive(
     const compression = sniffTar(head, stats.size);
     if (compression) {
       const { openTar } = await import('./open-tar');
-      return await openTar({ file, window, compression, limits: options.limits }, options.cacheDirectory);
+      const { doubts, ...tar } = await openTar({ file, path, window, compression, limits }, options.cacheDirectory);
+      if (!warn) throwProblems(doubts);
+      for (const { code, message, hint } of doubts) {
+        const outcome = code === 'ARCHIVE_DAMAGED' ? 'Only the entries up to there are deployed.' : 'It is left out.';
+        warn?.(`${message.replace(' is damaged:', ':')} ${outcome} ${hint}`);
+      }
+      return tar;
     }
     const otherFormat = sniffOtherFormat(head);
     const directory = otherFormat ? undefined : findZipDirectory(window, stats.size, file);
@@ -30,10 +47,10 @@ export async function openArchive(
       throw unsupported(
         file,
         `is ${otherFormat ?? describeContent(head)}, and cannot be unpacked`,
-        'Check where the file came from, and supply a zip, jar, war, tar, tar.gz or tar.bz2.',
+        'Check where the file came from, and supply a zip, jar, war, tar, tar.gz, tar.bz2, tar.xz or tar.zst.',
       );
     }
-    return { file, dataFile: file, format: 'zip', entries: listZip(window, directory, file, options.limits) };
+    return { file, dataFile: path, format: 'zip', entries: listZip(window, directory, file, limits) };
   } finally {
     window.close();
   }

@@ -4,8 +4,8 @@ import { dirname, join, resolve } from 'node:path';
 import { errorMessage, isStowlineError, StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
 import { pastLimit } from './archive-errors';
-import type { ArchiveEntry, ArchiveFile } from './entry';
-import { appendListing, readListing, type SpoolListing } from './spool-listing';
+import type { ArchiveFile } from './entry';
+import { formatListing, readListing, type SpoolListing } from './spool-listing';
 import { spoolName, spoolPattern } from './spool-name';
 import type { TarSource } from './unpack-tar';
 
@@ -16,11 +16,11 @@ const unusedSpoolLifetime = 30 * day;
 export async function openTar(
   source: TarSource,
   cacheDirectory: string,
-): Promise<ArchiveFile & { entries: ArchiveEntry[] }> {
+): Promise<ArchiveFile & Pick<SpoolListing, 'entries' | 'doubts'>> {
   const { file, limits } = source;
   const now = Date.now();
   const stats = fs.fstatSync(source.window.descriptor, { bigint: true });
-  const key = digest(resolve(file));
+  const key = digest(resolve(source.path));
   // A second change in the same tick would leave the stamp as it is, so this spool gets a name that nobody asks for.
   const stamp = isSettled(stats, now) ? stampOf(stats) : randomBytes(16).toString('hex');
   const spool = join(cacheDirectory, 'tar', spoolName(key, stamp));
@@ -34,7 +34,7 @@ export async function openTar(
     prune(dirname(spool), key, now);
     listing = await writeSpool(source, stampOf(stats), spool);
   }
-  return { file, dataFile: spool, format: 'tar', entries: listing.entries };
+  return { file, dataFile: spool, format: 'tar', entries: listing.entries, doubts: listing.doubts };
 }
 
 function digest(text: string): string {
@@ -58,7 +58,11 @@ async function writeSpool(source: TarSource, stamp: string, spool: string): Prom
     fs.mkdirSync(dirname(spool), { recursive: true, mode: 0o700 });
     const output = fs.openSync(temporary, 'wx', 0o600);
     descriptor = output;
-    const listing = await unpackTar(source, (chunk) => fs.writeFileSync(output, chunk));
+    const writeAt = (bytes: Buffer, position: number): void => {
+      for (let done = 0; done < bytes.length; )
+        done += fs.writeSync(output, bytes, done, bytes.length - done, position + done);
+    };
+    const listing = await unpackTar(source, writeAt);
     if (stampOf(fs.fstatSync(source.window.descriptor, { bigint: true })) !== stamp) {
       throw new StowlineError({
         code: 'ARCHIVE_CHANGED',
@@ -66,7 +70,7 @@ async function writeSpool(source: TarSource, stamp: string, spool: string): Prom
         hint: 'Wait until whatever writes it has finished, and run the command again.',
       });
     }
-    appendListing(output, listing);
+    writeAt(formatListing(listing, listing.spoolBytes), listing.spoolBytes);
     // No flush: after a power cut the checksums reject what was lost.
     fs.renameSync(temporary, spool);
     return listing;

@@ -1,7 +1,8 @@
 // A spool is the unpacked tar, then its listing as JSON, then the listing's length and CRC as 32-bit numbers.
 // Being one file, it appears whole with one rename.
-import { fstatSync, writeFileSync } from 'node:fs';
+import { fstatSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
+import type { Problem } from '../support/error';
 import { type ArchiveEntry, storedMethod } from './entry';
 import { FileWindow } from './file-window';
 import { spoolVersion } from './spool-name';
@@ -13,6 +14,8 @@ export interface SpoolListing {
   /** What counts against the limits, replaced entries included. */
   readonly count: number;
   readonly bytes: number;
+  /** What tar passes over in silence. */
+  readonly doubts: readonly Problem[];
 }
 
 type Row = [string, ArchiveEntry['type'], number | null, number, string | null, number, number];
@@ -23,17 +26,28 @@ interface StoredListing {
   readonly count: number;
   readonly bytes: number;
   readonly rows: readonly Row[];
+  readonly doubts?: readonly Problem[];
 }
 
-export function appendListing(descriptor: number, { entries, count, bytes }: SpoolListing): void {
+/** For a listing with doubts, so that a reader that knows of none does not take it. */
+const doubtfulVersion = spoolVersion + 1;
+
+/** What follows the `dataBytes` of the tar. */
+export function formatListing({ entries, count, bytes, doubts }: SpoolListing, dataBytes: number): Buffer {
   const rows = entries.map((e): Row => [e.name, e.type, e.mode ?? null, e.size, e.linkTarget ?? null, e.offset, e.crc]);
-  const stored: StoredListing = { version: spoolVersion, dataBytes: fstatSync(descriptor).size, count, bytes, rows };
+  const stored: StoredListing = {
+    version: doubts.length > 0 ? doubtfulVersion : spoolVersion,
+    dataBytes,
+    count,
+    bytes,
+    rows,
+    doubts,
+  };
   const json = Buffer.from(JSON.stringify(stored));
   const footer = Buffer.alloc(footerBytes);
   footer.writeUInt32LE(json.length, 0);
   footer.writeUInt32LE(crc32(json), 4);
-  writeFileSync(descriptor, json);
-  writeFileSync(descriptor, footer);
+  return Buffer.concat([json, footer]);
 }
 
 /** Undefined for a spool that is missing or damaged in any way: the archive is still there to make another. */
@@ -48,8 +62,9 @@ export function readListing(spool: string): SpoolListing | undefined {
     if (start < 0 || window.view(start, 11).toString() !== '{"version":') return undefined;
     const json = window.view(start, footerAt - start);
     if (crc32(json) !== footer.readUInt32LE(4)) return undefined;
-    const { version, dataBytes, count, bytes, rows }: StoredListing = JSON.parse(json.toString());
-    return version === spoolVersion && dataBytes === start ? { entries: rows.map(toEntry), count, bytes } : undefined;
+    const { version, dataBytes, count, bytes, rows, doubts = [] }: StoredListing = JSON.parse(json.toString());
+    const isOurs = [spoolVersion, doubtfulVersion].includes(version) && dataBytes === start;
+    return isOurs ? { entries: rows.map(toEntry), count, bytes, doubts } : undefined;
   } catch {
     return undefined;
   } finally {

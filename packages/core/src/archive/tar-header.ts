@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { Header } from 'tar';
+import { hasTarChecksum } from './sniff-format';
 
 /** What pax records and GNU's long names say about the next entry, under the pax keywords. */
 export type TarOverrides = Map<string, string>;
@@ -13,28 +13,31 @@ export interface TarHeader {
   readonly size: number;
 }
 
+const usedKeywords = /^(?:path|linkpath|size|GNU\.sparse\.(?:name|major|size|realsize|map))$/;
+
 /** Headers whose content describes the next entry. */
 export const extensionFlags: ReadonlySet<string> = new Set(['x', 'X', 'g', 'L', 'K']);
 
-/** Undefined for a block that is no valid header. */
+/** Octal, or binary behind a first bit that is set. NaN for what is neither. */
+export function readTarNumber(block: Buffer, start: number, length: number): number {
+  const field = block.subarray(start, start + length);
+  if (field[0] === 0x80) return field.subarray(1).reduce((value, byte) => value * 256 + byte, 0);
+  const digits = /^[ \0]*([0-7]*)(?:[ \0]|$)/.exec(field.toString('latin1'))?.[1];
+  return digits === undefined || (field[0] as number) > 0x80 ? Number.NaN : Number.parseInt(digits || '0', 8);
+}
+
+/** Undefined for a block that is no valid header. Owners and times are not read, so they may hold anything. */
 export function decodeTarHeader(block: Buffer, overrides: TarOverrides): TarHeader | undefined {
-  let header: Header;
-  try {
-    // The stand-in path keeps a long name that was cut at a slash from being taken for a directory.
-    header = new Header(block, 0, { path: '-' });
-  } catch {
-    return undefined;
-  }
-  if (!header.cksumValid) return undefined;
+  if (!hasTarChecksum(block)) return undefined;
   const flag = block[156] ? block.toString('latin1', 156, 157) : '0';
   const own = extensionFlags.has(flag) ? undefined : overrides;
-  const size = Number(own?.get('size') ?? header.size ?? 0);
+  const size = Number(own?.get('size') || readTarNumber(block, 124, 12));
   if (!Number.isSafeInteger(size) || size < 0) return undefined;
   return {
     flag,
-    name: own?.get('GNU.sparse.name') ?? own?.get('path') ?? recordedName(block),
-    linkTarget: own?.get('linkpath') ?? decodeTarText(untilNul(block.subarray(157, 257))),
-    mode: header.mode ?? 0,
+    name: own?.get('GNU.sparse.name') || own?.get('path') || recordedName(block),
+    linkTarget: own?.get('linkpath') || decodeTarText(untilNul(block.subarray(157, 257))),
+    mode: readTarNumber(block, 100, 8) || 0,
     size,
   };
 }
@@ -58,10 +61,12 @@ export function readExtension(flag: string, content: Buffer, overrides: TarOverr
     const end = at + Number(content.toString('latin1', at, space));
     if (!(at < space && space < equals && equals < end) || content[end - 1] !== 0x0a) return false;
     const keyword = content.toString('latin1', space + 1, equals);
+    const value = decodeTarText(content.subarray(equals + 1, end - 1));
     // A global header holds comments and owners, which we do not use.
-    if (flag !== 'g' && /^(?:path|linkpath|size|GNU\.sparse\.(?:name|major|size|map))$/.test(keyword)) {
-      overrides.set(keyword, decodeTarText(content.subarray(equals + 1, end - 1)));
-    }
+    if (flag !== 'g' && usedKeywords.test(keyword)) overrides.set(keyword, value);
+    // The oldest form of a sparse map repeats these two.
+    else if (flag !== 'g' && /^GNU\.sparse\.(?:offset|numbytes)$/.test(keyword))
+      overrides.set('GNU.sparse.map', `${overrides.get('GNU.sparse.map') ?? ''},${value}`);
     at = end;
   }
   return true;

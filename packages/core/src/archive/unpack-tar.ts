@@ -3,60 +3,73 @@ import { Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import type { Limits } from '../api/limits';
 import { errorCode, errorMessage } from '../support/error';
+import { unsupported } from './archive-errors';
+import { ByteInput, CorruptData, type Decoder, UnsupportedData } from './codecs/byte-input';
 import type { FileWindow } from './file-window';
 import type { TarCompression } from './sniff-format';
-import type { SpoolListing } from './spool-listing';
-import { TarScanner } from './tar-scanner';
+import { type SpoolWriter, TarScanner } from './tar-scanner';
 
 const chunkBytes = 256 * 1024;
 
 export interface TarSource {
+  /** As users know it. */
   readonly file: string;
+  readonly path: string;
   readonly window: FileWindow;
   readonly compression: TarCompression;
   readonly limits: Limits;
 }
 
-/** Hands the decompressed bytes to `write`, and lists the entries with their offsets in them. */
-export async function unpackTar(source: TarSource, write: (chunk: Buffer) => void): Promise<SpoolListing> {
-  const scanner = new TarScanner(source.file, source.limits);
-  const consume = (chunk: Buffer): void => {
-    scanner.write(chunk);
-    write(chunk);
-  };
-  const { size } = fstatSync(source.window.descriptor);
-  if (source.compression === 'bzip2') {
-    const { bunzip2 } = await import('./bunzip2');
-    if (!(await bunzip2(source.window, size, consume))) throw scanner.damage('the bzip2 data is truncated or corrupt');
-  } else if (source.compression === 'gzip') {
-    await gunzip(readChunks(source.window, size), consume, scanner);
-  } else {
-    for await (const chunk of readChunks(source.window, size)) consume(chunk);
+const decoders: Record<Exclude<TarCompression, 'none' | 'gzip'>, () => Promise<Decoder>> = {
+  bzip2: async () => (await import('./codecs/bunzip2')).bunzip2,
+  xz: async () => (await import('./codecs/unxz')).unxz,
+  zstd: async () => (await import('./codecs/unzstd')).loadUnzstd(),
+  lzma: async () => (await import('./codecs/lzma-files')).unlzma,
+  lzip: async () => (await import('./codecs/lzma-files')).unlzip,
+  compress: async () => (await import('./codecs/uncompress')).uncompress,
+};
+
+/** Hands the decompressed bytes to `spool`, and lists the entries with their offsets there. */
+export async function unpackTar(source: TarSource, spool: SpoolWriter): Promise<ReturnType<TarScanner['finish']>> {
+  const { file, window, compression, limits } = source;
+  const scanner = new TarScanner(file, limits, spool);
+  const { size } = fstatSync(window.descriptor);
+  try {
+    for await (const chunk of await decompressed(source, size)) scanner.write(chunk);
+  } catch (error) {
+    if (error instanceof UnsupportedData)
+      throw unsupported(file, `${error.message}, which is not supported`, 'Compress it again with the usual options.');
+    if (!(error instanceof CorruptData || errorCode(error)?.startsWith('Z_'))) throw error;
+    throw scanner.damage(`the ${compression} data is truncated or corrupt (${errorMessage(error)})`);
   }
   return scanner.finish();
 }
 
-async function* readChunks(window: FileWindow, size: number): AsyncGenerator<Buffer> {
-  for (let position = 0; position < size; position += chunkBytes) {
-    yield window.copy(position, Math.min(chunkBytes, size - position));
-    // Lets Ctrl-C and the progress bar have their turn.
+async function decompressed({ window, compression }: TarSource, size: number): Promise<AsyncIterable<Buffer>> {
+  if (compression === 'none') return withPauses(readChunks(window, size));
+  if (compression === 'gzip') return gunzip(readChunks(window, size));
+  return withPauses((await decoders[compression]())(new ByteInput(window, 0, size)));
+}
+
+/** Lets Ctrl-C and the progress bar have their turn. */
+async function* withPauses(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
+  for (const chunk of chunks) {
+    yield chunk;
     await new Promise(setImmediate);
   }
 }
 
-async function gunzip(
-  chunks: AsyncIterable<Buffer>,
-  consume: (chunk: Buffer) => void,
-  scanner: TarScanner,
-): Promise<void> {
+function* readChunks(window: FileWindow, size: number): Generator<Buffer> {
+  for (let position = 0; position < size; position += chunkBytes)
+    yield window.copy(position, Math.min(chunkBytes, size - position));
+}
+
+async function* gunzip(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
   const input = Readable.from(chunks, { objectMode: false });
   const output = createGunzip({ chunkSize: chunkBytes });
   input.on('error', (error) => output.destroy(error));
   try {
-    for await (const chunk of input.pipe(output)) consume(chunk);
-  } catch (error) {
-    if (!errorCode(error)?.startsWith('Z_')) throw error;
-    throw scanner.damage(`the gzip data is truncated or corrupt (${errorMessage(error)})`);
+    yield* input.pipe(output);
   } finally {
     input.destroy();
   }

@@ -2,6 +2,7 @@ import type { FileSet, FileSetOptions, FileSets } from '../api/deployment';
 import type { Selection } from '../api/selection';
 import type { ArchiveOptions, Source } from '../api/sources';
 import type { Target } from '../api/target';
+import { parseArtifactNotation } from '../repository/module-id';
 import { checkOptions, type OptionKinds } from '../support/check-options';
 import { StowlineError } from '../support/error';
 import { parseMode } from '../support/modes';
@@ -56,11 +57,16 @@ function absoluteSource(source: Source, { scriptDirectory: directory, target }: 
   if (source?.kind === 'artifacts') return source;
   if (source?.kind === 'deployed') return { ...source, path: target.local(source.path) };
   if (source?.kind === 'archive') return checkedArchive(source, directory);
+  if (source?.kind === 'classpath') {
+    checkOptions('classpath()', source, { kind: 'string', module: 'string!' });
+    parseArtifactNotation(source.module);
+    return source;
+  }
   if (source?.kind === 'download') return checkedDownload(source, directory);
   throw new StowlineError({
     code: 'INVALID_OPTION',
     message: `'from' holds a value of type ${typeof source} that is no source.`,
-    hint: 'Give a path, archive(…), download(…), project.artifacts(…), or a list of them.',
+    hint: 'Give a path, archive(…), download(…), classpath(…), project.artifacts(…), or a list of them.',
   });
 }
 

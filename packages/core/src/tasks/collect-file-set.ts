@@ -9,9 +9,10 @@ import { defaultFileMode, enterable } from '../support/modes';
 import { childOf } from '../support/paths';
 import { noStamp } from '../support/stamp';
 import type { Claimant, Desired, DesiredTree } from './desired-tree';
-import { type LocalSource, type SourceContext, type SourceVisitor, visitSource } from './list-sources';
+import { type LocalSource, reporterOf, type SourceContext, type SourceVisitor, visitSource } from './list-sources';
 import { noteSecrets } from './note-secrets';
 import type { SetTrace } from './resting-sets';
+import { warnWorldWritable } from './warn-world-writable';
 
 export interface Collection {
   readonly tree: DesiredTree;
@@ -75,12 +76,16 @@ export async function collectFileSet(
   const isSelected = compileSelection({ include: options.include, exclude: options.exclude });
   const { rename } = options;
   let isSecret = options.secret;
+  const worldWritable: string[] = [];
   const visit: SourceVisitor = (name, type, sourceMode, content, origin) => {
     if (type === 'directory') {
       // Renaming moves files out of their directories, which must not stay behind empty.
       if (rename || only) return;
       const path = childOf(into, name);
-      if (sourceMode !== undefined && !directoryModes.has(path)) directoryModes.set(path, enterable(sourceMode));
+      if (sourceMode !== undefined && !directoryModes.has(path)) {
+        directoryModes.set(path, enterable(sourceMode));
+        if (sourceMode & 0o002) worldWritable.push(path);
+      }
       if (sourceMode !== undefined) trace?.directoryModes.push([path, enterable(sourceMode)]);
       if (!isSelected(name)) return;
       selected++;
@@ -93,6 +98,7 @@ export async function collectFileSet(
     const path = childOf(into, rename ? renamed(name, rename) : name);
     if (only && !only.has(path)) return;
     const desired = tree.leaf(path, type, type === 'link' ? 0 : (mode ?? sourceMode ?? defaultFileMode), claimant);
+    if (desired.mode & 0o002 && mode === undefined && !isSecret) worldWritable.push(path);
     if (desired.parent && desired.parent !== trace?.leaves.at(-1)?.parent) trace?.directories.add(desired.parent.path);
     trace?.leaves.push(desired);
     if (typeof content === 'string') {
@@ -114,7 +120,13 @@ export async function collectFileSet(
     visit(name, entry.type, entry.mode, entry.type === 'link' ? entry.content : entry.source, entry.origin);
   }
   isSecret = options.secret;
-  for (const source of sources) await visitSource(source, options.followLinks ?? false, context, visit);
+  for (const source of sources) {
+    worldWritable.length = 0;
+    await visitSource(source, options.followLinks ?? false, context, visit);
+    const deployed = source.kind === 'archive' ? worldWritable.filter((path) => tree.entries.has(path)) : [];
+    if (deployed.length > 0)
+      warnWorldWritable(source.url ?? source.path, deployed, context.projects.values(), reporterOf(context));
+  }
   for (const [name, generated] of Object.entries(options.content ?? {})) {
     const content = typeof generated === 'function' ? await generated() : generated;
     if (typeof content !== 'string' && !ArrayBuffer.isView(content)) {

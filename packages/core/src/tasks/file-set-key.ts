@@ -3,7 +3,7 @@ import type { ProjectGraph } from '../model/project-node';
 import { statIfPresent } from '../support/files';
 import { sha256 } from '../support/hash';
 import { noStamp, settledStampOf } from '../support/stamp';
-import { toolVersion } from '../support/version';
+import { toolBuild } from '../support/version';
 import type { LocalSource } from './list-sources';
 
 /** `undefined` for data that holds a function, as nothing tells what a function will answer. */
@@ -21,7 +21,7 @@ export function rulesKeyOf({ config, projects }: ProjectGraph, disabled: Readonl
   const all = [...projects.values()].map(({ declarations }) => declarations);
   const nameOf = (handler: unknown): unknown => (typeof handler === 'function' ? 'function' : handler);
   return hashOf([
-    toolVersion,
+    toolBuild,
     config.limits,
     [...disabled],
     nameOf(config.values.defaultModificationHandler),

@@ -78,6 +78,11 @@ export async function fetchSource(source: Source, context: SourceContext): Promi
     const access = { remote: remoteOf(context), reporter: reporterOf(context) };
     return [await (source.kind === 'archive' ? fetchArchive(source, access) : fetchDownload(source, access))];
   }
+  if (source.kind === 'classpath') {
+    const { fetchClasspath } = await import('../resolve/classpath/fetch-classpath');
+    const files = await fetchClasspath(source.module, await remoteOf(context).modules());
+    return files.map((file) => ({ kind: 'artifact', ...file }));
+  }
   // It comes from the desired tree: see `collectFileSet`.
   if (source.kind === 'deployed') return [];
   const project = context.projects.get(source.project) as ProjectNode;
@@ -148,11 +153,16 @@ function stripped(name: string, count: number): string | undefined {
   return segments.length > count ? segments.slice(count).join('/') : undefined;
 }
 
-async function visitArchive(path: string, strip: number, context: SourceContext, visit: SourceVisitor): Promise<void> {
+async function visitArchive(
+  { path, strip = 0, url: label }: LocalSource & { kind: 'archive' },
+  context: SourceContext,
+  visit: SourceVisitor,
+): Promise<void> {
   const stamp = settledStampOf(statSource(path));
-  const { entries, ...archive } = await openArchive(path, context);
+  const warn = (message: string): void => reporterOf(context).warn(message);
+  const { entries, ...archive } = await openArchive(path, { ...context, label, warn });
   if (strip > 0 && entries.length > 0 && !entries.some((entry) => stripped(entry.name, strip))) {
-    const message = `'strip: ${strip}' leaves nothing of ${path}.`;
+    const message = `'strip: ${strip}' leaves nothing of ${archive.file}.`;
     throw new StowlineError({ code: 'SOURCE_NOT_FOUND', message, hint: 'Strip fewer directories.' });
   }
   for (const entry of entries) {
@@ -177,7 +187,7 @@ export async function visitSource(
   context: SourceContext,
   visit: SourceVisitor,
 ): Promise<void> {
-  if (source.kind === 'archive') return visitArchive(source.path, source.strip ?? 0, context, visit);
+  if (source.kind === 'archive') return visitArchive(source, context, visit);
   // The mode of a file in a repository or the cache says nothing about the artifact.
   if (source.kind === 'artifact') return visitFile(source.path, source.name, statSync(source.path), undefined, visit);
   const stats = statSource(source.path);
