@@ -35,13 +35,13 @@ export const assemblyCommands: readonly CommandSpec[] = [
   },
   {
     usage: 'assemble [folder]',
-    summary: 'Compose the assembly in assembly.config.ts, and write it to a repository',
+    summary: 'Compose the assembly in assembly.config.ts or build.gradle, and write it to a repository',
     options: [
       ...writeOptions,
       { flags: '--revision <revision>', description: "in place of the one in the assembly's id" },
       {
         flags: '--artifact <type=file>',
-        description: 'replaces the artifacts of that type; may be repeated',
+        description: 'replaces the artifacts of that type, or with type:name of that name; may be repeated',
         repeats: true,
       },
     ],
@@ -68,7 +68,7 @@ export const assemblyCommands: readonly CommandSpec[] = [
   },
   {
     usage: 'import <zip>',
-    summary: 'Verify an exported zip, and write its modules to a repository',
+    summary: "Verify an exported zip or a vendor's fix, and write its modules to a repository",
     options: [...writeOptions, { flags: '--sha256 <hex>', description: 'the checksum that the export printed' }],
     examples: ['deploy import fix-1234.zip --to https://repo.example.com/ivy'],
     load: () => import('./import'),
