@@ -56,7 +56,7 @@ export function reporterOf({ projects }: SourceContext): Reporter {
 }
 
 export function remoteOf({ projects }: SourceContext): RemoteSources {
-  const { remote } = projects.get(rootPath) as { remote?: RemoteSources };
+  const { remote } = projects.get(rootPath) as ProjectNode;
   if (remote) return remote;
   const hint = "Run 'deploy deploy', which resolves the config.";
   throw new StowlineError({ code: 'SOURCE_NOT_FOUND', message: 'This command fetches no source.', hint });
