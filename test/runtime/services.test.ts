@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, readdirSync, statSync } from 'node:fs';
+import { cpSync, readdirSync, renameSync, statSync, symlinkSync, unlinkSync } from 'node:fs';
 import { needs } from '../support/requirements';
 import { component, config, sandbox } from '../support/scenario';
 
@@ -99,6 +99,57 @@ describe('services', () => {
     await box.deploy('undeploy', '-c', 'copy/deploy.config.ts');
     expect(box.runScript('copy/postinstall/remove-systemd-shop.sh').stderr).toContain('stays');
     expect(box.read(unit)).toContain(box.path('out/bin/app'));
+  });
+
+  test("the scripts neither hide a distribution's unit nor take its link away", async () => {
+    const box = installation("d.services.systemd('web', { command: ['/bin/true'] });");
+    box.write({
+      'root/lib/systemd/system/web.service': 'theirs',
+      'root/etc/systemd/system/multi-user.target.wants/': '',
+    });
+    symlinkSync(
+      '/lib/systemd/system/web.service',
+      box.path('root/etc/systemd/system/multi-user.target.wants/web.service'),
+    );
+    const before = box.installed();
+    await box.deploy();
+    expect(box.runScript('postinstall/install-systemd-web.sh')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('lib/systemd/system/web.service does not belong'),
+    });
+    await box.deploy('undeploy');
+    box.runAll();
+    expect(box.installed()).toEqual(before);
+  });
+
+  test("an administrator's links, choices and edits outlast a changed service and its removal", async () => {
+    const services = (version) => `${files(version)} d.services.initd('old', { script: 'bin/app', runLevels: [3] });
+      d.services.systemd('shop', { command: ['bin/app', '${version}'] });`;
+    const box = installation(services(1));
+    await box.deploy();
+    box.runAll();
+    const units = 'root/etc/systemd/system';
+    unlinkSync(box.path(units, 'multi-user.target.wants/shop.service'));
+    box.write({
+      [`${units}/shop.service`]: `# by hand\n${box.read(`${units}/shop.service`)}`,
+      [`${units}/my.target.wants/`]: '',
+    });
+    symlinkSync('../shop.service', box.path(units, 'my.target.wants/shop.service'));
+    renameSync(box.path('root/etc/rc3.d/S90old'), box.path('root/etc/rc3.d/K01old'));
+    const links = () => Object.keys(box.installed()).filter((path) => /wants|rc3/.test(path));
+    const chosen = links();
+
+    box.change(services(2));
+    await box.deploy();
+    box.runAll();
+    expect(links()).toEqual(chosen);
+    expect(box.read(`${units}/shop.service`)).toContain('"2"');
+    await box.deploy('undeploy');
+    box.runAll();
+    expect(links()).toEqual(chosen);
+    expect(Object.values(box.installed()).filter((text) => !text.startsWith('->'))).toEqual([
+      expect.stringMatching(/^# by hand/),
+    ]);
   });
 
   needs('systemd-analyze', 'systemctl', 'shellcheck').test.each([

@@ -10,6 +10,8 @@ export interface CommandOptions {
   readonly cwd?: string;
   /** Added to Stowline's own environment. May hold secrets. */
   readonly env?: EnvironmentValues;
+  /** The name or number of the account to run as. Another than the run's own needs root. */
+  readonly user?: string | number;
   /** For standard input. May hold secrets. */
   readonly input?: string;
   /** In seconds. */
@@ -57,31 +59,59 @@ export interface RestartSelection {
   readonly exclude?: string | readonly string[];
 }
 
-/** `timeout` is for starting and for stopping, each. Default: 60. */
-interface CommonExecutableOptions extends CommandOptions {
-  /** Ant patterns for the paths whose change restarts it, whoever deploys them. Default: all that its project deploys. */
+/** How a running program is told to read its files again. */
+export type ReloadOptions = Pick<CommandOptions, 'failOn'> &
+  (
+    | { readonly signal: `SIG${string}`; readonly command?: never }
+    | { readonly command: Command; readonly signal?: never }
+  );
+
+interface CommonExecutableOptions {
+  /**
+   * Ant patterns for the paths whose change restarts it, whoever deploys them. Default: all that its project deploys,
+   * less what `reloadOn` selects.
+   */
   readonly restartOn?: string | readonly string[] | RestartSelection;
+  /** The same for a reload. A restart wins. Default: with `reload`, all that its project deploys. */
+  readonly reloadOn?: string | readonly string[] | RestartSelection;
+  readonly reload?: ReloadOptions;
   /** `false` leaves the first start to `deploy start`. */
   readonly autoStart?: boolean;
-  /** Its output is appended here. Relative to `target.localDirectory`. Default: a file in the state's `logs`. */
-  readonly log?: string;
+  /** Seconds for starting, for reloading and for stopping, each. Default: 60, and 100 for a `service`. */
+  readonly timeout?: number;
 }
 
-export interface ForegroundExecutableOptions extends Omit<CommonExecutableOptions, 'failOn'> {
+interface LoggedExecutableOptions extends CommonExecutableOptions, CommandOptions {
+  /** Its output is appended here. Relative to `target.localDirectory`. Default: a file in the state's `logs`. */
+  readonly log?: string;
+  /** The bytes above which the log is rotated, or `false` for never. Default: 10 MiB. */
+  readonly logSize?: number | false;
+}
+
+export interface ForegroundExecutableOptions extends Omit<LoggedExecutableOptions, 'failOn'> {
   /** Stays in the foreground. Stowline detaches it and keeps track of its process. */
   readonly command: Command;
   /** Default: `SIGTERM`. `SIGKILL` follows after `timeout`. */
   readonly stopSignal?: `SIG${string}`;
 }
 
-export interface ScriptedExecutableOptions extends CommonExecutableOptions {
+export interface ScriptedExecutableOptions extends LoggedExecutableOptions {
   readonly start: Command;
   readonly stop: Command;
-  /** Exits with 0 while it runs. */
+  /** Exits with 0 while it runs, and with 4 when it cannot tell. */
   readonly status: Command;
 }
 
-export type ExecutableOptions = ForegroundExecutableOptions | ScriptedExecutableOptions;
+export interface ServiceExecutableOptions extends CommonExecutableOptions {
+  /** A `services.systemd` by its name, an instance of one as `shop@blue`, or somebody else's unit as `nginx.service`. */
+  readonly service: string;
+  /** For somebody else's unit. Default: `'system'`. */
+  readonly scope?: 'system' | 'user';
+  /** Without root, a system unit is installed and controlled through `sudo -n`. */
+  readonly sudo?: boolean;
+}
+
+export type ExecutableOptions = ForegroundExecutableOptions | ScriptedExecutableOptions | ServiceExecutableOptions;
 
 export interface Executables extends Named {
   add(name: string, options: ExecutableOptions): void;
@@ -96,6 +126,8 @@ export interface HealthCheckOptions {
   readonly interval?: number;
   /** Seconds for one try. Default: 5. */
   readonly timeout?: number;
+  /** Seconds for which it must go on passing, with the same processes, once it has passed. Default: 0. */
+  readonly stableFor?: number;
 }
 
 export interface HttpCheckOptions extends HealthCheckOptions {
@@ -130,7 +162,7 @@ export interface HealthChecks extends Named {
 export type UnitSection = Readonly<Record<string, string | number | boolean | readonly string[]>>;
 
 export interface SystemdServiceOptions {
-  /** The unit's name. Default: the name of the declaration. */
+  /** The unit's name. Default: the name of the declaration. One that ends in `@` is a template, and may use `%i`. */
   readonly serviceName?: string;
   readonly description?: string;
   readonly command: Command;

@@ -1,5 +1,6 @@
 import type { Plugin } from '../api/config';
 import { declareActions } from './declare/actions';
+import { DeclaredUnits } from './declare/declared-units';
 import { declareExecutables } from './declare/executables';
 import { declareHealthChecks } from './declare/health-checks';
 import { declareServices } from './declare/services';
@@ -11,11 +12,12 @@ export function servicesPlugins(): Plugin[] {
       name: 'runtime',
       resourceTypes: runtimeTypes,
       extend(project, d): void {
+        const units = new DeclaredUnits();
         Object.assign(d, {
           actions: declareActions(project, d),
-          executables: declareExecutables(project, d),
+          executables: declareExecutables(project, d, units),
           healthChecks: declareHealthChecks(project, d),
-          services: declareServices(project, d),
+          services: declareServices(project, d, units),
         });
       },
       apply(root): void {

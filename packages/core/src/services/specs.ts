@@ -9,6 +9,7 @@ export interface Launch {
   readonly origin: string;
   readonly localDirectory: string;
   readonly cwd?: string;
+  readonly user?: string;
   readonly env: Readonly<Record<string, Hidden>>;
   readonly input?: Hidden;
   readonly timeout: number;
@@ -24,10 +25,26 @@ export interface ActionSpec extends Launch {
   readonly functionHash?: string;
 }
 
+export interface PathSelection {
+  readonly dir: string;
+  readonly include?: string[];
+  readonly exclude?: string[];
+}
+
+/** With neither signal nor command, it is the unit's own. */
+export interface ReloadSpec extends Pick<Launch, 'failOn'> {
+  readonly signal?: string;
+  readonly command?: Command;
+}
+
+/** A default is stored as nothing, as a spec that differs from the indexed one restarts its executable. */
 interface CommonExecutableSpec extends Launch {
-  readonly restartOn?: { readonly dir: string; readonly include?: string[]; readonly exclude?: string[] };
+  readonly restartOn?: PathSelection;
   readonly autoStart: boolean;
   readonly log?: string;
+  readonly logSize?: number | false;
+  readonly reloadOn?: PathSelection;
+  readonly reload?: ReloadSpec;
 }
 
 export interface ForegroundSpec extends CommonExecutableSpec {
@@ -43,7 +60,15 @@ export interface ScriptedSpec extends CommonExecutableSpec {
   readonly status: Command;
 }
 
-export type ExecutableSpec = ForegroundSpec | ScriptedSpec;
+export interface UnitExecutableSpec extends CommonExecutableSpec {
+  readonly kind: 'service';
+  /** As in `systemctl`: with an instance, and with `.service` if it is somebody else's. */
+  readonly service: string;
+  readonly scope?: SystemdSpec['scope'];
+  readonly sudo?: boolean;
+}
+
+export type ExecutableSpec = ForegroundSpec | ScriptedSpec | UnitExecutableSpec;
 
 export interface CommonCheckSpec {
   /** A path such as `:web:tomcat`. */
@@ -51,6 +76,7 @@ export interface CommonCheckSpec {
   readonly retries: number;
   readonly interval: number;
   readonly timeout: number;
+  readonly stableFor?: number;
 }
 
 export interface HttpCheckSpec extends CommonCheckSpec {
@@ -87,6 +113,8 @@ export interface SystemdSpec {
   readonly env: Readonly<Record<string, string>>;
   readonly environmentFile?: string;
   readonly enabled: boolean;
+  /** Of a template: those that executables name. */
+  readonly instances?: readonly string[];
   readonly unit: Readonly<Record<string, readonly string[]>>;
   readonly service: Readonly<Record<string, readonly string[]>>;
 }

@@ -30,4 +30,15 @@ export const runtimeCommands: readonly CommandSpec[] = [
     examples: ['deploy status', 'deploy status web --json'],
     load: () => import('./status'),
   },
+  {
+    usage: 'logs [name...]',
+    summary: 'Show what the executables have written',
+    options: [
+      { flags: '-n, --lines <count>', description: 'how many of the last lines (default: 100)', isCount: true },
+      { flags: '-f, --follow', description: 'go on showing what they write, until Ctrl-C' },
+      stateDirectoryOption,
+    ],
+    examples: ['deploy logs', 'deploy logs web --follow'],
+    load: () => import('./logs'),
+  },
 ];

@@ -7,7 +7,7 @@ import { sha256 } from '../../support/hash';
 import { actionType } from '../resource-types';
 import type { Moment } from '../specs';
 import { ResourceList } from './resource-list';
-import { commandKind, commandOf, launchKinds, launchOf } from './values';
+import { commandKind, commandOf, invalid, launchKinds, launchOf } from './values';
 
 export function declareActions(project: Project, d: Deployment): Actions {
   const list = new ResourceList(project, d, actionType, 'deployActions');
@@ -21,6 +21,8 @@ export function declareActions(project: Project, d: Deployment): Actions {
         const message = `The action '${name}' needs either 'command' or 'run'.`;
         throw new StowlineError({ code: 'INVALID_OPTION', message, hint: "Give a command, or a function as 'run'." });
       }
+      if (run && options.user !== undefined)
+        throw invalid(what, 'user', 'is set on a function', "A function runs inside Stowline: give a 'command'.");
       const { launch, unstored } = launchOf(what, project, options, 600);
       const work =
         command === undefined

@@ -16,7 +16,13 @@ import { hideAll } from '../unstored';
 import { ResourceList, refuseSecrets } from './resource-list';
 import { commandKind, commandOf, invalid, launchKinds, launchOf, secondsOf } from './values';
 
-const commonKinds = { executable: 'string|boolean', retries: 'number', interval: 'number', timeout: 'number' };
+const commonKinds = {
+  executable: 'string|boolean',
+  retries: 'number',
+  interval: 'number',
+  timeout: 'number',
+  stableFor: 'number',
+};
 const httpKinds = {
   ...commonKinds,
   url: 'string!',
@@ -27,7 +33,7 @@ const httpKinds = {
 };
 
 function commonOf(what: string, project: Project, options: HealthCheckOptions): CommonCheckSpec {
-  const { executable, retries = 30, interval = 1, timeout = 5 } = options;
+  const { executable, retries = 30, interval = 1, timeout = 5, stableFor = 0 } = options;
   if (!Number.isInteger(retries) || retries < 0)
     throw invalid(what, 'retries', `is ${retries}`, 'Give a whole number, 0 or more.');
   if (executable && typeof executable !== 'string')
@@ -37,6 +43,7 @@ function commonOf(what: string, project: Project, options: HealthCheckOptions): 
     retries,
     interval: secondsOf(what, 'interval', interval),
     timeout: secondsOf(what, 'timeout', timeout),
+    stableFor: stableFor === 0 ? undefined : secondsOf(what, 'stableFor', stableFor),
   };
 }
 

@@ -11,7 +11,7 @@ import { keepUnstored, type Unstored } from '../unstored';
 
 /** A weak password may well equal one of these by chance. */
 const namingKeys = new Set(
-  'serviceName displayName description user group host executable cwd log restartOn'.split(' '),
+  'serviceName displayName description user group host executable cwd log restartOn reloadOn'.split(' '),
 );
 
 function holdsSecret(key: string, value: unknown): boolean {
@@ -42,6 +42,14 @@ export class ResourceList<Spec> {
     const identity = path ?? taskPath(project.path, name);
     this.d.resources.add(`${type.name} ${name}`, { type, path: identity, spec, task });
     keepUnstored(project, type, identity, unstored);
+  }
+
+  /** For one that has nothing unstored. One that a script has removed stays away. */
+  replace(name: string, spec: Spec, path: string): void {
+    const key = `${this.type.name} ${name}`;
+    if (!this.d.resources.has(key)) return;
+    this.d.resources.remove(key);
+    this.add(name, spec, {}, path);
   }
 
   container<Methods extends object>(methods: Methods): Declarations & Methods {

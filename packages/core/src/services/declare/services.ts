@@ -12,6 +12,7 @@ import { checkOptions } from '../../support/check-options';
 import { listOf } from '../../support/list-of';
 import { serviceType } from '../resource-types';
 import type { InitdSpec, ServiceSpec, SystemdSpec, WindowsSpec } from '../specs';
+import { type DeclaredUnits, unitNamePattern } from './declared-units';
 import { ResourceList, refuseSecrets } from './resource-list';
 import { choiceOf, commandKind, commandOf, environmentOf, invalid } from './values';
 
@@ -33,6 +34,12 @@ const systemdKinds = {
 function plainName(what: string, key: string, name: string): string {
   if (/^\w[\w.-]{0,199}$/.test(name)) return name;
   throw invalid(what, key, `is ${JSON.stringify(name)}`, "Use at most 200 letters, digits, '_', '.' and '-'.");
+}
+
+function unitName(what: string, name: string): string {
+  if (unitNamePattern.test(name)) return name;
+  const hint = "Use at most 200 letters, digits, '_', '.' and '-', and a final '@' for a template.";
+  throw invalid(what, 'serviceName', `is ${JSON.stringify(name)}`, hint);
 }
 
 /** A final backslash would join the next line of a unit to this one. */
@@ -62,7 +69,7 @@ function systemdSpec(what: string, name: string, options: SystemdServiceOptions,
   };
   return {
     kind: 'systemd',
-    name: plainName(what, 'serviceName', serviceName.replace(/\.service$/, '')),
+    name: unitName(what, serviceName.replace(/\.service$/, '')),
     scope,
     description: oneLine(what, 'description', options.description ?? serviceName),
     command: commandOf(what, 'command', options.command),
@@ -108,7 +115,7 @@ function pathOf(spec: ServiceSpec): string {
   return `${spec.kind}${spec.kind === 'systemd' && spec.scope === 'user' ? '-user' : ''}/${spec.name}`;
 }
 
-export function declareServices(project: Project, d: Deployment): Services {
+export function declareServices(project: Project, d: Deployment, units: DeclaredUnits): Services {
   const list = new ResourceList(project, d, serviceType, 'deployServices');
   const declare =
     <Options extends object>(specOf: (what: string, name: string, options: Options, project: Project) => ServiceSpec) =>
@@ -116,7 +123,9 @@ export function declareServices(project: Project, d: Deployment): Services {
       const what = `the service '${name}'`;
       const spec = specOf(what, String(name), options, project);
       refuseSecrets(what, options, "Deploy it in a file that the service reads, such as a unit's 'environmentFile'.");
-      if ((spec.kind === 'windows') === d.target.platform.startsWith('win')) list.add(name, spec, {}, pathOf(spec));
+      if ((spec.kind === 'windows') !== d.target.platform.startsWith('win')) return;
+      list.add(name, spec, {}, pathOf(spec));
+      if (spec.kind === 'systemd') units.addService(name, spec, (next) => list.replace(name, next, pathOf(spec)));
     };
   const methods = { systemd: declare(systemdSpec), initd: declare(initdSpec), windows: declare(windowsSpec) };
   return list.container<typeof methods>(methods);

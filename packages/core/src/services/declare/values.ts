@@ -10,6 +10,7 @@ import { refuseSecrets } from './resource-list';
 export const commandKind = 'string|array';
 export const launchKinds = {
   cwd: 'string',
+  user: 'string|number',
   env: 'object',
   input: 'string*',
   timeout: 'number',
@@ -53,13 +54,18 @@ export function environmentOf(what: string, env: EnvironmentValues = {}): Record
   return Object.fromEntries(entries);
 }
 
-function patternsOf(what: string, failOn: CommandOptions['failOn'] = []): Launch['failOn'] {
+export function patternsOf(what: string, failOn: CommandOptions['failOn'] = []): Launch['failOn'] {
   return listOf(failOn).map((pattern) => {
     if (typeof pattern === 'string' && pattern !== '')
       return { source: pattern.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), flags: '' };
     if (pattern instanceof RegExp) return { source: pattern.source, flags: pattern.flags.replace(/[gy]/g, '') };
     throw invalid(what, 'failOn', 'has an entry that is no pattern', 'Give texts or regular expressions.');
   });
+}
+
+function userOf(what: string, user: CommandOptions['user']): string | undefined {
+  if (user === undefined || /^\w[\w.@$\\-]*$/.test(String(user))) return user?.toString();
+  throw invalid(what, 'user', `is ${JSON.stringify(user)}`, 'Give the name or the number of an account.');
 }
 
 /** Splits the options of a command into what the index holds and what it must not. */
@@ -76,6 +82,7 @@ export function launchOf(
     origin: originOf(site),
     localDirectory: target.localDirectory,
     cwd: options.cwd === undefined ? undefined : target.local(options.cwd),
+    user: userOf(what, options.user),
     env: hideAll(env),
     input: input === undefined ? undefined : hide(input),
     timeout: secondsOf(what, 'timeout', options.timeout ?? defaultTimeout),

@@ -5,17 +5,23 @@ import { readIfPresent, replacePrivate } from '../../support/files';
 import { sha256 } from '../../support/hash';
 import { printablePath } from '../../support/paths';
 import type { ServiceSpec } from '../specs';
+import { postInstallDirectoryOf } from './own-scripts';
 import { type Purpose, shellScript } from './shell-scripts';
 import { windowsScript } from './windows-script';
 
-export function scriptFile(spec: ServiceSpec, purpose: Purpose, { installationDirectory }: Site): string {
+export function scriptFile(spec: ServiceSpec, purpose: Purpose, site: Site): string {
   const manager = spec.kind === 'systemd' && spec.scope === 'user' ? 'user' : spec.kind;
   const name = `${purpose}-${manager}-${spec.name}.${spec.kind === 'windows' ? 'ps1' : 'sh'}`;
-  return join(installationDirectory, 'postinstall', name);
+  return join(postInstallDirectoryOf(site), name);
 }
 
-function scriptText(spec: ServiceSpec, purpose: Purpose, { stateDirectory }: Site): string {
-  const mark = `Stowline installation ${sha256(stateDirectory).slice(0, 16)}`;
+/** Tells this installation's services from those of any other, and from the system's own. */
+export function markOf({ stateDirectory }: Site): string {
+  return `Stowline installation ${sha256(stateDirectory).slice(0, 16)}`;
+}
+
+function scriptText(spec: ServiceSpec, purpose: Purpose, site: Site): string {
+  const mark = markOf(site);
   return spec.kind === 'windows' ? windowsScript(spec, purpose, mark) : shellScript(spec, purpose, mark);
 }
 

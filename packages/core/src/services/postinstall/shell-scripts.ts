@@ -1,79 +1,66 @@
 import type { InitdSpec, SystemdSpec } from '../specs';
-import { quoteForShell } from './quoting';
-import { systemdUnit, wantedBy } from './systemd-unit';
+import { initdRegistration, type Registration, systemdRegistration } from './registrations';
 
 export type Purpose = 'install' | 'remove';
 
-/** What differs between the service managers, as shell text. Names are plain words, and need no quoting. */
-interface Registration {
-  readonly title: string;
-  readonly runAs: string;
-  readonly file: string;
-  readonly mode: string;
-  /** Prints the file. */
-  readonly content: string;
-  /** A glob for all links that start or stop it. */
-  readonly anyLink: string;
-  readonly links: readonly (readonly [link: string, target: string])[];
-  readonly stop: string;
-  readonly reload: string;
+/** The installed file notes its links. So one that is noted and missing was removed on purpose, and others are not ours. */
+function commonPart({ base, file, target, possibleLinks }: Registration, mark: string): string {
+  return `set -eu
+umask 022
+root=\${STOWLINE_ROOT:-}
+base="${base}"
+file="$base/${file}"
+mark='# ${mark}'
+possible='${possibleLinks.join(' ')}'
+first_of() { for path; do if [ -e "$path" ] || [ -L "$path" ]; then printf '%s' "$path"; return; fi; done; }
+is_marked() { [ -f "$file" ] && grep -qxF "$mark" "$file"; }
+is_our_link() { [ "$(readlink "$base/$1")" = '${target}' ]; }
+is_noted() { [ -f "$file" ] && grep -q '^# Links:' "$file"; }
+made=''
+if is_noted; then
+  made=$(sed -n 's/^# Links://p' "$file")
+elif is_marked; then
+  for link in $possible; do if is_our_link "$link"; then made="$made $link"; fi; done
+fi`;
 }
 
-function systemdRegistration(spec: SystemdSpec): Registration {
-  const isUser = spec.scope === 'user';
-  const unit = `${spec.name}.service`;
-  const directory = isUser ? '$root${XDG_CONFIG_HOME:-$HOME/.config}/systemd/user' : '$root/etc/systemd/system';
-  const systemctl = isUser ? 'systemctl --user' : 'systemctl';
-  return {
-    title: `the systemd unit ${unit}`,
-    runAs: isUser ? 'the user whose unit it is' : 'root',
-    file: `${directory}/${unit}`,
-    mode: '644',
-    // No line of a unit can be the end mark: each is empty, a heading or a setting.
-    content: `cat <<'END_OF_UNIT'\n${systemdUnit(spec)}END_OF_UNIT`,
-    anyLink: `"${directory}/${wantedBy(spec)}.wants/${unit}"`,
-    links: spec.enabled ? [[`${directory}/${wantedBy(spec)}.wants/${unit}`, `../${unit}`]] : [],
-    stop: `${systemctl} stop ${unit}`,
-    reload: `${systemctl} daemon-reload`,
-  };
-}
-
-function initdRegistration({ name, script, runLevels }: InitdSpec): Registration {
-  const levels = runLevels.length === 0 ? [] : [0, 1, 2, 3, 4, 5, 6];
-  return {
-    title: `the init script ${name}`,
-    runAs: 'root',
-    file: `$root/etc/init.d/${name}`,
-    mode: '755',
-    content: `# shellcheck disable=SC2016\n  cat ${quoteForShell(script)}`,
-    anyLink: `"$root"/etc/rc[0-6].d/[SK][0-9][0-9]${name}`,
-    links: levels.map((level) => [
-      `$root/etc/rc${level}.d/${runLevels.includes(level) ? 'S90' : 'K10'}${name}`,
-      `../init.d/${name}`,
-    ]),
-    stop: `"$file" stop || echo "${name} could not be stopped: see whether it still runs." >&2`,
-    reload: 'if [ -d /run/systemd/system ]; then systemctl daemon-reload; fi',
-  };
-}
-
-function installSteps({ title, mode, content, anyLink, links, reload }: Registration): string {
-  const linking = links.map(([link, target]) => `link ${target} "${link}"\n`).join('');
-  const link = links.length === 0 ? '' : 'link() { mkdir -p "${2%/*}" && ln -s "$1" "$2"; }\n';
-  return `if is_foreign; then
-  printf '%s\\n' "$file does not belong to this installation. To replace it, set STOWLINE_FORCE=1." >&2
-  exit 1
+function installSteps({ title, mode, content, rivals, target, links, sameLink, reload }: Registration): string {
+  return `links='${links.join(' ')}'
+if ! is_marked && [ -z "\${STOWLINE_FORCE:-}" ]; then
+  other=$(first_of "$file" ${rivals.join(' \\\n    ')})
+  if [ -n "$other" ]; then
+    printf '%s\\n' "$other does not belong to this installation. To take its name over, set STOWLINE_FORCE=1." >&2
+    exit 1
+  fi
 fi
+if is_marked && ! is_noted && [ -z "$made" ]; then made=$links; fi
 mkdir -p "\${file%/*}"
 draft="\${file%/*}/.stowline.$$"
 trap 'rm -f "$draft"' EXIT
 {
   ${content}
-  printf '\\n%s\\n' "$mark"
+  printf '\\n%s\\n# Links: %s\\n' "$mark" "$links"
 } >"$draft"
+sum=$(cksum <"$draft")
+printf '# Sum: %s\\n' "$sum" >>"$draft"
 chmod ${mode} "$draft"
+if is_noted && [ "$(tail -n 1 "$file")" != "# Sum: $(sed '$d' "$file" | cksum)" ]; then
+  copy="\${file%/*}/.\${file##*/}.edited-$(date +%Y%m%d%H%M%S)"
+  cp -p "$file" "$copy"
+  printf '%s\\n' "Note: $file had been edited, and that version is kept as $copy."
+fi
+for link in $made; do
+  case " $links " in *" $link "*) ;; *) if is_our_link "$link"; then rm -f "$base/$link"; fi ;; esac
+done
+for link in $links; do
+  [ -z "$(first_of ${sameLink})" ] || continue
+  case " $made " in
+    *" $link "*) printf '%s\\n' "Note: $base/$link has been removed by hand, and is not made again." ;;
+    *) mkdir -p "$base/\${link%/*}" && ln -s '${target}' "$base/$link" ;;
+  esac
+done
 cmp -s "$draft" "$file" || mv -f "$draft" "$file"
-rm -f ${anyLink}
-${link}${linking}if [ -z "$root" ]; then
+if [ -z "$root" ]; then
   ${reload}
 fi
 echo 'Installed ${title}. It has not been started or restarted.'
@@ -81,14 +68,22 @@ echo 'Installed ${title}. It has not been started or restarted.'
 }
 
 function removeSteps({ title, anyLink, stop, reload }: Registration): string {
-  return `if is_foreign; then
-  printf '%s\\n' "$file does not belong to this installation, and stays." >&2
+  return `if [ -z "$(first_of "$file")" ]; then
+  echo 'Nothing to remove: ${title} is not installed by this installation.'
   exit 0
 fi
-if [ -z "$root" ] && [ -e "$file" ]; then
+if ! is_marked && [ -z "\${STOWLINE_FORCE:-}" ]; then
+  printf '%s\\n' "Note: $file does not belong to this installation, and stays." >&2
+  exit 0
+fi
+if [ -z "$root" ]; then
   ${stop}
 fi
-rm -f ${anyLink} "$file"
+for link in $made; do if is_our_link "$link"; then rm -f "$base/$link"; fi; done
+rm -f "$file"
+for link in ${anyLink}; do
+  if [ -L "$link" ]; then printf '%s\\n' "Note: $link was made by hand, and stays."; fi
+done
 if [ -z "$root" ]; then
   ${reload}
 fi
@@ -103,12 +98,7 @@ export function shellScript(spec: SystemdSpec | InitdSpec, purpose: Purpose, mar
 # ${purpose === 'install' ? 'Installs' : 'Stops and removes'} ${registration.title}. Run it as ${registration.runAs}, as often as you like.
 # With STOWLINE_ROOT=<directory> it works beneath that directory and leaves the service manager alone.
 # Stowline writes this file anew when the service changes.
-set -eu
-umask 022
-root=\${STOWLINE_ROOT:-}
-file="${registration.file}"
-mark='# ${mark}'
-is_foreign() { [ -z "\${STOWLINE_FORCE:-}" ] && [ -e "$file" ] && ! grep -qxF "$mark" "$file"; }
+${commonPart(registration, mark)}
 
 ${purpose === 'install' ? installSteps(registration) : removeSteps(registration)}`;
 }

@@ -20,7 +20,22 @@ function wordsOf({ command, cwd }: SystemdSpec): string[] {
   return [...through, program, ...args];
 }
 
-function section(title: string, settings: Readonly<Record<string, readonly string[] | string | undefined>>): string {
+type Settings = Readonly<Record<string, readonly string[] | string | undefined>>;
+
+export function isTemplate({ name }: SystemdSpec): boolean {
+  return name.endsWith('@');
+}
+
+/** In a template, `%i` is the one specifier that is not plain text. */
+function withInstance(spec: SystemdSpec, settings: Settings): Settings {
+  if (!isTemplate(spec)) return settings;
+  const unescaped = (value: string): string => value.replaceAll('%%i', '%i');
+  return Object.fromEntries(
+    Object.entries(settings).map(([key, values = []]) => [key, [values].flat().map(unescaped)]),
+  );
+}
+
+function section(title: string, settings: Settings): string {
   const lines = Object.entries(settings).flatMap(([key, values = []]) =>
     [values].flat().map((value) => `${key}=${value}\n`),
   );
@@ -43,8 +58,8 @@ export function systemdUnit(spec: SystemdSpec): string {
     Restart: 'on-failure',
   };
   return [
-    section('Unit', { ...unit, ...spec.unit }),
-    section('Service', { ...service, ...spec.service }),
+    section('Unit', { ...withInstance(spec, unit), ...spec.unit }),
+    section('Service', { ...withInstance(spec, service), ...spec.service }),
     section('Install', { WantedBy: wantedBy(spec) }),
   ].join('\n');
 }

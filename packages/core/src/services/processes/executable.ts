@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Resource } from '../../api/resource-type';
 import { StowlineError } from '../../support/error';
@@ -7,28 +6,53 @@ import { statIfPresent } from '../../support/files';
 import { sha256 } from '../../support/hash';
 import { copiedFrom, originOf } from '../origin';
 import { executableType } from '../resource-types';
-import type { ExecutableSpec, ForegroundSpec, ScriptedSpec } from '../specs';
+import type { ExecutableSpec, ServiceSpec } from '../specs';
+import { findUnit } from '../systemd/find-unit';
+import type { Unit } from '../systemd/unit';
+import { UnitDriver } from '../systemd/unit-driver';
 import { needsSecrets, unstoredOf } from '../unstored';
-import { isAlive, startDetached, stopDetached } from './foreground';
-import { type ReadyLaunch, type RuntimeContext, readyLaunch } from './launch';
-import { openLog, quoteOutput, readLog } from './log-file';
-import { fileNameOf, type ProcessRecord, readRecord, type TrackedProcess, writeRecord } from './process-record';
-import { runCommand } from './run-command';
-import { waitUntil } from './waiting';
+import type { Driven, Driver, Observation } from './driver';
+import { ForegroundDriver, stopTracked } from './foreground';
+import { compilePatterns, type ReadyLaunch, type RuntimeContext, readyLaunch } from './launch';
+import { quoteOutput, readLog } from './log-file';
+import { rotateLog } from './log-rotation';
+import { fileNameOf, type ProcessRecord, readRecord, writeRecord } from './process-record';
+import { outputFailure, runCommand } from './run-command';
+import { ScriptedDriver } from './scripted';
+import { pause } from './waiting';
+
+/** A reload takes effect some time after it is asked for. Until then, a check would pass on the earlier files. */
+const reloadSeconds = 0.5;
 
 /** One version of an executable, and the means to control it. */
-export class Executable {
+export class Executable implements Driven {
   readonly path: string;
   readonly spec: ExecutableSpec;
+  /** A file, or the command that shows a unit's journal. */
   readonly log: string;
+  readonly unit: Unit | undefined;
+  private readonly driver: Driver;
 
   constructor(
     private readonly resource: Resource<ExecutableSpec>,
-    private readonly context: RuntimeContext,
+    services: readonly Resource<ServiceSpec>[],
+    readonly context: RuntimeContext,
   ) {
-    this.path = resource.path;
-    this.spec = resource.spec;
-    this.log = this.spec.log || join(context.stateDirectory, 'logs', `${fileNameOf(this.path)}.log`);
+    const { path, spec } = resource;
+    this.path = path;
+    this.spec = spec;
+    if (spec.kind === 'service') {
+      this.unit = findUnit(path, spec, services, context);
+      this.driver = new UnitDriver(this.unit, this);
+    } else {
+      this.driver = spec.kind === 'foreground' ? new ForegroundDriver(spec, this) : new ScriptedDriver(spec, this);
+    }
+    this.log =
+      this.unit?.journalCommand ?? (spec.log || join(context.stateDirectory, 'logs', `${fileNameOf(path)}.log`));
+  }
+
+  get record(): ProcessRecord | undefined {
+    return readRecord(this.context, this.path);
   }
 
   /** Whether a deployment should leave it running. */
@@ -37,27 +61,21 @@ export class Executable {
     return wanted ? wanted === 'running' : this.spec.autoStart;
   }
 
-  /** The live process of a foreground executable. */
-  get process(): TrackedProcess | undefined {
-    const tracked = this.isOriginals ? undefined : this.record?.process;
-    return tracked && isAlive(tracked) ? tracked : undefined;
-  }
-
-  /** Known for a foreground executable only: a plan runs no status command. */
-  get hasDied(): boolean {
-    return this.spec.kind === 'foreground' && this.isWanted && !this.process;
-  }
-
   /** Whether it was started with other secrets than the scripts give now. */
   get hasStaleSecrets(): boolean {
     const secrets = needsSecrets(this.spec) ? this.record?.secrets : undefined;
     return secrets !== undefined && secrets.hash !== this.hashOfSecrets(secrets.salt);
   }
 
-  /** The end of what it has written since its last start, to follow a message. */
-  get lastOutput(): string {
+  /** Known for a foreground executable only: a plan runs no status command. */
+  async hasDied(): Promise<boolean> {
+    return this.spec.kind === 'foreground' && this.isWanted && !(await this.isRunning());
+  }
+
+  /** The end of what it has written since its last start or reload, to follow a message. */
+  async lastOutput(): Promise<string> {
     if (this.context.withholdsOutput) return `\n  (Its output may hold secrets, and is in ${this.log}.)`;
-    const quoted = quoteOutput(readLog(this.log, this.record?.logOffset ?? 0));
+    const quoted = quoteOutput(await this.recentLines());
     return quoted && `\n  From ${this.log}:${quoted}`;
   }
 
@@ -65,72 +83,87 @@ export class Executable {
     writeRecord(this.context, this.path, { origin: this.spec.origin, ...this.record, wanted });
   }
 
-  /** Throws if it could not be started for want of a secret, which is best known before it is stopped. */
+  /** Throws if it could not be started for want of a secret or a user, which is best known before it is stopped. */
   launch(): ReadyLaunch {
     const { resource, context } = this;
-    return readyLaunch(
-      `executable ${this.path}`,
-      this.spec,
-      unstoredOf(context.root, executableType, resource),
-      context,
-    );
+    const unstored = unstoredOf(context.root, executableType, resource);
+    return readyLaunch(`executable ${this.path}`, this.spec, unstored, context);
+  }
+
+  async observe(): Promise<Observation> {
+    return this.isOriginals ? { state: 'stopped' } : this.driver.observe();
   }
 
   async isRunning(): Promise<boolean> {
-    if (this.spec.kind === 'foreground') return this.process !== undefined;
-    return !this.isOriginals && (await this.askStatus(this.spec));
+    return (await this.observe()).state === 'running';
   }
 
   /** For one that is not running. */
   async start(): Promise<void> {
     const { spec, context } = this;
-    const launch = this.launch();
-    if (spec.kind === 'scripted' && this.isOriginals && (await this.askStatus(spec))) {
+    this.launch();
+    if (spec.kind === 'scripted' && this.isOriginals && (await this.driver.observe()).state !== 'stopped') {
       throw new StowlineError({
         code: 'COPIED_INSTALLATION',
         message: `This installation is a copy, and the status command of ${this.path} sees a process that it did not start.`,
         hint: 'Delete the pid file that was copied along, or give the copy a pid file and ports of its own.',
       });
     }
+    // What an earlier start left behind would be lost from sight with its record.
+    if (spec.kind === 'foreground') await this.stop();
+    if (!this.unit) rotateLog(this.log, spec);
     const salt = randomUUID();
-    const record: ProcessRecord = {
+    const failure = await this.driver.start({
       origin: originOf(context),
       wanted: 'running',
-      logOffset: statIfPresent(this.log)?.size ?? 0,
+      logOffset: this.endOfLog(),
       secrets: needsSecrets(spec) ? { salt, hash: this.hashOfSecrets(salt) } : undefined,
-    };
-    const failure = await (spec.kind === 'foreground'
-      ? this.startForeground(spec, launch, record)
-      : this.startScripted(spec, launch, record));
-    if (!failure) return;
-    throw new StowlineError({
-      code: 'START_FAILED',
-      message: `${this.path} did not start: ${failure}.${this.lastOutput}`,
-      hint: `Look at ${this.log}, mend the cause and run the command again.`,
     });
+    if (failure) throw await this.failed('START_FAILED', `did not start: ${failure}.`);
   }
 
-  /** Returns whether there was anything to stop. */
-  async stop(): Promise<boolean> {
-    if (this.isOriginals) return false;
-    const wasTracked = await this.stopTracked();
+  /** For one that is running. */
+  async reload(): Promise<void> {
     const { spec, context } = this;
-    if (spec.kind === 'foreground' || !(await this.askStatus(spec))) return wasTracked;
-    const { failure, output } = await runCommand(spec.stop, this.launch(), { signal: context.signal });
-    const hasStopped = async (): Promise<boolean> => !(await this.askStatus(spec));
-    if (await waitUntil(hasStopped, failure ? 0 : spec.timeout, context.signal)) return true;
-    const cause = failure ? `its stop command ${failure}` : `it still runs ${spec.timeout} s after its stop command`;
-    throw this.stopFailed(`${cause}.${quoteOutput(output)}`);
+    const { signal, command, failOn = [] } = spec.reload ?? {};
+    const patterns = { failOn: compilePatterns({ failOn }) };
+    const before = await this.observe();
+    writeRecord(context, this.path, { origin: spec.origin, ...this.record, logOffset: this.endOfLog() });
+    const launch = { ...this.launch(), ...patterns, input: undefined };
+    const ran = command ? await runCommand(command, launch, context) : undefined;
+    if (ran?.failure)
+      throw await this.failed('RELOAD_FAILED', `did not reload: its command ${ran.failure}.${quoteOutput(ran.output)}`);
+    let failure = command ? undefined : await this.driver.reload?.(signal);
+    if (!failure) await pause(reloadSeconds, context.signal);
+    const after = await this.observe();
+    if (after.state !== 'running' || after.instance !== before.instance) failure ??= 'it has ended';
+    for (const line of failOn.length > 0 ? await this.recentLines() : []) {
+      const matched = outputFailure(line, patterns);
+      failure ??= matched && `it ${matched}`;
+    }
+    if (failure) throw await this.failed('RELOAD_FAILED', `did not reload: ${failure}.`);
   }
 
-  private get record(): ProcessRecord | undefined {
-    return readRecord(this.context, this.path);
+  /** Returns whether there was anything to stop. `isLenient` is for a stop that must not end the run if it is in doubt. */
+  async stop(isLenient = false): Promise<boolean> {
+    if (this.isOriginals) return false;
+    const wasTracked = this.spec.kind !== 'foreground' && (await stopTracked(this, 'SIGTERM', this.spec.timeout));
+    return (await this.driver.stop(isLenient)) || wasTracked;
   }
 
   /** In a copy of an installation, what the state says is running belongs to the original. */
   private get isOriginals(): boolean {
     if (copiedFrom(this.record ?? this.spec, this.context)) return true;
-    return this.spec.kind === 'scripted' && copiedFrom(this.spec, this.context) !== undefined;
+    return this.spec.kind !== 'foreground' && copiedFrom(this.spec, this.context) !== undefined;
+  }
+
+  private endOfLog(): number {
+    return this.unit ? Date.now() : (statIfPresent(this.log)?.size ?? 0);
+  }
+
+  private async recentLines(): Promise<readonly string[]> {
+    const offset = this.record?.logOffset ?? 0;
+    return this.unit ? this.unit.journalSince(offset) : readLog(this.log, offset);
   }
 
   private hashOfSecrets(salt: string): string {
@@ -139,60 +172,11 @@ export class Executable {
     return sha256(JSON.stringify([salt, hidden.map((name) => env?.[name]), this.spec.input === null && input]));
   }
 
-  private async askStatus({ status }: ScriptedSpec): Promise<boolean> {
-    const { signal, reporter } = this.context;
-    const { exitCode, isMissing, failure, output } = await runCommand(status, this.launch(), { signal });
-    // Missing files must not keep a deployment from bringing them back.
-    if (isMissing) reporter.warn(`${this.path} counts as stopped: its status command ${failure}.`);
-    if (isMissing || exitCode !== undefined) return exitCode === 0;
-    throw new StowlineError({
-      code: 'STATUS_FAILED',
-      message: `The status command of ${this.path} ${failure}.${quoteOutput(output)}`,
-      hint: 'It must exit with 0 while the executable runs, and with another code when it does not.',
+  private async failed(code: string, what: string): Promise<StowlineError> {
+    return new StowlineError({
+      code,
+      message: `${this.path} ${what}${await this.lastOutput()}`,
+      hint: `Look at ${this.log}, mend the cause and run the command again.`,
     });
-  }
-
-  private async startForeground(
-    { command }: ForegroundSpec,
-    launch: ReadyLaunch,
-    record: ProcessRecord,
-  ): Promise<string | undefined> {
-    // What an earlier start left behind would be lost from sight with its record.
-    await this.stop();
-    const { descriptor } = openLog(this.log);
-    const failure = await startDetached(command, launch, descriptor, this.context.signal, (process) =>
-      writeRecord(this.context, this.path, { ...record, process }),
-    ).finally(() => closeSync(descriptor));
-    return failure && `its command ${failure}`;
-  }
-
-  private async startScripted(
-    spec: ScriptedSpec,
-    launch: ReadyLaunch,
-    record: ProcessRecord,
-  ): Promise<string | undefined> {
-    const { signal } = this.context;
-    writeRecord(this.context, this.path, record);
-    const { failure } = await runCommand(spec.start, launch, { signal, log: this.log });
-    if (failure) return `its start command ${failure}`;
-    const isUp = await waitUntil(() => this.askStatus(spec), spec.timeout, signal);
-    return isUp ? undefined : `its status command still fails after ${spec.timeout} s`;
-  }
-
-  private async stopTracked(): Promise<boolean> {
-    const { spec, context } = this;
-    const tracked = this.record?.process;
-    if (!tracked) return false;
-    const stopSignal = spec.kind === 'foreground' ? spec.stopSignal : 'SIGTERM';
-    const outcome = await stopDetached(tracked, stopSignal, spec.timeout, context.signal);
-    if (outcome === 'survived') throw this.stopFailed(`process ${tracked.pid} has outlived SIGKILL.`);
-    if (outcome === 'killed')
-      context.reporter.warn(`${this.path} still ran ${spec.timeout} s after ${stopSignal}, and was killed.`);
-    return outcome !== 'absent';
-  }
-
-  private stopFailed(cause: string): StowlineError {
-    const hint = 'Stop it by hand, and run the command again.';
-    return new StowlineError({ code: 'STOP_FAILED', message: `${this.path} did not stop: ${cause}`, hint });
   }
 }

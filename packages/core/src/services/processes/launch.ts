@@ -1,4 +1,4 @@
-import { existsSync, mkdtempSync } from 'node:fs';
+import { chmodSync, existsSync, mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Project } from '../../api/project';
@@ -8,6 +8,7 @@ import { removeTree, statIfPresent } from '../../support/files';
 import { copiedFrom } from '../origin';
 import type { Launch } from '../specs';
 import { reveal, revealAll, type Unstored } from '../unstored';
+import { type Account, accountOf } from './account';
 
 /** What running anything needs. */
 export interface RuntimeContext extends Site {
@@ -16,11 +17,15 @@ export interface RuntimeContext extends Site {
   readonly root: Project | undefined;
   /** Output may hold secrets that this command has not seen, and so cannot hide: see `hasSecretFiles`. */
   readonly withholdsOutput: boolean;
+  /** True in the rollback that follows a failed check. */
+  readonly reverting?: boolean;
 }
 
 /** A `Launch` with its secrets filled in. */
 export interface ReadyLaunch {
   readonly cwd: string;
+  /** Missing for the run's own. */
+  readonly account?: Account;
   readonly env: Readonly<Record<string, string>>;
   readonly input: string | undefined;
   readonly timeout: number;
@@ -35,9 +40,15 @@ let emptyDirectory: string | undefined;
 function scratchDirectory(): string {
   if (emptyDirectory) return emptyDirectory;
   const made = mkdtempSync(join(tmpdir(), 'stowline-'));
+  // A command may run as another user.
+  chmodSync(made, 0o755);
   process.on('exit', () => removeTree(made));
   emptyDirectory = made;
   return made;
+}
+
+export function compilePatterns({ failOn }: Pick<Launch, 'failOn'>): RegExp[] {
+  return failOn.map(({ source, flags }) => new RegExp(source, flags));
 }
 
 export function readyLaunch(what: string, launch: Launch, unstored: Unstored, context: RuntimeContext): ReadyLaunch {
@@ -52,18 +63,13 @@ export function readyLaunch(what: string, launch: Launch, unstored: Unstored, co
   const { cwd, localDirectory, input, timeout } = launch;
   return {
     cwd: cwd ?? (existsSync(localDirectory) ? localDirectory : scratchDirectory()),
+    account: accountOf(what, launch.user),
     env: revealAll(what, launch.env, unstored.env),
     input: input === undefined ? undefined : reveal(what, 'its input', input, unstored.input),
     timeout,
-    failOn: launch.failOn.map(({ source, flags }) => new RegExp(source, flags)),
+    failOn: compilePatterns(launch),
     privateOutput: context.withholdsOutput ? join(context.stateDirectory, 'failed-command.log') : undefined,
   };
-}
-
-/** The key ring's password opens every secret, so no program inherits it. */
-export function environmentFor({ env }: ReadyLaunch): NodeJS.ProcessEnv {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^STOWLINE_\w*PASSWORD$/.test(name));
-  return { ...Object.fromEntries(inherited), ...env };
 }
 
 /** Node reports a missing working directory as a missing program. */

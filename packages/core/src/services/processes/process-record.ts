@@ -22,7 +22,9 @@ export interface ProcessRecord {
   /** What the operator last asked for. A deployment respects it. */
   readonly wanted?: 'running' | 'stopped';
   readonly process?: TrackedProcess;
-  /** Where the output of its last start begins. */
+  /** What rotates the log of `process`. */
+  readonly logWatcher?: Pick<TrackedProcess, 'pid' | 'birth'>;
+  /** Where the output of its last start or reload begins: in the log, or in the journal as milliseconds. */
   readonly logOffset?: number;
   /** A salted hash of the secrets that it was started with, to notice when they change. */
   readonly secrets?: { readonly salt: string; readonly hash: string };

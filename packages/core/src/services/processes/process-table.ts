@@ -11,7 +11,7 @@ export interface ProcessEntry {
   readonly birth: string;
 }
 
-function readProc(path: string): string {
+export function readProc(path: string): string {
   try {
     return readFileSync(`/proc/${path}`, 'latin1');
   } catch {
@@ -47,6 +47,10 @@ const hasProc = process.platform === 'linux';
 
 export function findProcess(pid: number): ProcessEntry | undefined {
   return hasProc ? fromProc([String(pid)])[0] : fromPs().find((entry) => entry.pid === pid);
+}
+
+export function isAlive({ pid, birth }: Pick<ProcessEntry, 'pid' | 'birth'>): boolean {
+  return findProcess(pid)?.birth === birth;
 }
 
 export function processesLedBy(leader: number): ProcessEntry[] {

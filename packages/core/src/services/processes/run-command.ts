@@ -1,9 +1,12 @@
 import { closeSync } from 'node:fs';
-import type { Readable } from 'node:stream';
+import { PassThrough, type Readable } from 'node:stream';
 import type { Command } from '../../api/runtime';
 import { writePrivate } from '../../support/files';
 import { throwIfInterrupted } from '../../support/interruption';
-import { environmentFor, missingDirectory, type ReadyLaunch } from './launch';
+import type { Reporter } from '../../support/reporter';
+import { callerUnit, leaveCallerUnit } from './caller-unit';
+import { invocationOf } from './invocation';
+import { missingDirectory, type ReadyLaunch } from './launch';
 import { openLog, readLog } from './log-file';
 import { sendSignal } from './process-table';
 
@@ -22,7 +25,9 @@ export interface CommandIo {
   readonly signal: AbortSignal;
   onLine?(line: string): void;
   /** For a command that leaves a daemon behind, which needs an output that outlives this process. */
-  readonly log?: string;
+  readonly daemon?: { readonly name: string; readonly log: string; readonly reporter: Reporter };
+  /** Sees each line, also one that must not be shown. */
+  inspectLine?(line: string): void;
 }
 
 const linesKept = 200;
@@ -32,7 +37,7 @@ const killAfterMs = 2000;
 const drainMs = 250;
 const isWindows = process.platform === 'win32';
 
-export function outputFailure(line: string, { failOn }: ReadyLaunch): string | undefined {
+export function outputFailure(line: string, { failOn }: Pick<ReadyLaunch, 'failOn'>): string | undefined {
   const pattern = failOn.find((candidate) => candidate.test(line));
   return pattern && `printed a line that matches ${pattern}`;
 }
@@ -59,18 +64,20 @@ async function execute(command: Command, launch: ReadyLaunch, io: CommandIo): Pr
   const onLine = (line: string): void => {
     if (output.push(line) > linesKept) output.shift();
     failure ??= outputFailure(line, launch);
+    io.inspectLine?.(line);
     io.onLine?.(line);
   };
-  const [program = '', ...args] = typeof command === 'string' ? [command] : command;
-  const log = io.log === undefined ? undefined : openLog(io.log);
+  const { daemon } = io;
+  const isGated = daemon !== undefined && callerUnit() !== undefined;
+  const { program, args, options } = invocationOf(command, launch, { outlives: daemon !== undefined, isGated });
+  const input = isGated ? new PassThrough() : (launch.input ?? '');
+  const log = daemon && openLog(daemon.log, launch.account);
   // execa takes any descriptor, though its types list only the first few.
   const sink = (log?.descriptor as 3 | undefined) ?? 'pipe';
   const child = execa(program, args, {
-    shell: typeof command === 'string',
-    cwd: launch.cwd,
-    env: environmentFor(launch),
+    ...options,
     extendEnv: false,
-    input: launch.input ?? '',
+    input,
     stdout: sink,
     stderr: sink,
     buffer: false,
@@ -95,13 +102,17 @@ async function execute(command: Command, launch: ReadyLaunch, io: CommandIo): Pr
     clearTimeout(timeout);
     for (const stream of [child.stdin, ...streams]) timers.push(setTimeout(() => stream?.destroy(), drainMs));
   });
+  if (daemon && typeof input !== 'string') {
+    if (child.pid) await leaveCallerUnit([child.pid], daemon.name, { ...daemon, signal: io.signal });
+    input.end(`\n${launch.input ?? ''}`);
+  }
   const result = await child;
   for (const flush of flushes) flush();
   if (wasEnded) kill('SIGKILL');
   for (const timer of [timeout, ...timers]) clearTimeout(timer);
   io.signal.removeEventListener('abort', end);
   throwIfInterrupted(io.signal);
-  if (log && io.log) readLog(io.log, log.offset).forEach(onLine);
+  if (log && daemon) readLog(daemon.log, log.offset).forEach(onLine);
 
   if (wasEnded) return { failure: `did not end within ${launch.timeout} s`, output };
   if (child.pid === undefined)

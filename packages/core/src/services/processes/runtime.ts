@@ -1,11 +1,13 @@
-import type { Resource } from '../../api/resource-type';
+import type { Resource, ResourceType } from '../../api/resource-type';
 import { projectOfTask, rootPath } from '../../model/task-names';
 import { StowlineError } from '../../support/error';
-import type { CheckSpec, ExecutableSpec } from '../specs';
+import { checkType, executableType, serviceType } from '../resource-types';
+import type { CheckSpec } from '../specs';
 import { Executable } from './executable';
 import type { RuntimeContext } from './launch';
 import { probe, subjectOf } from './probe';
 import { pause, waitUntil } from './waiting';
+import { Watched } from './watched';
 
 export type Check = Resource<CheckSpec>;
 
@@ -18,18 +20,32 @@ function rootLast<Spec>(resources: readonly Resource<Spec>[]): Resource<Spec>[] 
   return resources.toSorted((a, b) => rank(a) - rank(b));
 }
 
+async function checkFailed(
+  { path }: Check,
+  cause: string,
+  about: readonly Executable[],
+  advice = " If it only needs longer, raise 'retries'.",
+): Promise<StowlineError> {
+  const outputs = await Promise.all(about.map((executable) => executable.lastOutput()));
+  return new StowlineError({
+    code: 'HEALTH_CHECK_FAILED',
+    message: `The health check ${path} failed${cause}${outputs.join('')}`,
+    hint: `Look at the application's log.${advice}`,
+  });
+}
+
 /** The executables and health checks of one deployment, in the order in which they start. */
 export class Runtime {
   readonly executables: readonly Executable[];
   readonly checks: readonly Check[];
 
   constructor(
-    executables: readonly Resource<ExecutableSpec>[],
-    checks: readonly Check[],
+    resources: <Spec>(type: ResourceType<Spec>) => readonly Resource<Spec>[],
     private readonly context: RuntimeContext,
   ) {
-    this.executables = rootLast(executables).map((resource) => new Executable(resource, context));
-    this.checks = rootLast(checks);
+    const services = resources(serviceType);
+    this.executables = rootLast(resources(executableType)).map((one) => new Executable(one, services, context));
+    this.checks = rootLast(resources(checkType));
   }
 
   find(path: string): Executable | undefined {
@@ -57,24 +73,34 @@ export class Runtime {
 
   /** Tries a check until it passes, its retries are used up, or one of these processes has ended. */
   async awaitHealth(check: Check, expected: readonly Executable[]): Promise<void> {
-    const { retries, interval } = check.spec;
-    const failed = (cause: string, about: readonly Executable[]): StowlineError =>
-      new StowlineError({
-        code: 'HEALTH_CHECK_FAILED',
-        message: `The health check ${check.path} failed${cause}${about.map(({ lastOutput }) => lastOutput).join('')}`,
-        hint: "Look at the application's log. If it only needs longer, raise 'retries'.",
-      });
+    const { retries, interval, stableFor } = check.spec;
+    const watched = new Watched(expected);
     for (let tries = 1; ; tries++) {
       const failure = await this.probe(check);
       const isLast = !failure || tries > retries;
-      for (const executable of expected) {
-        if ((isLast || executable.spec.kind === 'foreground') && !(await executable.isRunning()))
-          throw failed(`: ${executable.path} is not running.`, [executable]);
-      }
-      if (!failure) return;
-      if (isLast) throw failed(`${tries > 1 ? ` ${tries} times` : ''}: ${failure}`, expected);
+      const ended = await watched.findEnded(isLast);
+      if (ended) throw await checkFailed(check, `: ${ended.cause}`, [ended.executable]);
+      if (!failure) break;
+      if (isLast) throw await checkFailed(check, `${tries > 1 ? ` ${tries} times` : ''}: ${failure}`, expected);
       this.context.reporter.debug(`${check.path}: ${failure}`);
       await pause(interval, this.context.signal);
+    }
+    if (stableFor) await this.awaitStability(check, stableFor, watched);
+  }
+
+  /** The first try that fails ends it: `retries` are for a program that is not ready yet. */
+  private async awaitStability(check: Check, seconds: number, watched: Watched): Promise<void> {
+    const began = performance.now();
+    const elapsed = (): number => (performance.now() - began) / 1000;
+    for (let isLast = false; !isLast; ) {
+      const left = Math.max(0, seconds - elapsed());
+      isLast = left <= check.spec.interval;
+      await pause(Math.min(check.spec.interval, left), this.context.signal);
+      const failure = await this.probe(check);
+      const ended = await watched.findEnded(true);
+      if (!ended && !failure) continue;
+      const cause = ` ${elapsed().toFixed(1)} s after it had passed: ${ended?.cause ?? failure}`;
+      throw await checkFailed(check, cause, ended ? [ended.executable] : watched.executables, '');
     }
   }
 

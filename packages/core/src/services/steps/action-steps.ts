@@ -1,6 +1,7 @@
 import type { Step } from '../../api/steps';
 import { projectOfTask, rootPath } from '../../model/task-names';
 import { copiedFrom } from '../origin';
+import { accountOf } from '../processes/account';
 import { actionType } from '../resource-types';
 import type { Moment } from '../specs';
 import type { Changes, RuntimeRun } from './changes';
@@ -50,6 +51,9 @@ export function actionSteps(run: RuntimeRun, changes: Changes): Record<Moment, S
   const steps = (moment: Moment, actions: readonly Action[], more?: (action: Action) => Partial<Step>): Step[] => {
     const isBefore = moment.startsWith('before');
     const chosen = actions.filter((action) => action.spec.moment === moment && canRun(action, run));
+    // An account that cannot be used is best found before anything changes.
+    if (command !== 'undeploy' && !reverting)
+      for (const { path, spec } of chosen) accountOf(`action ${path}`, spec.user);
     return inOrder(chosen, isBefore ? 'first' : 'last', moment.endsWith('Undeploy')).map((action) => ({
       phase: moment === 'onError' ? 'error' : isBefore ? 'before' : 'after',
       description: `action ${action.path}`,

@@ -2,28 +2,29 @@ import type { Resource, ResourceType } from '../../api/resource-type';
 import type { PlannedRun } from '../../api/steps';
 import { projectOfTask, rootPath } from '../../model/task-names';
 import type { RuntimeContext } from '../processes/launch';
+import { Runtime } from '../processes/runtime';
 import { actionType, checkType, runtimeTypes } from '../resource-types';
 
 export type RuntimeRun = PlannedRun & Pick<RuntimeContext, 'withholdsOutput'>;
+
+export function runtimeOf(run: RuntimeRun, when: 'before' | 'after', signal = new AbortController().signal): Runtime {
+  return new Runtime((type) => run.resources(type, when), { ...run, signal });
+}
 
 /** What a run changes, as far as actions, restarts and checks care. */
 export class Changes {
   /** Projects with a change other than to an action or a check: those two alter nothing that is installed. */
   private readonly changed: Set<string>;
-  /** Projects with a change to a file, link, directory or another plugin's resource. */
-  private readonly withNewContent: Set<string>;
   private readonly resources = new Set<string>();
 
   constructor({ changes }: PlannedRun) {
     const own = new Set(runtimeTypes.map(({ name }) => name));
-    const [changed, withNewContent] = [new Set<string>(), new Set<string>()];
+    const changed = new Set<string>();
     for (const { type, task, path } of changes) {
       if (own.has(type)) this.resources.add(`${type} ${path}`);
-      else withNewContent.add(task);
       if (type !== actionType.name && type !== checkType.name) changed.add(task);
     }
     this.changed = new Set([...changed].map(projectOfTask));
-    this.withNewContent = new Set([...withNewContent].map(projectOfTask));
   }
 
   has(type: ResourceType<unknown>, { path }: Pick<Resource<unknown>, 'path'>): boolean {
@@ -33,9 +34,5 @@ export class Changes {
   /** The root stands for the whole deployment. */
   touches(project: string): boolean {
     return project === rootPath ? this.changed.size > 0 : this.changed.has(project);
-  }
-
-  touchesContentOf(project: string): boolean {
-    return project === rootPath ? this.withNewContent.size > 0 : this.withNewContent.has(project);
   }
 }

@@ -1,13 +1,14 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { PlannedRun, Step } from '../../api/steps';
+import { postInstallDirectoryOf } from '../postinstall/own-scripts';
 import { announceScripts, scriptFile } from '../postinstall/script-files';
 import { serviceType } from '../resource-types';
 
 const owedPrefix = 'postinstall ';
 
 /** Lists the scripts that the run writes, and those that a run before it wrote and never got to list. */
-export function postinstallSteps(run: PlannedRun): Step[] {
+export function postinstallSteps(run: PlannedRun, handled: ReadonlySet<string>): Step[] {
   const after = run.resources(serviceType, 'after');
   const hasChanged = (wanted: string): boolean => run.changes.some(({ path }) => path === wanted);
   const files = [
@@ -18,7 +19,7 @@ export function postinstallSteps(run: PlannedRun): Step[] {
     ...after
       .filter(({ path, spec }) => hasChanged(path) || (spec.kind === 'initd' && hasChanged(spec.script)))
       .map(({ spec }) => scriptFile(spec, 'install', run)),
-  ];
+  ].filter((file) => !handled.has(file));
   const owed = [...run.owed].flatMap((key) =>
     key.startsWith(owedPrefix) ? key.slice(owedPrefix.length).split('/') : [],
   );
@@ -31,7 +32,7 @@ export function postinstallSteps(run: PlannedRun): Step[] {
       description: 'list the post-install scripts',
       remember: owedPrefix + names.join('/'),
       run({ print }): void {
-        const written = names.map((name) => join(run.installationDirectory, 'postinstall', name)).filter(existsSync);
+        const written = names.map((name) => join(postInstallDirectoryOf(run), name)).filter(existsSync);
         if (written.length > 0) print(announceScripts(written));
       },
     },

@@ -1,21 +1,21 @@
-import { sep } from 'node:path';
 import type { Step } from '../../api/steps';
 import type { TaskContext } from '../../api/tasks';
-import { compileSelection } from '../../formats/selection';
 import { projectOfTask, rootPath } from '../../model/task-names';
 import { indexFile } from '../../state/index-file';
-import { throwProblems } from '../../support/error';
+import { type Problem, throwProblems } from '../../support/error';
 import { statIfPresent } from '../../support/files';
 import { throwIfInterrupted } from '../../support/interruption';
-import { isWithin } from '../../support/paths';
 import { problemsOf } from '../../support/problems-of';
 import { suggest } from '../../support/suggest';
+import { accountOf } from '../processes/account';
 import type { Executable } from '../processes/executable';
-import { type Check, Runtime } from '../processes/runtime';
+import type { Check, Runtime } from '../processes/runtime';
 import { checkType, executableType } from '../resource-types';
-import type { Changes, RuntimeRun } from './changes';
-
-const neverAborted = new AbortController().signal;
+import { listSteps } from '../systemd/unit-problems';
+import { type Changes, type RuntimeRun, runtimeOf } from './changes';
+import { explainSecrets } from './explain-secrets';
+import { startsAlike, triggerOf } from './triggers';
+import type { UnitSteps } from './unit-steps';
 
 function refuseUnknownSubjects(runtime: Runtime): void {
   const known = runtime.executables.map(({ path }) => path);
@@ -33,42 +33,54 @@ function refuseUnknownSubjects(runtime: Runtime): void {
  * those of the new one. The start and the checks are remembered from before the stop.
  */
 export class ProcessSteps {
+  private readonly before: Runtime;
   private readonly after: Runtime;
-  private readonly restarting: readonly Executable[];
-  private readonly stopping: readonly Executable[];
+  private readonly restarting: Executable[] = [];
+  private readonly reloading: Executable[] = [];
+  private readonly withNewSecrets = new Set<string>();
   /** Stopped by this run, which has not tried to start them since. */
   private readonly down = new Set<string>();
+  private readonly tried = new Set<string>();
   private indexWhenStopped: string | undefined;
 
-  constructor(
+  private constructor(
     private readonly run: RuntimeRun,
     private readonly changes: Changes,
+    private readonly units: UnitSteps,
   ) {
-    this.after = this.runtime('after');
-    if (run.command === 'deploy') refuseUnknownSubjects(this.after);
-    const due = run.command === 'undeploy' ? [] : this.after.executables.filter((one) => this.needsRestart(one));
-    this.restarting = due.filter(({ isWanted }) => isWanted);
-    for (const executable of due) {
-      if (!executable.isWanted) run.reporter.info(`${executable.path} is not started until 'deploy start'.`);
-      // A missing secret is best found before anything stops, but must not keep a failed release in place.
-      else if (!run.reverting) executable.launch();
-    }
-    this.stopping = this.runtime('before')
-      .executables.filter(({ path }) => !this.after.find(path) || this.isRestarting(path))
-      .reverse();
+    this.before = runtimeOf(run, 'before');
+    this.after = runtimeOf(run, 'after');
+  }
+
+  static async plan(run: RuntimeRun, changes: Changes, units: UnitSteps): Promise<ProcessSteps> {
+    const steps = new ProcessSteps(run, changes, units);
+    if (run.command === 'deploy') refuseUnknownSubjects(steps.after);
+    if (run.command !== 'undeploy') for (const executable of steps.after.executables) await steps.planFor(executable);
+    return steps;
+  }
+
+  /** Those that the run starts or reloads, in order. */
+  get affected(): Executable[] {
+    return this.after.executables.filter((one) => this.restarting.includes(one) || this.reloading.includes(one));
   }
 
   stops(): Step[] {
-    return this.stopping.map(({ path }) => ({
+    const { run } = this;
+    return this.stopping().map(({ path }) => ({
       phase: 'before',
       description: `stop ${path}`,
       run: async ({ signal, reporter }) => {
         this.indexWhenStopped = this.indexVersion();
         try {
-          if (await this.runtime('before', signal).find(path)?.stop()) this.down.add(path);
+          if (
+            await runtimeOf(run, 'before', signal)
+              .find(path)
+              ?.stop(run.command !== 'undeploy')
+          )
+            this.down.add(path);
         } catch (error) {
           throwIfInterrupted(signal);
-          if (!this.run.reverting) throw error;
+          if (!run.reverting) throw error;
           // The release is broken, and so may its stop command be. The earlier version's gets a turn before the start.
           reporter.warn(problemsOf(error)[0]?.message ?? '');
         }
@@ -77,57 +89,100 @@ export class ProcessSteps {
   }
 
   starts(): Step[] {
-    return this.restarting.map(({ path }) => ({
-      phase: 'after',
-      description: `start ${path}`,
-      remember: `start ${path}`,
-      revertOnFailure: true,
-      run: async ({ signal }) => {
-        this.down.delete(path);
-        const runtime = this.runtime('after', signal);
-        const executable = runtime.find(path);
-        await executable?.stop();
-        if (executable) await runtime.start(executable);
-      },
-    }));
+    return this.affected.map((planned) => {
+      const { path } = planned;
+      const verb = this.reloading.includes(planned) ? 'reload' : 'start';
+      return {
+        phase: 'after',
+        description: `${verb} ${path}`,
+        remember: `${verb} ${path}`,
+        revertOnFailure: true,
+        run: async (context) => {
+          const runtime = runtimeOf(this.run, 'after', context.signal);
+          const executable = runtime.find(path);
+          if (!executable || this.handOver(path, context)) return;
+          this.down.delete(path);
+          this.tried.add(path);
+          if (verb === 'reload' && (await executable.isRunning())) return executable.reload();
+          await executable.stop(true);
+          await runtime.start(executable);
+        },
+      };
+    });
   }
 
   checks(): Step[] {
     const checks = this.run.command === 'undeploy' ? [] : this.after.checks.filter((check) => this.needsCheck(check));
+    if (!this.run.reverting)
+      for (const { path, spec } of checks) if (spec.kind === 'command') accountOf(`health check ${path}`, spec.user);
     return checks.map((check) => ({
       phase: 'verify',
       description: `health check ${check.path}`,
       remember: `check ${check.path}`,
-      run: ({ signal }) => {
-        const runtime = this.runtime('after', signal);
-        return runtime.awaitHealth(
-          check,
-          runtime.subjectsOf(check).filter(({ isWanted }) => isWanted),
-        );
+      run: async ({ signal }) => {
+        if (this.neededBy(check).some(({ path }) => this.units.handedOver.has(path))) return;
+        const runtime = runtimeOf(this.run, 'after', signal);
+        const expected = runtime.subjectsOf(check).filter(({ isWanted }) => isWanted);
+        await runtime.awaitHealth(check, expected);
       },
     }));
   }
 
   recovery(): Step[] {
-    if (this.stopping.length === 0) return [];
+    if (this.stopping().length === 0) return [];
     return [
       { phase: 'error', description: 'recovery of stopped executables', run: (context) => this.recover(context) },
     ];
   }
 
+  private async planFor(executable: Executable): Promise<void> {
+    const { run, units } = this;
+    const { path, spec } = executable;
+    const earlier = this.before.find(path);
+    const trigger = triggerOf(path, spec, run.changes);
+    if (run.command === 'deploy' && executable.hasStaleSecrets) this.withNewSecrets.add(path);
+    const restarts =
+      trigger === 'restart' ||
+      run.owed.has(`start ${path}`) ||
+      (this.changes.has(executableType, executable) && !(earlier && startsAlike(earlier.spec, spec))) ||
+      this.withNewSecrets.has(path) ||
+      units.needsRestart(executable, earlier) ||
+      (run.command === 'deploy' && (await executable.hasDied()));
+    if (!restarts && !trigger && !run.owed.has(`reload ${path}`)) return;
+    if (!executable.isWanted) return run.reporter.info(`${path} is not started until 'deploy start'.`);
+    // A missing secret is best found before anything stops, but must not keep a failed release in place.
+    if (!run.reverting) executable.launch();
+    (restarts || !spec.reload ? this.restarting : this.reloading).push(executable);
+  }
+
+  private stopping(): Executable[] {
+    const restarts = (path: string): boolean => this.restarting.some((executable) => executable.path === path);
+    return this.before.executables.filter(({ path }) => !this.after.find(path) || restarts(path)).reverse();
+  }
+
+  private handOver(path: string, { reporter, print }: TaskContext): boolean {
+    const steps = this.units.handedOver.get(path);
+    if (!steps) return false;
+    reporter.warn(`${path} is neither started nor checked, as this user may not control its unit.`);
+    print(`Run these in turn to start and check ${path}:${listSteps(steps)}`);
+    return true;
+  }
+
   /** Where the files have changed, a failed `deploy` has been rolled back, or was interrupted and owes its steps. */
   private async recover({ signal }: TaskContext): Promise<void> {
     const hasWritten = this.indexVersion() !== this.indexWhenStopped;
-    if (hasWritten && (this.run.command !== 'rollback' || signal.aborted)) return;
-    const runtime = this.runtime(hasWritten ? 'after' : 'before');
-    const problems = [];
-    for (const executable of runtime.executables.filter(({ path }) => this.down.has(path))) {
+    const runtime = runtimeOf(this.run, hasWritten ? 'after' : 'before');
+    const problems: Problem[] = [];
+    const isLeftAsItIs = hasWritten && (this.run.command !== 'rollback' || signal.aborted);
+    for (const executable of runtime.executables.filter(({ path }) => !isLeftAsItIs && this.down.has(path))) {
       try {
         if (!(await executable.isRunning())) await runtime.start(executable);
       } catch (error) {
         problems.push(...problemsOf(error));
       }
     }
+    for (const path of this.withNewSecrets)
+      if (this.tried.has(path)) problems.push(...(await explainSecrets(runtimeOf(this.run, 'before'), path)));
     throwProblems(problems);
   }
 
@@ -136,37 +191,18 @@ export class ProcessSteps {
     return `${stats?.ino} ${stats?.mtimeMs}`;
   }
 
-  private runtime(when: 'before' | 'after', signal = neverAborted): Runtime {
-    const { run } = this;
-    return new Runtime(run.resources(executableType, when), run.resources(checkType, when), { ...run, signal });
-  }
-
-  private isRestarting(path: string): boolean {
-    return this.restarting.some((executable) => executable.path === path);
-  }
-
-  private needsRestart(executable: Executable): boolean {
-    const { run, changes } = this;
-    const { path, spec } = executable;
-    if (run.owed.has(`start ${path}`) || changes.has(executableType, executable)) return true;
-    if (run.command === 'deploy' && (executable.hasStaleSecrets || executable.hasDied)) return true;
-    if (!spec.restartOn) return changes.touchesContentOf(projectOfTask(path));
-    const { dir, include, exclude } = spec.restartOn;
-    if (include?.length === 0) return false;
-    const matches = compileSelection({ include, exclude });
-    return run.changes.some(
-      (change) => isWithin(dir, change.path) && matches(change.path.slice(dir.length + 1).replaceAll(sep, '/')),
-    );
+  private neededBy(check: Check): readonly Executable[] {
+    const isForAll = projectOfTask(check.task) === rootPath && check.spec.executable === undefined;
+    return isForAll ? this.after.executables : this.after.subjectsOf(check);
   }
 
   private needsCheck(check: Check): boolean {
     const { run, changes } = this;
-    const subjects = this.after.subjectsOf(check);
-    const project = projectOfTask(check.task);
+    const needed = this.neededBy(check);
     // One that may need an executable which the operator keeps stopped would roll a good release back.
-    const needed = project === rootPath && check.spec.executable === undefined ? this.after.executables : subjects;
     if (needed.some(({ isWanted }) => !isWanted)) return false;
-    if (needed.some(({ path }) => this.isRestarting(path))) return true;
-    return run.owed.has(`check ${check.path}`) || changes.has(checkType, check) || changes.touches(project);
+    if (this.affected.some((executable) => needed.includes(executable))) return true;
+    const isChanged = changes.has(checkType, check) || changes.touches(projectOfTask(check.task));
+    return isChanged || run.owed.has(`check ${check.path}`);
   }
 }

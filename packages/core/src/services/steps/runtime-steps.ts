@@ -5,23 +5,28 @@ import { actionSteps } from './action-steps';
 import { Changes } from './changes';
 import { postinstallSteps } from './postinstall-steps';
 import { ProcessSteps } from './process-steps';
+import { UnitSteps } from './unit-steps';
 
 /** All that is run around a change of files, in order. */
-export function runtimeSteps(planned: PlannedRun): Step[] {
+export async function runtimeSteps(planned: PlannedRun): Promise<Step[]> {
   const isDeploying = planned.command === 'deploy' || planned.reverting;
   const run = { ...planned, withholdsOutput: !isDeploying && hasSecretFiles(readIndex(planned)) };
   const changes = new Changes(run);
   const actions = actionSteps(run, changes);
-  const processes = new ProcessSteps(run, changes);
+  const units = await UnitSteps.plan(run);
+  const processes = await ProcessSteps.plan(run, changes, units);
   return [
+    ...units.preflights(processes.affected),
     ...actions.beforeDeploy,
     ...actions.beforeUndeploy,
     ...processes.stops(),
+    ...units.removals(),
+    ...units.installs(),
     ...actions.afterUndeploy,
     ...actions.afterDeploy,
     ...processes.starts(),
     ...processes.checks(),
-    ...postinstallSteps(run),
+    ...postinstallSteps(run, units.handled),
     ...processes.recovery(),
     ...actions.onError,
   ];
