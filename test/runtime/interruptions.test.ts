@@ -52,7 +52,7 @@ needs('/proc/self/stat').describe('interrupted and failed runs', () => {
     expect(box.events()).toEqual(['b1', 'b2', 'a']);
   });
 
-  test('Ctrl-C during an action ends it, starts nothing half deployed, and the next run finishes', async () => {
+  test('Ctrl-C during an action ends it, starts nothing half deployed, and brings the earlier release back', async () => {
     const box = installation({ web: release(1) });
     await box.deploy();
     box.events();
@@ -63,9 +63,9 @@ needs('/proc/self/stat').describe('interrupted and failed runs', () => {
     );
     box.write({ crash: '' });
     expect((await box.run(['deploy'])).exitCode).toBe(130);
-    expect(box.events()).toEqual(['stop 1', 'first']);
+    expect(box.events()).toEqual(['stop 1', 'first', 'first', 'migrate', 'start 1', 'check']);
     await box.deploy();
-    expect(box.events()).toEqual(['migrate', 'start 2', 'check']);
+    expect(box.events()).toEqual(['stop 1', 'first', 'migrate', 'start 2', 'check']);
   });
 
   test('keep 2; good, failed, failed, good; rollback: the first good deployment runs again', async () => {

@@ -33,6 +33,12 @@ export type ActionOptions = CommandOptions &
     | { readonly run: (context: ActionContext) => unknown; readonly command?: never }
   );
 
+/** `cwd` is in the preview. */
+export type ValidateOptions = ActionOptions & {
+  /** Ant patterns for what the preview need not hold, such as data and logs. A directory that matches stays empty. */
+  readonly exclude?: string | readonly string[];
+};
+
 interface Named {
   readonly names: readonly string[];
   has(name: string): boolean;
@@ -41,6 +47,8 @@ interface Named {
 
 /** A component's actions run when it changes, and the root's when anything does. */
 export interface Actions extends Named {
+  /** Before anything stops or changes, in a preview of the target as it will be, which `STOWLINE_STAGED` names. */
+  validate(name: string, options: ValidateOptions): void;
   /** Before executables stop and files change. A failure leaves both alone. */
   beforeDeploy(name: string, options: ActionOptions): void;
   /** Once the files are in place, before executables start. A failure rolls the deployment back. */

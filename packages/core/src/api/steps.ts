@@ -2,6 +2,22 @@ import type { Project } from './project';
 import type { Resource, ResourceType, Site } from './resource-type';
 import type { Change, TaskContext } from './tasks';
 
+/** A private copy of the target as a run will leave it, with unknown files, kept edits and merges. */
+export interface Preview {
+  readonly localDirectory: string;
+  /** The real one, unless the run changes something in it. */
+  readonly shareDirectory: string;
+  /** Where an absolute path is in the preview. One outside the targets stays as it is. */
+  pathOf(path: string): string;
+}
+
+export interface PreviewOptions {
+  /** Ant patterns, relative to each target, for what need not be copied. A directory that matches stays empty. */
+  readonly exclude?: readonly string[];
+  /** The number of a group whose members may enter it too. */
+  readonly group?: number;
+}
+
 /** A run that has been planned and not yet applied. */
 export interface PlannedRun extends Site {
   readonly command: 'deploy' | 'undeploy' | 'rollback';
@@ -9,6 +25,8 @@ export interface PlannedRun extends Site {
   readonly reverting: boolean;
   /** The steps will be listed and not run, but for `validate` steps under `plan --validate`. */
   readonly dryRun: boolean;
+  /** `plan --validate`: all is to be validated, whether it changes or not. */
+  readonly validatesAll: boolean;
   /** `undeploy --force`: a step that fails does not stop the run. */
   readonly force: boolean;
   /** Missing when `undeploy` or `rollback` could not run the scripts. */
@@ -20,6 +38,8 @@ export interface PlannedRun extends Site {
   readonly owed: ReadonlySet<string>;
   /** The indexed resources of a type, before or after this run. */
   resources<Spec>(type: ResourceType<Spec>, when: 'before' | 'after'): readonly Resource<Spec>[];
+  /** For a `validate` step. The preview is removed when `use` is done. */
+  withPreview<Result>(options: PreviewOptions, use: (preview: Preview) => Result | Promise<Result>): Promise<Result>;
 }
 
 /** Work around the change of files. `plan` lists steps and runs none. */

@@ -60,7 +60,7 @@ export interface Occasion {
 export async function stepsOf(
   session: Session,
   run: PreparedRun,
-  { changes, owed, dryRun }: Occasion,
+  { plan, changes, owed, dryRun }: Occasion,
 ): Promise<RunStep[]> {
   if (run.command === 'restore') return [];
   const planned: PlannedRun = {
@@ -68,6 +68,7 @@ export async function stepsOf(
     command: run.command === 'revert' ? 'rollback' : run.command,
     reverting: run.command === 'revert',
     dryRun,
+    validatesAll: dryRun && (session.options.validates ?? false),
     force: run.command === 'undeploy' && (session.options.force ?? false),
     root: run.graph?.projects.get(rootPath)?.api,
     changes,
@@ -76,6 +77,11 @@ export async function stepsOf(
     resources<Spec>(type: ResourceType<Spec>, when: 'before' | 'after'): Resource<Spec>[] {
       const all = (when === 'before' ? run.state.index.header?.resources : run.resources.resources) ?? [];
       return all.filter((resource) => resource.type === type.name) as Resource<Spec>[];
+    },
+    async withPreview(options, use) {
+      const targets = run.header ?? session.config;
+      if (!targets) throw new Error('Nothing is deployed, so there is no target to preview.');
+      return (await import('./preview')).withPreview(session, plan, targets, options, use);
     },
   };
   const ofPlugins: RunStep[] = [];

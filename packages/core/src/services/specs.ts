@@ -16,13 +16,15 @@ export interface Launch {
   readonly failOn: readonly { readonly source: string; readonly flags: string }[];
 }
 
-export type Moment = 'beforeDeploy' | 'afterDeploy' | 'beforeUndeploy' | 'afterUndeploy' | 'onError';
+export type Moment = 'validate' | 'beforeDeploy' | 'afterDeploy' | 'beforeUndeploy' | 'afterUndeploy' | 'onError';
 
 export interface ActionSpec extends Launch {
   readonly moment: Moment;
   readonly command?: Command;
   /** For a function: the hash of its source, so that another version's is never run in its place. */
   readonly functionHash?: string;
+  /** For `validate`: what its preview leaves out. */
+  readonly exclude?: readonly string[];
 }
 
 export interface PathSelection {

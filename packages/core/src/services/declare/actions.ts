@@ -1,9 +1,10 @@
 import type { Deployment } from '../../api/deployment';
 import type { Project } from '../../api/project';
-import type { ActionOptions, Actions } from '../../api/runtime';
+import type { ActionOptions, Actions, ValidateOptions } from '../../api/runtime';
 import { checkOptions } from '../../support/check-options';
 import { StowlineError } from '../../support/error';
 import { sha256 } from '../../support/hash';
+import { listOf } from '../../support/list-of';
 import { actionType } from '../resource-types';
 import type { Moment } from '../specs';
 import { ResourceList } from './resource-list';
@@ -13,9 +14,14 @@ export function declareActions(project: Project, d: Deployment): Actions {
   const list = new ResourceList(project, d, actionType, 'deployActions');
   const at =
     (moment: Moment) =>
-    (name: string, options: ActionOptions): void => {
+    (name: string, options: ValidateOptions): void => {
       const what = `the action '${name}'`;
-      checkOptions(what, options, { ...launchKinds, command: commandKind, run: 'function' });
+      const kinds = { ...launchKinds, command: commandKind, run: 'function' };
+      if (moment === 'validate') checkOptions(what, options, { ...kinds, exclude: 'string|array' });
+      else checkOptions<ActionOptions>(what, options, kinds);
+      const exclude = options.exclude === undefined ? undefined : listOf(options.exclude);
+      if (exclude?.some((pattern) => typeof pattern !== 'string'))
+        throw invalid(what, 'exclude', 'has an entry that is no text', 'Give Ant patterns.');
       const { command, run } = options;
       if ((command === undefined) === (run === undefined)) {
         const message = `The action '${name}' needs either 'command' or 'run'.`;
@@ -28,9 +34,10 @@ export function declareActions(project: Project, d: Deployment): Actions {
         command === undefined
           ? { functionHash: sha256(String(run)) }
           : { command: commandOf(what, 'command', command) };
-      list.add(name, { ...launch, moment, ...work }, { ...unstored, run });
+      list.add(name, { ...launch, moment, ...work, exclude }, { ...unstored, run });
     };
   return list.container({
+    validate: at('validate'),
     beforeDeploy: at('beforeDeploy'),
     afterDeploy: at('afterDeploy'),
     beforeUndeploy: at('beforeUndeploy'),

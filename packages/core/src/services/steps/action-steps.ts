@@ -30,7 +30,21 @@ function canRun(action: Action, run: RuntimeRun): boolean {
   return !original && hasWork;
 }
 
-export function actionSteps(run: RuntimeRun, changes: Changes): Record<Moment, Step[]> {
+const phases: Readonly<Record<Moment, Step['phase']>> = {
+  validate: 'validate',
+  beforeDeploy: 'before',
+  beforeUndeploy: 'before',
+  afterUndeploy: 'after',
+  afterDeploy: 'after',
+  onError: 'error',
+};
+
+/** `affected` are the executables that the run starts or reloads, perhaps for another project's files. */
+export function actionSteps(
+  run: RuntimeRun,
+  changes: Changes,
+  affected: readonly { path: string }[],
+): Record<Moment, Step[]> {
   const { command, reverting, owed, root } = run;
   const deployed = run.resources(actionType, 'after');
   const isDue = (action: Action): boolean => changes.touches(projectOf(action)) || changes.has(actionType, action);
@@ -49,17 +63,15 @@ export function actionSteps(run: RuntimeRun, changes: Changes): Record<Moment, S
   const unfinishedAsDeployed = inOrder(unfinished, 'first', true);
 
   const steps = (moment: Moment, actions: readonly Action[], more?: (action: Action) => Partial<Step>): Step[] => {
-    const isBefore = moment.startsWith('before');
+    const isBefore = moment === 'validate' || phases[moment] === 'before';
     const chosen = actions.filter((action) => action.spec.moment === moment && canRun(action, run));
     // An account that cannot be used is best found before anything changes.
     if (command !== 'undeploy' && !reverting)
       for (const { path, spec } of chosen) accountOf(`action ${path}`, spec.user);
     return inOrder(chosen, isBefore ? 'first' : 'last', moment.endsWith('Undeploy')).map((action) => ({
-      phase: moment === 'onError' ? 'error' : isBefore ? 'before' : 'after',
+      phase: phases[moment],
       description: `action ${action.path}`,
-      run: (context) =>
-        // Ctrl-C is one of the failures that these are for.
-        runAction(action, run, moment === 'onError' ? { ...context, signal: new AbortController().signal } : context),
+      run: (context) => runAction(action, run, context),
       ...more?.(action),
     }));
   };
@@ -68,8 +80,13 @@ export function actionSteps(run: RuntimeRun, changes: Changes): Record<Moment, S
   const dueOrOwed = command === 'undeploy' ? [] : deployed.filter((action) => isDue(action) || isOwed(action));
   // An owed step is the rest of a run that changed something, and may fail as that one could.
   const mayFail = owed.size > 0 && run.changes.length === 0 ? deployed : due;
+  const needsValidation = (action: Action): boolean =>
+    run.validatesAll ||
+    isDue(action) ||
+    affected.some(({ path }) => [rootPath, projectOfTask(path)].includes(projectOf(action)));
   return {
     // Nothing may stand in the way back from a failed release, and the run that failed has its own `onError`.
+    validate: steps('validate', reverting || command === 'undeploy' ? [] : deployed.filter(needsValidation)),
     beforeDeploy: steps('beforeDeploy', reverting ? [] : due),
     onError: steps('onError', reverting ? [] : [...mayFail, ...leaving]),
     afterDeploy: steps('afterDeploy', dueOrOwed, (action) => ({ remember: keyOf(action), revertOnFailure: true })),

@@ -7,7 +7,11 @@ import { actionType, checkType, runtimeTypes } from '../resource-types';
 
 export type RuntimeRun = PlannedRun & Pick<RuntimeContext, 'withholdsOutput'>;
 
-export function runtimeOf(run: RuntimeRun, when: 'before' | 'after', signal = new AbortController().signal): Runtime {
+export function runtimeOf(
+  run: RuntimeRun,
+  when: 'before' | 'after',
+  signal: AbortSignal = new AbortController().signal,
+): Runtime {
   return new Runtime((type) => run.resources(type, when), { ...run, signal });
 }
 

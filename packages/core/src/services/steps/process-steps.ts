@@ -131,7 +131,7 @@ export class ProcessSteps {
   recovery(): Step[] {
     if (this.stopping().length === 0) return [];
     return [
-      { phase: 'error', description: 'recovery of stopped executables', run: (context) => this.recover(context) },
+      { phase: 'error', description: 'recovery of stopped executables', run: ({ signal }) => this.recover(signal) },
     ];
   }
 
@@ -168,12 +168,12 @@ export class ProcessSteps {
     return true;
   }
 
-  /** Where the files have changed, a failed `deploy` has been rolled back, or was interrupted and owes its steps. */
-  private async recover({ signal }: TaskContext): Promise<void> {
+  /** Where the files have changed, a failed `deploy` has been rolled back, which has started them. */
+  private async recover(signal: AbortSignal): Promise<void> {
     const hasWritten = this.indexVersion() !== this.indexWhenStopped;
-    const runtime = runtimeOf(this.run, hasWritten ? 'after' : 'before');
+    const runtime = runtimeOf(this.run, hasWritten ? 'after' : 'before', signal);
     const problems: Problem[] = [];
-    const isLeftAsItIs = hasWritten && (this.run.command !== 'rollback' || signal.aborted);
+    const isLeftAsItIs = hasWritten && this.run.command !== 'rollback';
     for (const executable of runtime.executables.filter(({ path }) => !isLeftAsItIs && this.down.has(path))) {
       try {
         if (!(await executable.isRunning())) await runtime.start(executable);
@@ -182,7 +182,7 @@ export class ProcessSteps {
       }
     }
     for (const path of this.withNewSecrets)
-      if (this.tried.has(path)) problems.push(...(await explainSecrets(runtimeOf(this.run, 'before'), path)));
+      if (this.tried.has(path)) problems.push(...(await explainSecrets(runtimeOf(this.run, 'before', signal), path)));
     throwProblems(problems);
   }
 

@@ -1,6 +1,7 @@
 import type { Project } from '../../api/project';
 import type { Resource } from '../../api/resource-type';
 import type { ActionContext } from '../../api/runtime';
+import type { Preview } from '../../api/steps';
 import type { TaskContext } from '../../api/tasks';
 import { StowlineError } from '../../support/error';
 import { sha256 } from '../../support/hash';
@@ -46,26 +47,35 @@ async function runFunction(
   return { failure: deadline.signal.aborted ? `did not end within ${launch.timeout} s` : failure, output: [] };
 }
 
-export async function runAction(
-  action: Action,
-  { root, withholdsOutput }: RuntimeRun,
-  context: TaskContext,
-): Promise<void> {
+function inPreview(launch: ReadyLaunch, { cwd: given, localDirectory }: ActionSpec, preview: Preview): ReadyLaunch {
+  const cwd = preview.pathOf(given ?? localDirectory);
+  const staged = { STOWLINE_STAGED: preview.localDirectory, STOWLINE_STAGED_SHARE: preview.shareDirectory };
+  return { ...launch, cwd, env: { PWD: cwd, ...launch.env, ...staged } };
+}
+
+export async function runAction(action: Action, planned: RuntimeRun, context: TaskContext): Promise<void> {
   const { path, spec } = action;
+  const { root, withholdsOutput } = planned;
   const { signal, reporter } = context;
-  const launch = readyLaunch(`action ${path}`, spec, unstoredOf(root, actionType, action), {
-    ...context,
-    root,
-    withholdsOutput,
-  });
+  const unstored = unstoredOf(root, actionType, action);
+  const launch = readyLaunch(`action ${path}`, spec, unstored, { ...context, root, withholdsOutput });
   const run = functionOf(action, root);
-  const { failure, output } = await (run
-    ? runFunction(run, launch, context)
-    : runCommand(spec.command ?? [], launch, { signal, onLine: (line) => reporter.info(`  ${line}`) }));
+  const perform = (ready: ReadyLaunch): Promise<CommandOutcome> =>
+    run
+      ? runFunction(run, ready, context)
+      : runCommand(spec.command ?? [], ready, { signal, onLine: (line) => reporter.info(`  ${line}`) });
+  const validates = spec.moment === 'validate';
+  const { failure, output } = await (validates
+    ? planned.withPreview({ exclude: spec.exclude, group: launch.account?.gid }, (preview) =>
+        perform(inPreview(launch, spec, preview)),
+      )
+    : perform(launch));
   if (!failure) return;
   throw new StowlineError({
     code: 'ACTION_FAILED',
     message: `The action ${path} ${failure}.${quoteOutput(output)}`,
-    hint: 'Mend the cause and run the command again.',
+    hint: validates
+      ? 'It has refused a preview of the target, and nothing has been changed. Mend the release.'
+      : 'Mend the cause and run the command again.',
   });
 }

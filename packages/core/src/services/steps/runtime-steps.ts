@@ -12,10 +12,11 @@ export async function runtimeSteps(planned: PlannedRun): Promise<Step[]> {
   const isDeploying = planned.command === 'deploy' || planned.reverting;
   const run = { ...planned, withholdsOutput: !isDeploying && hasSecretFiles(readIndex(planned)) };
   const changes = new Changes(run);
-  const actions = actionSteps(run, changes);
   const units = await UnitSteps.plan(run);
   const processes = await ProcessSteps.plan(run, changes, units);
+  const actions = actionSteps(run, changes, processes.affected);
   return [
+    ...actions.validate,
     ...units.preflights(processes.affected),
     ...actions.beforeDeploy,
     ...actions.beforeUndeploy,

@@ -58,7 +58,10 @@ export class UnitSteps {
     return executables.flatMap(({ path, unit }): Step[] => {
       if (!unit || this.run.reverting) return [];
       const description = `see that ${unit.name} can be controlled`;
-      return [{ phase: 'before', description, run: ({ signal }) => this.preflight(this.live(unit, signal), path) }];
+      // It may write a script, which a plan must not.
+      const run: Step['run'] = ({ signal }) =>
+        this.run.dryRun ? undefined : this.preflight(this.live(unit, signal), path);
+      return [{ phase: 'validate', description, run }];
     });
   }
 
@@ -101,6 +104,8 @@ export class UnitSteps {
     if (this.handled.has(script)) return;
     const mayInstall = status.registered !== 'current' && (await unit.mayRunScript('install'));
     if (mayInstall) this.installing.push(unit);
+    else if (run.dryRun && isWanted && !isUsable(status))
+      run.reporter.warn(`This user may not install ${unit.name}. The run will list the steps for root.`);
     if (mayInstall || status.registered === 'current' || (isWanted && !isUsable(status))) this.handled.add(script);
   }
 
