@@ -12,6 +12,7 @@ export { readDisplaced } from '../state/displaced';
 export { type HistoryEntry, readHistory } from '../state/history';
 export { isRepair } from '../state/history-chain';
 export type { IndexHeader } from '../state/records';
+export { declaredVersions, type FileSetVersion } from '../tasks/file-set-versions';
 export { resolveRequestOf, withEvaluated } from './evaluate';
 export { restore } from './go-back';
 export { formatListing, type ListedResource, type Listing, listingReportOf } from './listing';

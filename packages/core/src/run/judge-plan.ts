@@ -6,8 +6,8 @@ import type { PreparedRun } from './prepared-run';
 
 /** What tells one release from another, besides its files. */
 function releaseKeyOf(header: IndexHeader | undefined): string {
-  const { assembly, components, scripts, resources, environment, hostType } = header ?? {};
-  return JSON.stringify([assembly, components, scripts, resources, environment, hostType]);
+  const { assembly, components, fileSets, scripts, resources, environment, hostType } = header ?? {};
+  return JSON.stringify([assembly, components, fileSets, scripts, resources, environment, hostType]);
 }
 
 /** What the release ships for the paths that keep their earlier records under this plan. */
@@ -23,7 +23,7 @@ export function heldBy(run: PreparedRun, plan: Plan): IndexHeader['held'] {
 
 /** The header alone says that this is another release: other revisions, say, with the same files. */
 export function isOtherRelease(before: IndexHeader | undefined, after: IndexHeader): boolean {
-  if (!before) return after.components.length > 0;
+  if (!before) return after.components.length > 0 || after.fileSets !== undefined;
   const known = new Map(before.held?.map(({ path, content }) => [path, content]));
   const holdsMore = after.held?.some(({ path, content }) => known.get(path) !== content) ?? false;
   return releaseKeyOf(before) !== releaseKeyOf(after) || (holdsMore && before.origins !== undefined);

@@ -12,6 +12,7 @@ import { namesIn, statIfPresent } from '../support/files';
 import { sha256 } from '../support/hash';
 import { collectDesired, type DesiredState, resourceTypesOf } from '../tasks/collect-desired';
 import type { Desired, DesiredTree } from '../tasks/desired-tree';
+import { versionsAfter } from '../tasks/file-set-versions';
 import { findMisses } from '../tasks/find-misses';
 import { secretLinesByContent } from '../tasks/note-secrets';
 import type { Schedule } from '../tasks/schedule';
@@ -186,6 +187,7 @@ export async function prepareDeploy(
   const headerNow = (): IndexHeader => {
     const whole = {
       ...headerOf(session, evaluated, handlers, desired.tree),
+      fileSets: versionsAfter(graph, schedule.running, index.header?.fileSets),
       secretLines: secretLinesByContent(desired.tree, index),
       resources: resources.resources,
     };

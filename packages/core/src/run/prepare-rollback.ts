@@ -100,7 +100,15 @@ export async function prepareRollback(
   }));
   const others = chainOf(history).filter((entry) => !entries.includes(entry));
   const copies = new KeptCopies(site, undone, others, index);
-  const nothing = { ...current, assembly: undefined, components: [], scripts: {}, held: undefined, resources: [] };
+  const nothing = {
+    ...current,
+    assembly: undefined,
+    components: [],
+    fileSets: undefined,
+    scripts: {},
+    held: undefined,
+    resources: [],
+  };
   const header = undone.length === 0 ? current : (undone[0]?.header ?? nothing);
 
   const resources = await planResources({

@@ -31,7 +31,7 @@ export async function prepareUndeploy(
     isObsolete,
   });
   const intent = { handlers, isObsolete, purgeUnknownFiles: config?.values.purgeUnknownFiles };
-  const emptied = isEnabled ? { assembly: undefined, components: [], scripts: {} } : {};
+  const emptied = isEnabled ? { assembly: undefined, components: [], fileSets: undefined, scripts: {} } : {};
   return {
     command: 'undeploy',
     state,

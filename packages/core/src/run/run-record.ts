@@ -30,7 +30,10 @@ const defaultKeepHistory = 5;
 
 export function moduleChanges(before: IndexHeader | undefined, after: IndexHeader | undefined): ModuleChange[] {
   const revisions = (header: IndexHeader | undefined): Map<string, string> =>
-    new Map((header?.components ?? []).map((module) => [moduleKey(module), module.revision]));
+    new Map([
+      ...(header?.components ?? []).map((module) => [moduleKey(module), module.revision] as const),
+      ...(header?.fileSets ?? []).map(({ name, version }) => [name, version] as const),
+    ]);
   const [from, to] = [revisions(before), revisions(after)];
   return [...new Set([...to.keys(), ...from.keys()])]
     .map((module) => ({ module, from: from.get(module), to: to.get(module) }))

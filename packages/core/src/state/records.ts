@@ -94,6 +94,8 @@ export interface IndexHeader extends Anchor {
   readonly user?: string;
   readonly assembly?: ModuleId;
   readonly components: readonly ModuleId[];
+  /** The file sets that state a version. */
+  readonly fileSets?: readonly { readonly name: string; readonly task: string; readonly version: string }[];
   /** The SHA-256 of each script that came from a repository, by `org:name`. */
   readonly scripts: Readonly<Record<string, string>>;
   /** The lines that hold secrets, by the hash of the file, so that a later diff can hide just those. */
