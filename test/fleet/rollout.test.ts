@@ -88,10 +88,11 @@ needs('login', 'sshd', 'ssh').describe('a rollout', () => {
     box.write({ repo: null, '.stowline': null });
     await box.deploy('fleet', 'rollback');
     expect(versions('app1', 'app2')).toEqual(['1', '2']);
+    expect(statesOf(await fleet(box, 'rollback'))).toEqual({ app1: 'unchanged', app2: 'changed' });
     const refused = await fleet(box, 'rollback');
     expect([codesOf(refused), versions('app1', 'app2')]).toEqual([
       ['NO_SUCH_DEPLOYMENT', 'ROLLOUT_STOPPED'],
-      ['1', '2'],
+      ['1', '1'],
     ]);
   });
 

@@ -8,6 +8,11 @@ export interface BundleOptions {
   readonly installation?: string;
   /** Files and folders, relative to the config, that scripts reach in ways that cannot be seen. */
   readonly include?: readonly string[];
+  /**
+   * Node binaries by platform, such as `{ 'linux.aarch64': './node-arm64' }`, for `--with-node` and for hosts that have
+   * none. For this machine's platform the default is the running Node.
+   */
+  readonly node?: Readonly<Record<string, string>>;
 }
 
 /** A host's own setting beats its pool's, which beats its environment's, which beats the fleet's. */
@@ -16,9 +21,10 @@ export interface HostSettings {
   readonly port?: number;
   /** Relative to the config's folder. */
   readonly identityFile?: string;
-  /** More arguments for `ssh`, such as `['-J', 'bastion']`. Those of all levels are passed. */
+  /** More arguments for `ssh`, such as `['-J', 'bastion']`. Where levels set the same thing, the most specific wins. */
   readonly sshOptions?: readonly string[];
-  /** The command that starts Node on the host, such as `['sudo', '-nu', 'shop', 'node']`. Default: `'node'`. */
+  /** The command that starts Node on the host, such as `['sudo', '-nu', 'shop', 'node']`. Default: the host's
+   * `node` if it is new enough, else one that is sent. */
   readonly node?: string | readonly string[];
   /** Default: the config's `bundle.installation`. */
   readonly installation?: string;
@@ -77,6 +83,8 @@ export interface RolloutOptions {
   readonly order?: readonly string[];
   /** How many hosts of each type go first, alone. A failure among them stops the rollout. Default: 1. */
   readonly canary?: number;
+  /** Seconds for which the canaries must stay healthy before the batches begin. Default: 1. */
+  readonly watch?: number;
   /** How many hosts change at a time: a number, or a share of the host type. Default: `'25%'`. */
   readonly batchSize?: number | `${number}%`;
   /** How many hosts may fail before no further batch is begun. Default: 0. */
@@ -101,6 +109,8 @@ export interface FleetOptions extends HostSettings {
   readonly keepReleases?: number;
   /** Sends all artifacts of a host's modules, for tasks that call `project.fetch` only when they run. */
   readonly sendAllArtifacts?: boolean;
+  /** `false` sends a changed file whole, which on a fast network is quicker than working out the difference. */
+  readonly sendDifferences?: boolean;
 }
 
 export interface FleetConfig {

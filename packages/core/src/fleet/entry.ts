@@ -1,5 +1,7 @@
 /** What the commands use of this folder. */
 export { writeBundle } from './bundle/write-bundle';
 export { isBatchSize } from './inventory/check-fleet';
-export type { FleetCommand, FleetObserver, FleetRequest, FleetResult, HostReport } from './rollout/report';
-export { runFleet } from './rollout/run-fleet';
+export { describeHolder } from './rollout/lock-hosts';
+export type { FleetCommand, FleetObserver, FleetRequest, HostReport, RolloutSummary } from './rollout/report';
+export { onlyLooks } from './rollout/report';
+export { type EnvironmentResult, runFleet } from './rollout/run-fleet';

@@ -1,9 +1,16 @@
-import type { FleetRequest, FleetResult, HostReport } from '@stowline/core/fleet/entry';
+import {
+  describeHolder,
+  type EnvironmentResult,
+  type FleetRequest,
+  type HostReport,
+  onlyLooks,
+} from '@stowline/core/fleet/entry';
 import { type Problem, printablePath } from '@stowline/core/support/entry';
 import type { Colors } from '../../output/colors';
 import { changeLine, formatCounts, moduleLine } from '../../output/run-result';
 import type { Terminal } from '../../output/terminal';
 import { count, counted, table } from '../../output/words';
+import { formatRollouts } from './fleet-history';
 import { formatBytes } from './format-bytes';
 
 const mostLinesPerHost = 30;
@@ -14,21 +21,27 @@ function tally(states: readonly string[]): string {
     .join(', ');
 }
 
-function gistOf({ errors, counts, result, drained }: HostReport, onlyLooks: boolean): string {
-  const { resources, executables = [], checks = [] } = result ?? {};
+function gistOf({ errors, counts, result, drained, lockedBy }: HostReport, isDry: boolean): string {
+  const { resources, executables = [], checks = [], diffs, warnings = [] } = result ?? {};
   const parts = [
     errors[0]?.code,
-    counts && formatCounts(counts, onlyLooks),
+    counts && formatCounts(counts, isDry),
     resources && (tally(resources.map(({ state }) => state)) || 'clean'),
     tally([...executables, ...checks].map(({ state }) => state)),
+    diffs && counted(diffs.length, 'edit'),
+    warnings.length > 0 && counted(warnings.length, 'warning'),
     drained && 'drained',
+    lockedBy && `locked by ${describeHolder(lockedBy)}`,
   ];
   return parts.filter(Boolean).join('; ');
 }
 
 function detailsOf({ result = {} }: HostReport, colors: Colors): string[] {
   const { modules = [], changes = [], steps = [], resources = [], executables = [], checks = [] } = result;
+  const { diffs = [], logs = [] } = result;
   return [
+    ...diffs.flatMap(({ path, diff }) => (diff ? diff.trimEnd().split('\n') : printablePath(path))),
+    ...logs.flatMap(({ name, lines }) => lines.map((line) => (logs.length > 1 ? `${name} | ${line}` : line))),
     ...modules.map(moduleLine),
     ...changes.flatMap((change) => [changeLine(change, colors), ...(change.diff?.split('\n') ?? [])]),
     ...steps.map(({ phase, description }) => `${phase}: ${description}`),
@@ -38,41 +51,70 @@ function detailsOf({ result = {} }: HostReport, colors: Colors): string[] {
   ];
 }
 
-/** Hosts with the same details share a section, so that twenty equal plans are read once. */
-function sectionsOf(hosts: readonly HostReport[], { colors }: Terminal, showsAll: boolean): string[] {
+function abridged(lines: readonly string[]): readonly string[] {
+  const hidden = lines.length - mostLinesPerHost;
+  return hidden > 0 ? [...lines.slice(0, -hidden), `… and ${count(hidden)} more; -v shows them`] : lines;
+}
+
+/** Hosts with the same lines share a section, so that twenty equal plans are read once. */
+function sectionsOf(
+  hosts: readonly HostReport[],
+  colors: Colors,
+  linesOf: (host: HostReport) => readonly string[],
+): string[] {
   const names = new Map<string, string[]>();
   for (const host of hosts) {
-    const lines = detailsOf(host, colors);
-    const hidden = showsAll ? 0 : lines.length - mostLinesPerHost;
-    const shown = hidden > 0 ? [...lines.slice(0, -hidden), `… and ${count(hidden)} more; -v shows them`] : lines;
-    if (shown.length > 0) names.set(shown.join('\n  '), [...(names.get(shown.join('\n  ')) ?? []), host.name]);
+    const text = linesOf(host).join('\n  ');
+    if (text !== '') names.set(text, [...(names.get(text) ?? []), host.name]);
   }
   return [...names].map(([text, same]) => `${colors.bold(same.join(', '))}\n  ${text}`);
 }
 
-export function formatSummary({ hosts, environment }: FleetResult, request: FleetRequest, terminal: Terminal): string {
-  const { command, dryRun, args } = request;
-  const { verbose = false, quiet } = terminal.options;
-  const onlyLooks = dryRun || ['plan', 'listing', 'status'].includes(command);
-  if (quiet && !onlyLooks) return '';
+function releaseOf({ release, assembly, rollout, deployedOutside }: HostReport): string {
+  const label = release ?? (deployedOutside ? 'deployed outside a rollout' : undefined);
+  return [assembly, label, rollout && `(${rollout})`].filter(Boolean).join(' ') || '-';
+}
+
+function tableOf({ hosts, environment, rollout }: EnvironmentResult, request: FleetRequest, colors: Colors): string {
+  const { command } = request;
   const sends = command === 'plan' || command === 'deploy';
   const rows = hosts.map((host) => [
     host.name,
     host.hostType ?? '-',
     host.state,
+    releaseOf(host),
     ...(sends ? [formatBytes(host.bytesSent)] : []),
-    gistOf(host, onlyLooks),
+    gistOf(host, onlyLooks(request)),
   ]);
-  const showsAll = verbose || args.includes('--diff') || args.includes('--all');
-  const last = `${counted(hosts.length, 'host')} in ${environment}: ${tally(hosts.map(({ state }) => state))}.`;
+  const recorded =
+    rollout && !request.dryRun
+      ? ` Rollout ${rollout.id}${rollout.undoes ? `, which undoes ${rollout.undoes}` : ''}.`
+      : '';
+  const last = `${counted(hosts.length, 'host')} in ${environment}: ${tally(hosts.map(({ state }) => state))}.${recorded}`;
+  return `${table([['Host', 'Type', 'State', 'Release', ...(sends ? ['Sent'] : []), ''], ...rows])}\n${colors.bold(last)}`;
+}
+
+export function formatSummary(result: EnvironmentResult, request: FleetRequest, { colors, options }: Terminal): string {
+  const { command, args } = request;
+  const { verbose = false, quiet } = options;
+  if (args.includes('--follow')) return '';
+  // What hosts have to tell comes last, and even with --quiet: it is what the operator must still do.
+  const told = sectionsOf(result.hosts, colors, ({ messages }) => messages.flatMap((text) => text.split('\n')));
+  if (quiet && !onlyLooks(request)) return told.join('\n\n');
+  const showsAll =
+    verbose || command === 'diff' || command === 'logs' || args.includes('--diff') || args.includes('--all');
+  const linesOf = (host: HostReport): readonly string[] =>
+    showsAll ? detailsOf(host, colors) : abridged(detailsOf(host, colors));
   return [
-    ...(onlyLooks || verbose ? sectionsOf(hosts, terminal, showsAll) : []),
-    `${table([['Host', 'Type', 'State', ...(sends ? ['Sent'] : []), ''], ...rows])}\n${terminal.colors.bold(last)}`,
+    ...(result.rollouts ? [formatRollouts(result.rollouts)] : []),
+    ...(onlyLooks(request) || verbose ? sectionsOf(result.hosts, colors, linesOf) : []),
+    ...(command === 'logs' ? [] : [tableOf(result, request, colors)]),
+    ...told,
   ].join('\n\n');
 }
 
 /** One problem that many hosts have is reported once, with their names. */
-export function problemsOfFleet({ hosts, stopped }: FleetResult): (Problem & { hosts?: string[] })[] {
+export function problemsOfFleet({ hosts, stopped }: EnvironmentResult): (Problem & { hosts?: string[] })[] {
   const shared = new Map<string, Problem & { hosts: string[] }>();
   for (const { name, errors } of hosts) {
     for (const problem of errors) {

@@ -1,4 +1,4 @@
-import { type FleetCommand, type FleetRequest, isBatchSize, runFleet } from '@stowline/core/fleet/entry';
+import { type FleetCommand, type FleetRequest, isBatchSize, onlyLooks, runFleet } from '@stowline/core/fleet/entry';
 import { interruptedCode } from '@stowline/core/support/entry';
 import { exitCodes, type Invocation } from '../../command';
 import { Terminal } from '../../output/terminal';
@@ -9,6 +9,7 @@ import { HostTable } from './host-table';
 interface Flags {
   readonly limit?: readonly string[];
   readonly canary?: string;
+  readonly watch?: string;
   readonly batchSize?: string;
   readonly maxFailures?: string;
   readonly rollback?: boolean;
@@ -17,6 +18,10 @@ interface Flags {
   readonly diff?: boolean;
   readonly verify?: boolean;
   readonly all?: boolean;
+  readonly once?: boolean;
+  readonly drain?: boolean;
+  readonly follow?: boolean;
+  readonly lines?: number;
   readonly installation?: string;
 }
 
@@ -25,7 +30,25 @@ function parseWhole(option: string, text: string | undefined): number | undefine
   throw usageError(`${option} is '${text}'.`, 'Give a whole number, 0 or more.');
 }
 
-function requestOf(command: FleetCommand, { args, flags, options, terminal }: Invocation<Flags>): FleetRequest {
+function parseSeconds(text: string | undefined): number | undefined {
+  if (text === undefined || /^\d{1,5}(\.\d+)?$/.test(text)) return text === undefined ? undefined : Number(text);
+  throw usageError(`--watch is '${text}'.`, 'Give a number of seconds.');
+}
+
+function hostArguments(command: FleetCommand, { args, flags, options }: Invocation<Flags>): string[] {
+  if (command === 'rollback') return [];
+  return [
+    ...(['diff', 'verify', 'all', 'follow'] as const).filter((flag) => flags[flag]).map((flag) => `--${flag}`),
+    ...(flags.lines === undefined ? [] : [`--lines=${flags.lines}`]),
+    ...(options.switchEnvironment ? ['--switch-environment'] : []),
+    ...(options.move ? ['--move'] : []),
+    ...(command === 'listing' ? ['--check'] : []),
+    ...(args.length > 0 ? ['--', ...args] : []),
+  ];
+}
+
+function requestOf(command: FleetCommand, invocation: Invocation<Flags>): FleetRequest {
+  const { args, flags, options, terminal } = invocation;
   // Each reads as if it chose hosts, and must not be mistaken for that.
   if ((options.host ?? options.hostType ?? flags.installation) !== undefined) {
     const message = '--host, --host-type and --installation do not apply to the fleet: the inventory sets them.';
@@ -34,16 +57,20 @@ function requestOf(command: FleetCommand, { args, flags, options, terminal }: In
   const { batchSize, dryRun = false } = flags;
   if (batchSize !== undefined && !isBatchSize(batchSize))
     throw usageError(`--batch-size is '${batchSize}'.`, 'Give a whole number from 1, or a share such as 25%.');
-  const passed = (['diff', 'verify', 'all'] as const).filter((flag) => flags[flag]).map((flag) => `--${flag}`);
   const { json, verbose } = terminal.options;
+  if (json && flags.follow) throw usageError('--follow never ends, so it has no --json.', 'Leave one of them out.');
   return {
     command,
     dryRun,
-    args: [...args, ...passed, ...(command === 'listing' ? ['--check'] : [])],
+    args: hostArguments(command, invocation),
+    undoes: command === 'rollback' ? args[0] : undefined,
+    once: flags.once,
+    drains: flags.drain,
     limits: flags.limit ?? [],
     brief: !(json || flags.all || (command !== 'listing' && (verbose || dryRun || command === 'plan'))),
     rollout: {
       canary: parseWhole('--canary', flags.canary),
+      watch: parseSeconds(flags.watch),
       maxFailures: parseWhole('--max-failures', flags.maxFailures),
       batchSize: batchSize as `${number}%` | undefined,
       rollback: flags.rollback,
@@ -54,14 +81,26 @@ function requestOf(command: FleetCommand, { args, flags, options, terminal }: In
 export async function runOnFleet(command: FleetCommand, invocation: Invocation<Flags>): Promise<number> {
   const { flags, options, terminal } = invocation;
   const request = requestOf(command, invocation);
-  const live = new HostTable(terminal);
+  const live = new HostTable(terminal, !flags.follow);
   const reporter = live.reporter();
-  options.signal.addEventListener('abort', () => reporter.info('Stopping once the hosts that are changing are done.'));
+  if (!onlyLooks(request))
+    options.signal.addEventListener('abort', () =>
+      reporter.info('Stopping once the hosts that are changing are done.'),
+    );
   const result = await runFleet({ ...options, reporter }, request, live).finally(() => live.end());
+  const { environment, rollout, rollouts, differences } = result;
+  for (const difference of differences) terminal.warn(difference);
   const errors = problemsOfFleet(result);
   const hosts = result.hosts.map(({ result: output, detail, ...report }) => ({ ...output, ...report }));
   terminal.result(
-    () => ({ environment: result.environment, hosts, errors: errors.length > 0 ? errors : undefined }),
+    () => ({
+      environment,
+      rollout,
+      rollouts,
+      mixed: differences.length > 0,
+      hosts,
+      errors: errors.length > 0 ? errors : undefined,
+    }),
     () => formatSummary(result, request, terminal),
   );
   if (errors.length > 0) {
@@ -69,6 +108,6 @@ export async function runOnFleet(command: FleetCommand, invocation: Invocation<F
     new Terminal({ ...terminal.options, json: false }).fail(errors);
     return result.stopped?.code === interruptedCode ? exitCodes.interrupted : exitCodes.failed;
   }
-  const differs = result.hosts.some(({ state }) => state === 'differs');
+  const differs = differences.length > 0 || result.hosts.some(({ state }) => state === 'differs');
   return differs && (flags.check || command === 'status') ? exitCodes.differences : exitCodes.done;
 }

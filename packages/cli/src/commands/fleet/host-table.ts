@@ -7,7 +7,17 @@ import { formatBytes } from './format-bytes';
 const redrawMs = 100;
 const atRest = new Set(['waiting', 'ready', 'changed', 'unchanged', 'ok', 'differs', 'skipped', 'rolled-back']);
 /** What a log is told of; the rest passes too quickly to be worth a line. */
-const logged = new Set(['ready', 'draining', 'running', 'rejoining', 'changed', 'unchanged', 'failed', 'rolled-back']);
+const logged = new Set([
+  'ready',
+  'draining',
+  'running',
+  'watching',
+  'rejoining',
+  'changed',
+  'unchanged',
+  'failed',
+  'rolled-back',
+]);
 
 /** A row for each host that is redrawn on a terminal, and a line for each change of state anywhere else. */
 export class HostTable implements FleetObserver {
@@ -17,8 +27,11 @@ export class HostTable implements FleetObserver {
   private linesDrawn = 0;
   private timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly terminal: Terminal) {
-    this.isLive = process.stderr.isTTY === true && process.env.TERM !== 'dumb' && !terminal.options.quiet;
+  constructor(
+    private readonly terminal: Terminal,
+    mayDraw: boolean,
+  ) {
+    this.isLive = mayDraw && process.stderr.isTTY === true && process.env.TERM !== 'dumb' && !terminal.options.quiet;
   }
 
   /** The terminal, with the table taken away before anything else is written or asked. */

@@ -2,6 +2,7 @@ import type { VariableLayer } from '../../api/variables';
 import { allChoices } from '../../resolve/host-types';
 import { resolveRequestOf } from '../../run/evaluate';
 import type { ConfiguredSession } from '../../run/session';
+import { filesWithSecrets } from '../../support/secret-files';
 import { containsSecret } from '../../support/secrets';
 import { ciphertextsIn, HostSecrets } from '../../variables/host-secrets';
 import { provideSecrets } from '../../variables/keys/provided-secrets';
@@ -13,12 +14,15 @@ import { ReleaseBuilder } from '../freeze/release-builder';
 import { listedHosts } from '../inventory/list-hosts';
 import type { Manifest } from '../release/manifest';
 import type { Served } from '../release/running-release';
+import { carriedNodes } from './carried-nodes';
 
 export interface BundleRequest {
   readonly out: string;
   /** Free labels to include, where the assembly declares none. */
   readonly hostTypes?: readonly string[];
   readonly environments?: readonly string[];
+  /** Set where it is to carry Node. */
+  readonly nodes?: readonly string[];
 }
 
 /** Scripts run here only to show what they deploy, so no key ring is needed. Digits pass for a text and for a port. */
@@ -79,8 +83,6 @@ function warnOfLayers({ config, reporter }: ConfiguredSession, serves: Served): 
   for (const layer of config.values.variables ?? []) {
     if (!isServed(layer, serves)) continue;
     if (layer.url) reporter.warn("Variables from a 'url' are not frozen: each host reads them when it deploys.");
-    if (layer.secret && layer.file && !layer.file.startsWith('/'))
-      reporter.warn(`The bundle holds ${layer.file}, whose values are secrets. Guard it, or encrypt them.`);
   }
 }
 
@@ -101,9 +103,10 @@ function defaultArguments({ options, reporter }: ConfiguredSession, credentials:
 export async function freezeBundle(
   freezer: Freezer,
   request: BundleRequest,
-): Promise<{ manifest: Manifest; audiences: readonly Audience[] }> {
+): Promise<{ manifest: Manifest; audiences: readonly Audience[]; withSecrets: readonly string[] }> {
   const { session } = freezer;
   const installation = installationOf(session.config);
+  const nodes = request.nodes ? carriedNodes(session, request.nodes, freezer.objects) : [];
   const builder = new ReleaseBuilder(freezer);
   builder.files.avoid(request.out);
   const audiences = await audiencesOf(freezer, request);
@@ -134,5 +137,10 @@ export async function freezeBundle(
     serves,
     defaultArguments: defaultArguments(session, builder.credentials),
   });
-  return { manifest, audiences };
+  const files = [...builder.files.entries].flatMap(([path, { type }]) => (type === 'file' ? path : []));
+  return {
+    manifest: { ...manifest, entries: [...nodes, ...manifest.entries] },
+    audiences,
+    withSecrets: filesWithSecrets(files),
+  };
 }

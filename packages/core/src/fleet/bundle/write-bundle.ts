@@ -1,5 +1,5 @@
 import { chmodSync, createWriteStream, mkdirSync, mkdtempSync, renameSync, statSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { execa } from 'execa';
 import { create } from 'tar';
@@ -23,6 +23,8 @@ export interface BundleResult {
   readonly modules: readonly string[];
   /** The local files, relative to the bundle's top. */
   readonly files: readonly string[];
+  /** The platforms that it carries a Node for. */
+  readonly nodes: readonly string[];
 }
 
 /** Equal releases give equal bytes. Not 0, which GNU tar warns of. */
@@ -69,7 +71,9 @@ export async function writeBundle(session: ConfiguredSession, request: BundleReq
     throw new StowlineError({ code: 'INVALID_OPTION', message: `A bundle cannot be written to ${out}.`, hint });
   }
   const freezer = new Freezer(session);
-  const { manifest, audiences } = await freezeBundle(freezer, { ...request, out }).finally(() => freezer.close());
+  const { manifest, audiences, withSecrets } = await freezeBundle(freezer, { ...request, out }).finally(() =>
+    freezer.close(),
+  );
   mkdirSync(dirname(out), { recursive: true });
   const scratch = mkdtempSync(join(dirname(out), '.bundle-'));
   try {
@@ -83,6 +87,13 @@ export async function writeBundle(session: ConfiguredSession, request: BundleReq
     await stopIfInterrupted(session.signal);
     await pack(manifest, directory, join(scratch, 'bundle'));
     await stopIfInterrupted(session.signal);
+    if (withSecrets.length > 0) {
+      chmodSync(join(scratch, 'bundle'), 0o600);
+      const names = withSecrets.map((file) => `./${relative(session.site.configDirectory, file)}`).join(', ');
+      session.reporter.warn(
+        `The bundle holds ${names}, with a secret in plain text, so its mode is 0600. Guard it, or encrypt the secrets.`,
+      );
+    }
     renameSync(join(scratch, 'bundle'), out);
   } finally {
     removeTree(scratch);
@@ -93,6 +104,7 @@ export async function writeBundle(session: ConfiguredSession, request: BundleReq
     sha256: hashFile(out, 'sha256'),
     release: idOf(manifest),
     installation: manifest.installation,
+    nodes: manifest.entries.flatMap(({ path }) => /^node\/([^/]+)$/.exec(path)?.[1] ?? []),
     modules: Object.keys(manifest.modules),
     files: manifest.entries.flatMap(({ path, type }) => (type !== 'directory' && path.startsWith('site/') ? path : [])),
   };

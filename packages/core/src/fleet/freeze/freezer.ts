@@ -1,4 +1,3 @@
-import { builtInPlugins } from '../../built-in-plugins';
 import { loadConfig } from '../../config/load-config';
 import { FileDigests } from '../../repository/file-digests';
 import { resolveRequestOf } from '../../run/evaluate';
@@ -38,7 +37,9 @@ export class Freezer {
       site: session.site,
       loader: session.loader,
       context: { ...context, hostType, environment, host: host ?? context.host },
-      builtInPlugins: builtInPlugins().flatMap((plugin) => (plugin.name === 'fleet' ? fleetPlugins(overlay) : plugin)),
+      builtInPlugins: session.options
+        .builtInPlugins()
+        .flatMap((plugin) => (plugin.name === 'fleet' ? fleetPlugins(overlay) : plugin)),
     });
     return { ...session, config, site: config.site, plugins: config.plugins, limits: config.limits };
   }

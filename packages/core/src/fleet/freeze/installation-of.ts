@@ -15,7 +15,7 @@ export function checkInstallation(what: string, path: string | undefined): void 
 /** Where a host keeps the state. It must come out the same for every release of a deployment, and for no other. */
 export function installationOf({ values, site }: LoadedConfig): string {
   const { bundle = {}, target, assembly } = values;
-  checkOptions("the config's bundle", bundle, { installation: 'string', include: 'array' });
+  checkOptions("the config's bundle", bundle, { installation: 'string', include: 'array', node: 'object' });
   checkInstallation("the config's bundle", bundle.installation);
   const name = isAbsolute(target.localDirectory)
     ? target.localDirectory

@@ -22,7 +22,7 @@ import { settingOf } from '../../variables/setting';
 import type { Manifest, ReleaseEntry } from '../release/manifest';
 import type { Freezer } from './freezer';
 import { ModuleTaker } from './module-taker';
-import { repositorySecrets, withoutSecrets } from './repository-credentials';
+import { repositorySecrets, secretsOf, withoutSecrets } from './repository-credentials';
 import { SiteFiles } from './site-files';
 import { ScriptTaker } from './take-scripts';
 import { takeSources } from './take-sources';
@@ -93,6 +93,8 @@ export class ReleaseBuilder {
       return problem;
     }
     await takeSources(graph, { files: this.files, scripts: this.scripts, cacheDirectory });
+    for (const download of this.modules.sources.asked)
+      for (const secret of secretsOf(download, download.url)) this.credentials.add(secret);
     return undefined;
   }
 

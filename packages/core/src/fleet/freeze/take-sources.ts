@@ -6,7 +6,7 @@ import { settle } from '../../resolve/settle';
 import { StowlineError } from '../../support/error';
 import { statIfPresent } from '../../support/files';
 import { isWithin } from '../../support/paths';
-import { fetchSource } from '../../tasks/list-sources';
+import { fetchSource, isRemoteSource } from '../../tasks/list-sources';
 import type { SiteFiles } from './site-files';
 import { literalsIn, type ScriptTaker } from './take-scripts';
 
@@ -46,7 +46,7 @@ export async function takeSources(
     fileSets.map(async ({ sources, options, declared }) => {
       for (const source of sources) {
         if (typeof source === 'string') takePath(source, options, declared());
-        else if (source.kind === 'archive') takePath(source.path, {}, declared());
+        else if (source.kind === 'archive' && !isRemoteSource(source)) takePath(source.path, {}, declared());
         else await fetchSource(source, context);
       }
       // Generated content may fetch artifacts too. If it fails, it is for the host to say so.

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { toolVersion } from '../../support/version';
+import { leastNode, tooOldExpression } from '../release/least-node';
 import { type ReleaseEntry, starterPath } from '../release/manifest';
 import type { ObjectTable } from './object-table';
 
@@ -8,7 +9,7 @@ import type { ObjectTable } from './object-table';
 export const toolDirectory = __dirname;
 
 const launcher = `#!/bin/sh
-# Runs this release. STOWLINE_NODE names a Node that is not on the PATH.
+# Runs this release. The Node that STOWLINE_NODE names comes first, then the release's own, then that of the PATH.
 self=$0
 while [ -h "$self" ]; do
   target=$(readlink -- "$self") || exit 1
@@ -17,12 +18,34 @@ while [ -h "$self" ]; do
     *) self=$(dirname -- "$self")/$target ;;
   esac
 done
-node=\${STOWLINE_NODE:-node}
-if ! command -v "$node" >/dev/null; then
-  echo "error: This release needs Node 20.19 or newer. Put it on the PATH, or set STOWLINE_NODE." >&2
+case $self in
+  */*) top=\${self%/*} ;;
+  *) top=. ;;
+esac
+fail() {
+  printf 'error: %s [%s]\\n  %s\\n' "$2" "$1" "$3" >&2
+  [ -z "$json" ] || printf '{"errors":[{"code":"%s","message":"%s","hint":"%s"}]}\\n' "$@"
   exit 1
+}
+json=
+for word; do [ "$word" != --json ] || json=1; done
+fits() { "$1" -e 'process.exit(+${tooOldExpression})' </dev/null; }
+node=$STOWLINE_NODE
+if [ -z "$node" ] && [ -d "$top/node" ]; then
+  for carried in "$top"/node/*/node node ''; do
+    [ -z "$carried" ] || fits "$carried" >/dev/null 2>&1 && break
+  done
+  node=$carried
+  if [ -z "$node" ]; then
+    for carried in "$top"/node/*/node; do fits "$carried"; done
+    fail NODE_UNUSABLE "No Node in this bundle runs on this $(uname -sm), and the PATH has none that is ${leastNode} or newer." \\
+      'Make the bundle with a Node for this architecture and C library: --with-node <platform>=<file>.'
+  fi
 fi
-exec "$node" -- "$(dirname -- "$self")/${starterPath}" "$@"
+command -v "\${node:=node}" >/dev/null ||
+  fail NODE_NOT_STARTED 'This release needs Node ${leastNode} or newer.' \\
+    'Put it on the PATH, set STOWLINE_NODE, or make the bundle with --with-node.'
+exec "$node" -- "$top/${starterPath}" "$@"
 `;
 
 /** The tool itself, and the `deploy` that starts it. */

@@ -2,6 +2,7 @@ import { decodeRequest, lengthBytes, type Request } from './protocol';
 
 /** Reads exact numbers of bytes from a stream of chunks. */
 export class ByteReader {
+  bytesRead = 0;
   private readonly chunks: AsyncIterator<Buffer>;
   private rest: Buffer = Buffer.alloc(0);
 
@@ -16,6 +17,7 @@ export class ByteReader {
         const next = await this.chunks.next();
         if (next.done) return false;
         this.rest = next.value;
+        this.bytesRead += next.value.length;
       }
       const part = this.rest.subarray(0, left);
       this.rest = this.rest.subarray(part.length);

@@ -1,18 +1,9 @@
 import { join } from 'node:path';
 import { StowlineError } from '../../support/error';
 import { readIfPresent, replacePrivate } from '../../support/files';
-import type { Notes } from './protocol';
+import type { HostRecord } from './records';
 
 const version = 1;
-
-/** What a host remembers of rollouts, beside its own state. */
-export interface HostRecord {
-  /** The release whose config and scripts belong to what is installed. */
-  readonly current?: string;
-  /** The release of each entry of the history, oldest first. */
-  readonly runs: readonly { readonly id: number; readonly release: string }[];
-  readonly notes: Notes;
-}
 
 export function readRecord(store: string): HostRecord {
   const file = join(store, 'fleet.json');
@@ -36,8 +27,6 @@ export function readRecord(store: string): HostRecord {
   throw new StowlineError({ code: 'STATE_DAMAGED', message: `${file} is damaged.`, hint });
 }
 
-export function updateRecord(store: string, change: (record: HostRecord) => Partial<HostRecord>): void {
-  const record = readRecord(store);
-  const text = JSON.stringify({ version, ...record, ...change(record) });
-  if (text !== JSON.stringify(record)) replacePrivate(join(store, 'fleet.json'), [text], true);
+export function writeRecord(store: string, record: HostRecord): void {
+  replacePrivate(join(store, 'fleet.json'), [JSON.stringify({ version, ...record })], true);
 }

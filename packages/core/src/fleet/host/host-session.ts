@@ -1,34 +1,62 @@
 import { existsSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
-import { readIndexLines, type StateLocation } from '../../state/index-file';
+import { join, resolve } from 'node:path';
+import type { StateLocation } from '../../state/index-file';
 import { StowlineError } from '../../support/error';
 import { installationPath } from '../release/installation-path';
 import type { Manifest } from '../release/manifest';
-import { readRecord, updateRecord } from './host-record';
+import { writeStableCommand } from '../release/stable-command';
+import { FleetLock } from './fleet-lock';
+import { readRecord, writeRecord } from './host-record';
+import { Ledger } from './ledger';
+import { installedOn, positionOf } from './position';
 import type { Exchanges, RunReply, RunRequest } from './protocol';
+import type { HostState } from './records';
 import { ReleaseStore } from './release-store';
-import { runRelease } from './run-release';
-
-const mostRunsRecorded = 100;
+import { type RunListener, runRelease } from './run-release';
 
 /** What one connection does on a host. */
 export class HostSession {
   readonly store: ReleaseStore;
+  readonly lock: FleetLock;
+  readonly ledger: Ledger;
   private readonly location: StateLocation;
   private offered: { id: string; manifest: Manifest; keep: number } | undefined;
 
-  constructor({ installation, stateDirectory }: Exchanges['open'][0]) {
-    const installationDirectory = installationPath(installation);
-    this.location = { installationDirectory, stateDirectory: resolve(installationDirectory, stateDirectory) };
-    this.store = new ReleaseStore(join(installationDirectory, '.fleet'));
+  constructor(
+    private readonly opening: Exchanges['open'][0],
+    private readonly listener: RunListener,
+  ) {
+    const installationDirectory = installationPath(opening.installation);
+    const location = { installationDirectory, stateDirectory: resolve(installationDirectory, opening.stateDirectory) };
+    const store = new ReleaseStore(join(installationDirectory, '.fleet'));
+    this.location = location;
+    this.store = store;
+    this.lock = new FleetLock(join(store.directory, 'lock'));
+    this.ledger = new Ledger({
+      read: () => readRecord(store.directory),
+      write: (record) => writeRecord(store.directory, record),
+      position: (upTo) => positionOf(location, upTo),
+      describe: (current) => ({
+        ...installedOn(location),
+        isDeployed: current !== undefined && store.manifestOf(current) !== undefined,
+        rival: this.lock.rival(),
+      }),
+      hasLostLock: () => this.lock.isLost,
+      withToolOf: (release, other) => store.withToolOf(release, other),
+      run: (release, request) => this.runFrom(release, request),
+    });
   }
 
-  /** Writes nothing on a host that no release was ever sent to. */
+  /** Only a deployment writes on a host that no release was ever sent to. */
   open(): Exchanges['open'][1] {
-    const { current = '', notes } = readRecord(this.store.directory);
-    if (existsSync(this.store.directory)) this.store.enter();
-    const releases = this.store.releases();
-    return { releases, isDeployed: releases.includes(current), notes };
+    if (existsSync(this.store.directory) || this.opening.holder?.command === 'deploy') this.store.enter();
+    return { state: this.tryLock(), releases: this.store.releases() };
+  }
+
+  tryLock(): HostState {
+    const { holder } = this.opening;
+    const rival = holder && existsSync(this.store.directory) ? this.lock.take(holder) : this.lock.rival();
+    return { ...this.ledger.state(), rival };
   }
 
   offer({ id, manifest: sent, keep }: Exchanges['offer'][0]): Exchanges['offer'][1] {
@@ -37,6 +65,7 @@ export class HostSession {
     const message = 'Another rollout has just removed this release from the host.';
     if (!manifest) throw new StowlineError({ code: 'LOCKED', message, hint: 'Run the command again.' });
     this.offered = { id, manifest, keep };
+    this.ledger.offered = id;
     return { missing: this.store.missing(manifest) };
   }
 
@@ -44,30 +73,17 @@ export class HostSession {
     if (this.offered) this.store.assemble(this.offered.id, this.offered.manifest);
   }
 
-  note(key: string, value: string | undefined): void {
-    this.store.enter();
-    updateRecord(this.store.directory, ({ notes }) => ({ notes: { ...notes, [key]: value } }));
+  async run(request: RunRequest): Promise<RunReply> {
+    const reply = await this.ledger.run(request);
+    const warning = request.change && this.pointCommand(reply.exitCode === 0);
+    const warnings = [...(reply.output.warnings ?? []), ...(warning ? [warning] : [])];
+    return { ...reply, output: { ...reply.output, warnings } };
   }
 
-  async run(request: RunRequest, log: (line: string) => void): Promise<RunReply> {
-    const { directory } = this.store;
-    const id = this.offered?.id ?? readRecord(directory).current ?? '';
-    const [command] = request.args;
-    // Even a first deployment that fails must be open to `listing` and `undeploy`.
-    if (command === 'deploy')
-      updateRecord(directory, ({ current }) => ({ current: current && this.store.manifestOf(current) ? current : id }));
-    const place = { release: this.store.release(id), installation: dirname(directory), home: join(directory, 'home') };
-    const reply = await runRelease(place, request, log);
-    const damage = reply.output.errors?.find(({ code }) => code === 'BUNDLE_DAMAGED');
-    if (damage) {
-      this.store.discard(id);
-      const hint = "What was damaged has been dropped. Run 'deploy fleet deploy', which sends it again.";
-      return { ...reply, output: { errors: [{ ...damage, hint }] } };
-    }
-    if (reply.exitCode === 0 && command === 'deploy') this.record(id, reply.output.id);
-    if (command === 'rollback' && reply.output.id !== undefined)
-      this.record(this.releaseOfRun(reply.output.restores, id), reply.output.id);
-    return command === 'deploy' && reply.exitCode === 0 ? { ...reply, hasNoChecks: this.hasNoChecks() } : reply;
+  complete(request: Exchanges['complete'][0]): HostState {
+    this.ledger.complete(request);
+    if (request.marks) this.pointCommand(true);
+    return this.ledger.state();
   }
 
   close(): void {
@@ -76,24 +92,30 @@ export class HostSession {
       const latest = new Set([current, ...runs.map(({ release }) => release).reverse()]);
       this.store.prune(new Set([this.offered.id, ...[...latest].slice(0, this.offered.keep)]));
     }
+    this.lock.release();
     this.store.leave();
   }
 
-  private hasNoChecks(): boolean {
-    return readIndexLines(this.location).header?.resources.every(({ type }) => type !== 'health-check') ?? false;
+  private get home(): string {
+    return join(this.store.directory, 'home');
   }
 
-  /** The scripts that belong to what a rollback put back; unless their tool is another, which may not read the state. */
-  private releaseOfRun(run: number | undefined, fallback: string): string {
-    const { release = '' } = readRecord(this.store.directory).runs.findLast(({ id }) => id === run) ?? {};
-    const isUsable = this.store.manifestOf(release)?.toolVersion === this.store.manifestOf(fallback)?.toolVersion;
-    return isUsable ? release : fallback;
+  /** Keeps the installation's own `deploy` on the release that is installed. Returns why it could not. */
+  private pointCommand(hasSucceeded: boolean): string | undefined {
+    const { current } = readRecord(this.store.directory);
+    const { site } = this.opening;
+    if (!current || !site) return undefined;
+    const place = { installation: this.location.installationDirectory, release: this.store.release(current) };
+    return writeStableCommand({ ...place, home: this.home }, site, hasSucceeded && current === this.offered?.id);
   }
 
-  private record(release: string, id: number | undefined): void {
-    updateRecord(this.store.directory, ({ runs }) => ({
-      current: release,
-      runs: id === undefined ? runs : [...runs, { id, release }].slice(-mostRunsRecorded),
-    }));
+  private async runFrom(id: string, request: RunRequest): Promise<RunReply> {
+    const place = { release: this.store.release(id), installation: this.location.installationDirectory };
+    const reply = await runRelease({ ...place, home: this.home }, request, this.listener);
+    const damage = reply.output.errors?.find(({ code }) => code === 'BUNDLE_DAMAGED');
+    if (!damage) return reply;
+    this.store.discard(id);
+    const hint = "What was damaged has been dropped. Run 'deploy fleet deploy', which sends it again.";
+    return { ...reply, output: { errors: [{ ...damage, hint }] } };
   }
 }

@@ -2,11 +2,10 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Problem } from '../../support/error';
 import type { Manifest } from '../release/manifest';
 import type { ReleaseInput } from '../release/running-release';
+import type { StableSite } from '../release/stable-command';
+import type { HostState, LockHolder, RolloutStamp } from './records';
 
 // The controller sends the receiver's code with every connection, so both ends always speak the same version.
-
-/** What a rollout must remember about a host, should it be cut short. */
-export type Notes = Readonly<Record<string, string | undefined>>;
 
 export type Counts = Record<'create' | 'update' | 'remove', number>;
 
@@ -21,7 +20,10 @@ export interface CommandOutput {
   readonly restores?: number;
   readonly interrupted?: object;
   readonly resources?: readonly { path: string; type: string; task: string; state: string }[];
-  readonly executables?: readonly { name: string; state: string; changed?: boolean }[];
+  readonly executables?: readonly { name: string; state: string; changed?: boolean; wanted?: boolean }[];
+  readonly notices?: readonly { path: string; kind: string; outcome: string; other?: string }[];
+  readonly diffs?: readonly { path: string; diff?: string }[];
+  readonly logs?: readonly { name: string; lines: readonly string[] }[];
   readonly checks?: readonly { name: string; state: string; detail?: string }[];
   readonly output?: readonly string[];
 }
@@ -32,22 +34,52 @@ export interface RunRequest {
   readonly input: ReleaseInput;
   /** Leaves out the changes, and the resources that are clean. */
   readonly brief: boolean;
+  /** Passes on each line of standard output, until the command or the connection ends. */
+  readonly streams?: boolean;
+  /** Set for a run that may change the host. */
+  readonly change?: ChangeTerms;
+}
+
+/** What tells the release of one rollout from that of another. */
+export interface ReleaseMarks {
+  readonly label: string;
+  readonly cohort: string;
+}
+
+export interface ChangeTerms {
+  readonly stamp: RolloutStamp;
+  /** The standing run that the rollout last saw. With any other, nothing is run. */
+  readonly standing: number;
+  /** For a deployment. */
+  readonly marks?: ReleaseMarks;
 }
 
 export interface RunReply {
   readonly exitCode: number;
   readonly output: CommandOutput;
   readonly counts?: Counts;
-  /** What is installed has no health check, so asking for its status would only cost time. */
-  readonly hasNoChecks?: boolean;
+  /** After a change. */
+  readonly state?: HostState;
 }
 
 /** For each request, what it carries and what answers it. */
 export interface Exchanges {
+  /** With a `holder` it tries to lock, and `rival` tells if it could not. `site` is for the host's own command. */
   open: [
-    { installation: string; stateDirectory: string },
-    { releases: readonly string[]; isDeployed: boolean; notes: Notes },
+    { installation: string; stateDirectory: string; holder?: LockHolder; site?: StableSite },
+    { releases: readonly string[]; state: HostState },
   ];
+  /** Tries again. */
+  lock: [object, HostState];
+  unlock: [object, { holder?: LockHolder }];
+  /** Fails if the lock has been taken away, as does all that changes the host. */
+  look: [object, HostState];
+  /** Notes a rollout before any host changes, so that each knows of it even if it is never reached. */
+  enter: [{ stamp: RolloutStamp; label?: string }, object];
+  /** The command has succeeded on every host. */
+  complete: [{ id?: string; marks?: ReleaseMarks }, HostState];
+  /** Keeps the lock from lapsing, and has no answer. */
+  ping: [object, never];
   /** Commands then run from this release, and no longer from the deployed one. A known one needs no manifest. */
   offer: [{ id: string; manifest?: Manifest; keep: number }, { missing: readonly string[] }];
   /** Its bytes follow the frame, and it has no answer. */
@@ -63,6 +95,9 @@ export type Request = { [Type in keyof Exchanges]: { readonly type: Type } & Exc
 export type HostMessage =
   | { readonly type: 'reply'; readonly value: unknown }
   | { readonly type: 'log'; readonly line: string }
+  | { readonly type: 'print'; readonly line: string }
+  /** Only the request has failed. */
+  | { readonly type: 'refusal'; readonly problems: readonly Problem[] }
   | { readonly type: 'failure'; readonly problems: readonly Problem[] };
 
 export const lengthBytes = 4;

@@ -1,10 +1,12 @@
 // The host's end of a connection. It is sent on standard input, lives as long as that stays open, and is never stored.
 import { problemsOf } from '../../support/problems-of';
 import { ByteReader } from './byte-reader';
+import { leaseMs } from './fleet-lock';
 import { HostSession } from './host-session';
 import type { HostMessage, Request } from './protocol';
 
 const marker = process.argv.at(-1);
+const renewalMs = leaseMs / 8;
 
 function send(message: HostMessage): void {
   process.stdout.write(`\n${marker}${JSON.stringify(message)}\n`);
@@ -12,9 +14,14 @@ function send(message: HostMessage): void {
 
 async function answer(session: HostSession, request: Request): Promise<unknown> {
   if (request.type === 'offer') return session.offer(request);
-  if (request.type === 'run') return session.run(request, (line) => send({ type: 'log', line }));
+  if (request.type === 'run') return session.run(request);
+  if (request.type === 'look') return session.ledger.look();
+  if (request.type === 'complete') return session.complete(request);
+  if (request.type === 'lock') return session.tryLock();
+  if (request.type === 'unlock') return { holder: session.lock.break() };
   if (request.type === 'assemble') session.assemble();
-  if (request.type === 'note') session.note(request.key, request.value);
+  if (request.type === 'enter') session.ledger.enter(request);
+  if (request.type === 'note') session.ledger.note(request.key, request.value);
   return {};
 }
 
@@ -22,14 +29,38 @@ async function serve(reader: ByteReader): Promise<void> {
   send({ type: 'reply', value: {} });
   const opening = await reader.request();
   if (opening?.type !== 'open') return;
-  const session = new HostSession(opening);
-  send({ type: 'reply', value: session.open() });
+  const hangUp = new AbortController();
+  const session = new HostSession(opening, {
+    log: (line) => send({ type: 'log', line }),
+    print: (line) => send({ type: 'print', line }),
+    hangUp: hangUp.signal,
+  });
+  // It is not awaited, so that the end of the connection is noticed during a run.
+  let working: Promise<void> | undefined;
+  let heard = 0;
+  setInterval(() => {
+    if (working || reader.bytesRead > heard) session.lock.renew();
+    heard = reader.bytesRead;
+  }, renewalMs).unref();
   try {
+    send({ type: 'reply', value: session.open() });
     for (let request = await reader.request(); request; request = await reader.request()) {
       if (request.type === 'put') await session.store.receive(request.name, request.size, reader);
-      else send({ type: 'reply', value: await answer(session, request) });
+      else if (request.type !== 'ping') {
+        const finish = (message: HostMessage): void => {
+          working = undefined;
+          send(message);
+        };
+        working = answer(session, request).then(
+          (value) => finish({ type: 'reply', value }),
+          (error: unknown) => finish({ type: 'refusal', problems: problemsOf(error) }),
+        );
+      }
     }
   } finally {
+    hangUp.abort();
+    if (working) session.lock.announceLeaving();
+    await working;
     session.close();
   }
 }

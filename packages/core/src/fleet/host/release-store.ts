@@ -2,19 +2,12 @@ import { createHash } from 'node:crypto';
 import { closeSync, existsSync, mkdirSync, openSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { hashFile } from '../../repository/file-digests';
-import { errorCode, StowlineError } from '../../support/error';
+import { StowlineError } from '../../support/error';
 import { namesIn, removeTree } from '../../support/files';
 import { assembleRelease } from '../release/assemble-release';
-import { digestOf, type Manifest, objectsOf, readManifest } from '../release/manifest';
+import { digestOf, idOf, isTool, type Manifest, objectsOf, readManifest } from '../release/manifest';
 import type { ByteReader } from './byte-reader';
-
-function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return errorCode(error) === 'EPERM';
-  }
-}
+import { isAlive } from './fleet-lock';
 
 /**
  * The releases on a host. `objects` holds each content once and is never linked to or touched, so that a file's times
@@ -49,6 +42,16 @@ export class ReleaseStore {
     } catch {
       return undefined;
     }
+  }
+
+  /** Makes a release of the content of one and the tool of another. */
+  withToolOf(id: string, other: string): string | undefined {
+    const [own, donor] = [this.manifestOf(id), this.manifestOf(other)];
+    if (!own || !donor || this.missing(own).length > 0) return own && id;
+    const entries = [...donor.entries.filter(isTool), ...own.entries.filter((entry) => !isTool(entry))];
+    const manifest = { ...own, toolVersion: donor.toolVersion, entries };
+    this.assemble(idOf(manifest), manifest);
+    return idOf(manifest);
   }
 
   releases(): string[] {

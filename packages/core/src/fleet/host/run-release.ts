@@ -17,18 +17,25 @@ function outputOf(stdout: string, ending: string, lastLines: readonly string[]):
   }
 }
 
+export interface RunListener {
+  log(line: string): void;
+  print(line: string): void;
+  /** Aborted when the connection ends. */
+  readonly hangUp: AbortSignal;
+}
+
 /**
  * Runs a command from a release. It has a session of its own and goes on if the connection is lost, as a run that
  * finishes also restarts its services and checks them. Not execa: the receiver is sent as one file.
  */
 export async function runRelease(
   { release, installation, home }: { release: string; installation: string; home: string },
-  { args, input, brief }: RunRequest,
-  log: (line: string) => void,
+  { args, input, brief, streams }: RunRequest,
+  { log, print, hangUp }: RunListener,
 ): Promise<RunReply> {
   const child = spawn(
     process.execPath,
-    [join(release, starterPath), '--input', `--installation=${installation}`, '--json', ...args],
+    [join(release, starterPath), '--input', `--installation=${installation}`, ...(streams ? [] : ['--json']), ...args],
     {
       cwd: installation,
       env: { ...process.env, STOWLINE_HOME: home },
@@ -37,7 +44,10 @@ export async function runRelease(
   );
   child.stdin.on('error', () => {}).end(JSON.stringify(input));
   const chunks: Buffer[] = [];
-  child.stdout.on('data', (chunk: Buffer) => chunks.push(chunk));
+  if (streams) {
+    createInterface({ input: child.stdout }).on('line', print);
+    hangUp.addEventListener('abort', () => child.kill());
+  } else child.stdout.on('data', (chunk: Buffer) => chunks.push(chunk));
   const lastLines: string[] = [];
   createInterface({ input: child.stderr }).on('line', (line) => {
     if (lastLines.push(line) > mostLinesKept) lastLines.shift();
@@ -46,6 +56,7 @@ export async function runRelease(
   // A process that a script left behind may hold the pipes open for ever.
   child.on('exit', () => setTimeout(() => [child.stdout, child.stderr].map((pipe) => pipe.destroy()), 2000).unref());
   const [exitCode, signal] = await once(child, 'close');
+  if (streams && exitCode === 0) return { exitCode, output: {} };
   const output = outputOf(Buffer.concat(chunks).toString(), signal ?? `exit code ${exitCode}`, lastLines);
   const counts = output.changes && { create: 0, update: 0, remove: 0 };
   for (const { action } of output.changes ?? []) if (counts) counts[action]++;

@@ -2,9 +2,9 @@ import type { HostOptions } from '../../api/fleet';
 import { type Problem, StowlineError, throwProblems } from '../../support/error';
 import { problemsOf } from '../../support/problems-of';
 import { suggest } from '../../support/suggest';
+import { type AnsibleReach, type AnsibleSettings, ansibleReach } from './ansible-reach';
 import { checkHost } from './check-fleet';
 import type { ExternalHost } from './list-hosts';
-import { splitWords } from './split-words';
 
 interface Group {
   readonly hosts?: readonly unknown[];
@@ -31,37 +31,22 @@ function plain(value: unknown, name: string): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, plain(item, name)]));
 }
 
-function optionsOf(variables: Readonly<Record<string, unknown>>): HostOptions {
+function hostOf(variables: Readonly<Record<string, unknown>>, settings: AnsibleSettings): AnsibleReach {
   const value = (name: string): unknown => plain(variables[name], name) ?? undefined;
-  const text = (...names: string[]): string | undefined =>
-    names
-      .map(value)
-      .find((found) => found !== undefined)
-      ?.toString();
-  const words = (name: string): string[] => {
-    const split = splitWords(text(name) ?? '');
-    if (split) return split;
-    throw invalid(`'${name}' has a quote that is not closed.`, 'Close it.');
-  };
-  const miscased = Object.keys(variables).find((name) => /^stowline_/i.test(name) && name !== name.toLowerCase());
+  const text = (name: string): string | undefined => value(name)?.toString();
+  const names = Object.keys(variables).filter((name) => variables[name] !== null);
+  const miscased = names.find((name) => /^stowline_/i.test(name) && name !== name.toLowerCase());
   if (miscased) throw invalid(`'${miscased}' would be ignored.`, 'Write its name in lower case.');
-  const connection = text('ansible_connection') ?? 'ssh';
-  if (!/^(ansible\.builtin\.)?(ssh|smart|paramiko(_ssh)?)$/.test(connection))
-    throw invalid(`Its connection is '${connection}', not ssh.`, "Name a 'group' that it is not in.");
-  const port = text('ansible_ssh_port', 'ansible_port');
-  if (port !== undefined && !/^\s*\d+\s*$/.test(port)) throw invalid(`Its port is '${port}'.`, 'Give a number.');
-  return {
-    address: text('ansible_ssh_host', 'ansible_host'),
-    user: text('ansible_ssh_user', 'ansible_user'),
-    port: port === undefined ? undefined : Number(port),
-    identityFile: text('ansible_ssh_private_key_file', 'ansible_private_key_file'),
-    sshOptions: [...words('ansible_ssh_common_args'), ...words('ansible_ssh_extra_args')],
+  const reach = ansibleReach(names, text, settings);
+  const options = {
+    ...reach.options,
     node: value('stowline_node') as HostOptions['node'],
     installation: text('stowline_installation'),
     hostType: text('stowline_host_type'),
     platform: text('stowline_platform'),
     variables: value('stowline_variables') as HostOptions['variables'],
   };
+  return { ...reach, options };
 }
 
 function membersOf(listing: AnsibleListing, group: string, seen = new Set<string>()): string[] {
@@ -73,7 +58,12 @@ function membersOf(listing: AnsibleListing, group: string, seen = new Set<string
 }
 
 /** The hosts of one group. Each group that a host is in, also through a child, is a pool of it. */
-export function ansibleHosts(listing: AnsibleListing, source: string, group = 'all'): ExternalHost[] {
+export function ansibleHosts(
+  listing: AnsibleListing,
+  source: string,
+  group = 'all',
+  settings: AnsibleSettings = {},
+): ExternalHost[] {
   const groups = Object.keys(listing).filter((name) => name !== '_meta');
   if (!groups.includes(group)) throw invalid(`${source} has no hosts in a group '${group}'.`, suggest(group, groups));
   const pools = groups
@@ -82,9 +72,9 @@ export function ansibleHosts(listing: AnsibleListing, source: string, group = 'a
   const problems: Problem[] = [];
   const hosts = [...new Set(membersOf(listing, group))].flatMap((name) => {
     try {
-      const options = optionsOf(listing._meta?.hostvars?.[name] ?? {});
-      checkHost(name, options);
-      return [{ name, options, pools: pools.filter(({ members }) => members.has(name)).map((pool) => pool.name) }];
+      const host = hostOf(listing._meta?.hostvars?.[name] ?? {}, settings);
+      for (const options of [host.options, host.defaults]) checkHost(name, options);
+      return [{ ...host, name, pools: pools.filter(({ members }) => members.has(name)).map((pool) => pool.name) }];
     } catch (error) {
       const where = `${source}, host ${JSON.stringify(name)}`;
       problems.push(...problemsOf(error).map((problem) => ({ ...problem, message: `${where}: ${problem.message}` })));

@@ -3,6 +3,7 @@ import { checkOptions, type OptionKinds } from '../../support/check-options';
 import { type Problem, StowlineError, throwProblems } from '../../support/error';
 import { problemsOf } from '../../support/problems-of';
 import { checkInstallation } from '../freeze/installation-of';
+import { parseSshOptions } from '../ssh/ssh-options';
 
 const settingKinds: OptionKinds<HostSettings> = {
   user: 'string',
@@ -54,6 +55,8 @@ function checkSettings(what: string, settings: HostOptions, own: Record<string, 
   }
   checkWhole(what, 'port', port, 1, 65_535);
   checkTexts(what, 'sshOptions', sshOptions);
+  if (!parseSshOptions(sshOptions ?? []))
+    refuse(what, 'sshOptions', sshOptions, "Give options of ssh, each with its value, as in ['-J', 'bastion'].");
   checkTexts(what, 'node', node.length === 0 ? [''] : [node].flat());
   checkInstallation(what, installation);
 }
@@ -74,6 +77,7 @@ function checkRollout(rollout: RolloutOptions): void {
   checkOptions(what, rollout, {
     order: 'array',
     canary: 'number',
+    watch: 'number',
     batchSize: 'number|string',
     maxFailures: 'number',
     rollback: 'boolean',
@@ -81,9 +85,10 @@ function checkRollout(rollout: RolloutOptions): void {
     drain: 'function',
     rejoin: 'function',
   });
-  const { order, canary, batchSize, maxFailures, once = [] } = rollout;
+  const { order, canary, watch = 0, batchSize, maxFailures, once = [] } = rollout;
   checkTexts(what, 'order', order);
   checkWhole(what, 'canary', canary, 0);
+  if (!(watch >= 0 && watch <= 86_400)) refuse(what, 'watch', watch, 'Give seconds, from 0 to 86400.');
   checkWhole(what, 'maxFailures', maxFailures, 0);
   if (batchSize !== undefined && !isBatchSize(String(batchSize)))
     refuse(what, 'batchSize', batchSize, "Give a whole number from 1, or a share such as '25%'.");
@@ -106,6 +111,7 @@ export function checkFleet(fleet: FleetOptions): void {
     environments: 'object!',
     rollout: 'object',
     sendAllArtifacts: 'boolean',
+    sendDifferences: 'boolean',
   });
   const problems: Problem[] = [];
   const attempt = (check: () => void): void => {

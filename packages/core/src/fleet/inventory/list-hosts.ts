@@ -1,6 +1,7 @@
 import type { ConfigContext } from '../../api/config';
 import type { FleetHost, FleetOptions, HostOptions } from '../../api/fleet';
 import type { VariableValue, VariableValues } from '../../api/variables';
+import { mergeReach } from '../ssh/ssh-options';
 import { checkFleet, hostEntries } from './check-fleet';
 
 /** A host from an inventory outside the config. */
@@ -8,6 +9,10 @@ export interface ExternalHost {
   readonly name: string;
   readonly pools: readonly string[];
   readonly options: HostOptions;
+  /** They come before all levels of the config. */
+  readonly defaults?: HostOptions;
+  /** The user that the inventory's own tool would become after the login. */
+  readonly becomes?: string;
 }
 
 function isGroup(value: VariableValue): value is VariableValues {
@@ -24,21 +29,18 @@ function mergeVariables(below: VariableValues, above: VariableValues): VariableV
   return Object.fromEntries(merged);
 }
 
-/** Later levels win. Their `sshOptions` come first, as `ssh` takes the first value that it meets. */
+/** Later levels win. */
 function mergeLevels(levels: readonly HostOptions[]): HostOptions {
   const last = <Key extends keyof HostOptions>(key: Key): HostOptions[Key] =>
     levels.findLast((level) => level[key] !== undefined)?.[key];
   const variables = levels.flatMap((level) => (level.variables ? [level.variables] : []));
   return {
     address: last('address'),
-    user: last('user'),
-    port: last('port'),
-    identityFile: last('identityFile'),
+    ...mergeReach(levels),
     node: last('node'),
     installation: last('installation'),
     hostType: last('hostType'),
     platform: last('platform'),
-    sshOptions: levels.toReversed().flatMap((level) => level.sshOptions ?? []),
     variables: variables.length > 0 ? variables.reduce(mergeVariables) : undefined,
   };
 }
@@ -62,9 +64,10 @@ export function listedHosts(
   for (const [pool, { hosts: members }] of pools)
     for (const [name, own] of hostEntries(members)) add(name, own, [pool]);
   for (const [name, own] of hostEntries(settings.hosts)) add(name, own, []);
+  const defaults = new Map(external.map((host) => [host.name, host.defaults]));
   return [...hosts].map(([name, host]) => {
     const ofPools = pools.filter(([pool]) => host.pools.has(pool)).map(([, pool]) => pool);
-    const merged = mergeLevels([fleet, settings, ...ofPools, ...host.levels]);
+    const merged = mergeLevels([defaults.get(name) ?? {}, fleet, settings, ...ofPools, ...host.levels]);
     return { ...merged, name, address: merged.address ?? name, environment, pools: [...host.pools] };
   });
 }

@@ -1,8 +1,8 @@
 import type { FleetHost, FleetOptions } from '../../api/fleet';
 import type { ConfiguredSession } from '../../run/session';
-import { StowlineError } from '../../support/error';
+import { StowlineError, throwProblems } from '../../support/error';
 import { suggest } from '../../support/suggest';
-import { listedHosts } from './list-hosts';
+import { type ExternalHost, listedHosts } from './list-hosts';
 import { selectHosts } from './select-hosts';
 
 export interface Inventory {
@@ -10,8 +10,8 @@ export interface Inventory {
   readonly environment: string;
   /** Those that `--limit` leaves. */
   readonly hosts: readonly FleetHost[];
-  /** The host types of all hosts, before `--limit`. */
-  readonly hostTypes: ReadonlySet<string | undefined>;
+  /** Those that it leaves out. */
+  readonly others: readonly FleetHost[];
 }
 
 function chooseEnvironment({ environments }: FleetOptions, given: string | undefined): string {
@@ -33,6 +33,20 @@ function chooseEnvironment({ environments }: FleetOptions, given: string | undef
   );
 }
 
+/** The files would belong to another user than those that Ansible writes. */
+function refuseOtherUsers(hosts: readonly FleetHost[], external: readonly ExternalHost[]): void {
+  const becoming = new Map(external.map(({ name, becomes }) => [name, becomes]));
+  throwProblems(
+    hosts
+      .filter(({ name, user, node }) => node === undefined && (becoming.get(name) ?? user) !== user)
+      .map(({ name }) => ({
+        code: 'INVALID_INVENTORY',
+        message: `Ansible becomes '${becoming.get(name)}' on ${name}, which Stowline does not do by itself.`,
+        hint: `Set 'node' to ['sudo', '-nu', '${becoming.get(name)}', 'node'], or to 'node' to deploy as the user who logs in.`,
+      })),
+  );
+}
+
 export async function loadInventory(session: ConfiguredSession, limits: readonly string[]): Promise<Inventory> {
   const { values, context, file } = session.config;
   const { fleet } = values;
@@ -49,7 +63,8 @@ export async function loadInventory(session: ConfiguredSession, limits: readonly
     hostType: host.hostType ?? values.hostType,
   }));
   const hosts = selectHosts(all, limits);
-  if (hosts.length > 0) return { fleet, environment, hosts, hostTypes: new Set(all.map(({ hostType }) => hostType)) };
+  refuseOtherUsers(hosts, external ?? []);
+  if (hosts.length > 0) return { fleet, environment, hosts, others: all.filter((host) => !hosts.includes(host)) };
   throw new StowlineError({
     code: 'NO_HOSTS',
     message: all.length > 0 ? '--limit leaves no host.' : `The environment '${environment}' has no hosts.`,

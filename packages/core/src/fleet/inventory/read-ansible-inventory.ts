@@ -10,6 +10,7 @@ import { StowlineError } from '../../support/error';
 import { removeTree, statIfPresent } from '../../support/files';
 import { throwIfInterrupted } from '../../support/interruption';
 import { ansibleHosts } from './ansible-hosts';
+import type { AnsibleSettings } from './ansible-reach';
 import type { ExternalHost } from './list-hosts';
 
 /** Ansible otherwise only warns of a source that it cannot read, and goes on with fewer hosts. */
@@ -45,6 +46,31 @@ async function withReadable<Result>(source: string, use: (args: string[]) => Pro
   );
 }
 
+interface Setting {
+  readonly name?: string;
+  readonly value?: unknown;
+  readonly CONNECTION_PLUGINS?: readonly { readonly ssh?: readonly Setting[] }[];
+}
+
+/** Ansible's general settings that the ssh plugin does not list, or lists before a relative path is resolved. */
+const generalSettings: Readonly<Record<string, string>> = {
+  DEFAULT_PRIVATE_KEY_FILE: 'private_key_file',
+  DEFAULT_TRANSPORT: 'connection',
+  DEFAULT_BECOME: 'become',
+  DEFAULT_BECOME_USER: 'become_user',
+  CONNECTION_PASSWORD_FILE: 'password',
+  DEFAULT_ASK_PASS: 'password',
+};
+
+/** From what `ansible-config dump` prints. */
+function settingsOf(dump: readonly Setting[]): AnsibleSettings {
+  const ofSsh = dump.flatMap(({ CONNECTION_PLUGINS = [] }) => CONNECTION_PLUGINS.flatMap(({ ssh = [] }) => ssh));
+  return Object.fromEntries([
+    ...ofSsh.map(({ name, value }) => [name, value]),
+    ...dump.flatMap(({ name = '', value }) => (generalSettings[name] && value ? [[generalSettings[name], value]] : [])),
+  ]);
+}
+
 export async function readAnsibleInventory(
   { inventory, group }: AnsibleInventoryOptions,
   { site, signal }: Session,
@@ -53,20 +79,23 @@ export async function readAnsibleInventory(
   const refuse = (cause: string, hint: string): StowlineError =>
     new StowlineError({ code: 'INVENTORY_UNREADABLE', message: `The inventory ${source} ${cause}`, hint });
   if (!statIfPresent(source)) throw refuse('does not exist.', "Its path starts at the config's folder.");
-  const { failed, code, stdout, stderr } = await withReadable(source, async (args) =>
-    execa('ansible-inventory', ['--list', ...args], {
-      cwd: site.configDirectory,
-      env: { ...strict, ...utf8Locale() },
-      stdin: 'ignore',
-      reject: false,
-      cancelSignal: signal,
-    }),
-  );
+  const env = { ...strict, ...utf8Locale() };
+  const options = { cwd: site.configDirectory, env, stdin: 'ignore', reject: false, cancelSignal: signal } as const;
+  const [{ failed, code, stdout, stderr }, dump] = await Promise.all([
+    withReadable(source, async (args) => execa('ansible-inventory', ['--list', ...args], options)),
+    execa('ansible-config', ['dump', '--only-changed', '--type=all', '--format=json'], options),
+  ]);
   throwIfInterrupted(signal);
   if (code === 'ENOENT') throw refuse('needs ansible-inventory, which is not on the PATH.', 'Install ansible-core.');
   // Plugins may print before the listing.
   const start = stdout.search(/^\{$/m);
-  if (!failed && start >= 0) return ansibleHosts(JSON.parse(stdout.slice(start)), source, group);
+  if (!failed && (dump.failed || !dump.stdout.startsWith('[')))
+    throw refuse(
+      `needs Ansible's settings, and ansible-config says:\n  ${dump.stderr.trim()}`,
+      'Use ansible-core 2.14 or newer.',
+    );
+  if (!failed && start >= 0)
+    return ansibleHosts(JSON.parse(stdout.slice(start)), source, group, settingsOf(JSON.parse(dump.stdout)));
   throw refuse(
     `cannot be read. ansible-inventory says:\n  ${stderr.trim().slice(0, 2000).replaceAll('\n', '\n  ')}`,
     'Mend it until ansible-inventory --list shows its hosts.',

@@ -12,14 +12,19 @@ function notInRelease(subject: string, hint: string): StowlineError {
   return new StowlineError({ code: 'NOT_IN_RELEASE', message: `${subject} is not in this release.`, hint });
 }
 
-/** Stands in for the repositories, and answers from a release alone. */
-export function frozenModules({ selectors, modules }: Manifest, objects: string, digests: FileDigests): ModuleChain {
-  const verified = (object: string): string => {
+/** Gives the file of an object, once it has matched its checksum. */
+export function objectVerifier(objects: string, digests: FileDigests): (object: string) => string {
+  return (object) => {
     const file = join(objects, object);
     if (!statIfPresent(file)) throw releaseDamaged(file, 'is missing');
     if (digests.of(file, 'sha256') !== digestOf(object)) throw releaseDamaged(file, 'does not match its checksum');
     return file;
   };
+}
+
+/** Stands in for the repositories, and answers from a release alone. */
+export function frozenModules({ selectors, modules }: Manifest, objects: string, digests: FileDigests): ModuleChain {
+  const verified = objectVerifier(objects, digests);
   const find = async (asked: ModuleId): Promise<PublishedModule> => {
     const id = formatId({ ...asked, revision: selectors[formatId(asked)] ?? asked.revision });
     const frozen = modules[id];

@@ -44,19 +44,28 @@ export interface Manifest {
   readonly selectors: Readonly<Record<string, string>>;
   /** By `org:name:revision`. */
   readonly modules: Readonly<Record<string, FrozenModule>>;
+  /** The object of each download, by its key. */
+  readonly downloads?: Readonly<Record<string, string>>;
   /** Parents come before their children. */
   readonly entries: readonly ReleaseEntry[];
+}
+
+/** The others are the config's files. */
+export function isTool({ path }: ReleaseEntry): boolean {
+  return !path.startsWith('site');
 }
 
 export function digestOf(object: string): string {
   return object.slice(0, 64);
 }
 
-export function moduleObjects({ modules }: Manifest): string[] {
-  return Object.values(modules).flatMap(({ document, artifacts }) => [
+/** Those of the downloads too. */
+export function moduleObjects({ modules, downloads = {} }: Manifest): string[] {
+  const ofModules = Object.values(modules).flatMap(({ document, artifacts }) => [
     ...(document ? [document] : []),
     ...Object.values(artifacts),
   ]);
+  return [...ofModules, ...Object.values(downloads)];
 }
 
 /** The name of everything whose bytes a release needs. */

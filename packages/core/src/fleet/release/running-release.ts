@@ -20,6 +20,8 @@ export interface ReleaseInput extends Pick<RunningRelease, 'host'> {
   readonly properties?: Readonly<Record<string, string>>;
   /** Values to treat as secrets, though they did not come from a ciphertext. */
   readonly hidden?: readonly string[];
+  /** Once the run has succeeded, the installation's own `deploy` is to run this release. */
+  readonly installsCommand?: boolean;
 }
 
 const key = Symbol.for('stowline.runningRelease');

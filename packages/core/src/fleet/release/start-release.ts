@@ -5,15 +5,18 @@ import { dirname, join } from 'node:path';
 import { defaultLimits } from '../../api/limits';
 import { FileDigests } from '../../repository/file-digests';
 import { freezeRepositories } from '../../resolve/module-chain';
+import { freezeDownloads } from '../../resolve/remote-sources';
 import { cacheDirectory } from '../../support/cache-directory';
 import { problemsOf } from '../../support/problems-of';
 import { silentReporter } from '../../support/reporter';
 import { registerSecret } from '../../support/secrets';
 import { provideSecrets } from '../../variables/keys/provided-secrets';
-import { frozenModules } from './frozen-modules';
+import { frozenDownloads } from './frozen-downloads';
+import { frozenModules, objectVerifier } from './frozen-modules';
 import { installationPath } from './installation-path';
 import { readManifest } from './manifest';
 import { enterRelease, type ReleaseInput } from './running-release';
+import { readStableSite, siteOption, writeStableCommand } from './stable-command';
 import { verifyRelease } from './verify-release';
 
 async function readInput(): Promise<ReleaseInput> {
@@ -22,10 +25,35 @@ async function readInput(): Promise<ReleaseInput> {
   return JSON.parse(Buffer.concat(chunks).toString());
 }
 
+/** The first argument may say where the settings are that do not belong on a command line. */
+async function inputOf([first = '', ...rest]: readonly string[]): Promise<[ReleaseInput, string[]] | undefined> {
+  if (first === '--input') return [await readInput(), rest];
+  if (!first.startsWith(siteOption)) return undefined;
+  const { args, host, properties } = readStableSite(first.slice(siteOption.length), rest);
+  return [{ host, properties }, [...args, ...rest]];
+}
+
+/** For Ansible, which has no process of ours on the host but this one. */
+function installCommand(
+  release: string,
+  { properties = {}, hidden = [] }: ReleaseInput,
+  given: readonly string[],
+): void {
+  const installation = given.find((word) => word.startsWith('--installation='))?.replace(/^.*?=/, '') as string;
+  const withheld = Object.keys(properties).filter((name) => hidden.includes(properties[name] as string));
+  const site = {
+    args: given.filter((word) => /^--(host|host-type|environment)=/.test(word)),
+    properties: Object.fromEntries(Object.entries(properties).filter(([name]) => !withheld.includes(name))),
+    withheld,
+  };
+  const warning = writeStableCommand({ installation, release, home: dirname(cacheDirectory()) }, site, true);
+  if (warning) process.stderr.write(`warning: ${warning}\n`);
+}
+
 /** Returns the arguments for the command. */
-async function prepare(directory: string, given: readonly string[]): Promise<string[]> {
-  const hasInput = given[0] === '--input';
-  const { host, secrets = {}, properties = {}, hidden = [] } = hasInput ? await readInput() : {};
+async function prepare(directory: string, line: readonly string[]): Promise<string[]> {
+  const [input, given] = (await inputOf(line)) ?? [{}, line];
+  const { host, secrets = {}, properties = {}, hidden = [] } = input;
   const manifest = readManifest(directory);
   // On a fleet's host all releases link to one folder, so an artifact keeps its path from one to the next.
   const objects = realpathSync(join(directory, 'objects'));
@@ -38,8 +66,12 @@ async function prepare(directory: string, given: readonly string[]): Promise<str
     reporter: silentReporter,
   });
   verifyRelease(manifest, directory, digests);
-  process.on('exit', () => digests.save());
+  process.on('exit', (exitCode) => {
+    digests.save();
+    if (input.installsCommand && exitCode === 0) installCommand(directory, input, given);
+  });
   freezeRepositories(frozenModules(manifest, objects, digests));
+  freezeDownloads(frozenDownloads(manifest.downloads ?? {}, objectVerifier(objects, digests)));
   provideSecrets(secrets);
   for (const value of hidden) registerSecret(value);
   enterRelease({ host, serves: manifest.serves });
@@ -48,7 +80,7 @@ async function prepare(directory: string, given: readonly string[]): Promise<str
     `--installation=${process.env.STOWLINE_INSTALLATION || installationPath(manifest.installation)}`,
     ...manifest.defaultArguments,
     ...Object.entries(properties).map(([name, value]) => `--property=${name}=${value}`),
-    ...given.slice(hasInput ? 1 : 0),
+    ...given,
   ];
 }
 

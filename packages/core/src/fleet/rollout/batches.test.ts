@@ -1,14 +1,25 @@
-import { batchesOf, byHostType } from './batches';
+import { batchSizeOf, byHostType, nextBatch } from './batches';
 
 test.each([
-  [{}, 'a! bc de fg h'],
-  [{ canary: 2, batchSize: 4 }, 'ab! cdef gh'],
-  [{ canary: 0, batchSize: '100%' }, 'abcdefgh'],
-  [{ canary: 0, batchSize: '49%' }, 'abc def gh'],
-  [{ canary: 9, batchSize: '1%' }, 'abcdefgh!'],
-])('eight hosts under %j go as %s', (options, expected) => {
-  const batches = batchesOf([...'abcdefgh'], 8, options);
-  expect(batches.map(({ hosts, isCanary }) => hosts.join('') + (isCanary ? '!' : '')).join(' ')).toBe(expected);
+  [undefined, 2],
+  [4, 4],
+  ['100%', 8],
+  ['49%', 3],
+  ['1%', 1],
+])('with a batch size of %j, eight hosts go %i at a time', (batchSize, expected) => {
+  expect(batchSizeOf(8, { batchSize })).toBe(expected);
+});
+
+test.each([
+  ['abcd', 3, 3, 'abc'],
+  ['abcd', 3, 2, 'ab'],
+  ['ABcd', 3, 1, 'ABc'],
+  ['ABCD', 3, -1, 'ABC'],
+  ['Abcd', 3, 0, 'A'],
+  ['abcd', 3, -2, 'a'],
+])('of %s (capitals are out of service), with a size of %i and room for %i, %s are next', (names, size, room, next) => {
+  const hosts = [...names].map((name) => ({ name, isOut: name < 'a' }));
+  expect(nextBatch(hosts, size, room).map(({ name }) => name)).toEqual([...next]);
 });
 
 test('host types that the order does not name come last', () => {

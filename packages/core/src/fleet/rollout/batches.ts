@@ -12,23 +12,24 @@ export function byHostType<Host extends { readonly hostType?: string }>(
     .filter((group) => group.length > 0);
 }
 
-export interface Batch<Host> {
-  readonly hosts: readonly Host[];
-  readonly isCanary: boolean;
+/** A share of `total` rounds down, so that no more than the share is out. */
+export function batchSizeOf(total: number, { batchSize = '25%' }: RolloutOptions): number {
+  const amount = Number.parseInt(String(batchSize), 10);
+  return String(batchSize).endsWith('%') ? Math.max(1, Math.floor((total * amount) / 100)) : amount;
 }
 
-/** `total` is the number of hosts that a share is taken of. It rounds down, so that no more than the share is out. */
-export function batchesOf<Host>(
-  hosts: readonly Host[],
-  total: number,
-  { canary = 1, batchSize = '25%' }: RolloutOptions,
-): Batch<Host>[] {
-  const amount = Number.parseInt(String(batchSize), 10);
-  const size = String(batchSize).endsWith('%') ? Math.max(1, Math.floor((total * amount) / 100)) : amount;
-  const batches = [{ hosts: hosts.slice(0, canary), isCanary: true }];
-  for (let start = canary; start < hosts.length; start += size)
-    batches.push({ hosts: hosts.slice(start, start + size), isCanary: false });
-  return batches.filter((batch) => batch.hosts.length > 0);
+/**
+ * The first of `waiting`, at most `size`. Each that is in service uses up `room`, and one that is out already does not.
+ * It is never empty: failures that the operator has chosen to bear must not halt the rollout.
+ */
+export function nextBatch<Host extends { readonly isOut: boolean }>(
+  waiting: readonly Host[],
+  size: number,
+  room: number,
+): Host[] {
+  let left = room;
+  const full = waiting.findIndex((host, position) => position >= size || (!host.isOut && --left < 0));
+  return waiting.slice(0, full < 0 ? undefined : Math.max(1, full));
 }
 
 /** Works through `items`, at most `limit` at a time. */

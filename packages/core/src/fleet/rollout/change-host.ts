@@ -1,12 +1,23 @@
 import type { RolloutOptions } from '../../api/fleet';
 import { scriptError } from '../../scripts/script-location';
-import { throwProblems } from '../../support/error';
-import type { CommandOutput, RunReply } from '../host/protocol';
-import { changesSomething } from './preflight';
+import { StowlineError, throwProblems } from '../../support/error';
+import { hostChanged } from '../host/ledger';
+import type { RunReply } from '../host/protocol';
+import type { RolloutStamp } from '../host/records';
+import { askHealth, requireUnchanged } from './gate';
+import { changesSomething, showResult } from './preflight';
 import type { RemoteHost } from './remote-host';
-import type { FleetRequest } from './report';
+import type { FleetCommand, FleetRequest } from './report';
 
-export type HostChange = Pick<FleetRequest, 'command' | 'args' | 'brief'>;
+export interface HostChange extends Pick<FleetRequest, 'command' | 'brief' | 'drains'> {
+  readonly stamp: RolloutStamp;
+  /** For a deployment: stands for all the releases that it made. */
+  readonly cohort: string;
+}
+
+export function takesDown(command: FleetCommand): boolean {
+  return command === 'stop' || command === 'undeploy';
+}
 
 async function callHook(name: 'drain' | 'rejoin', remote: RemoteHost, rollout: RolloutOptions): Promise<void> {
   remote.show(name === 'drain' ? 'draining' : 'rejoining');
@@ -17,77 +28,99 @@ async function callHook(name: 'drain' | 'rejoin', remote: RemoteHost, rollout: R
   }
 }
 
-/** Noted first, so that the next rollout puts the host back even if this one dies. Only `start` undoes a `stop`. */
-async function drain(remote: RemoteHost, { command }: HostChange, rollout: RolloutOptions): Promise<void> {
+/** Noted first, so that the next rollout puts the host back even if this one dies. Only a start undoes a `stop`. */
+export async function drain(remote: RemoteHost, command: FleetCommand, rollout: RolloutOptions): Promise<void> {
   if (!rollout.drain && !rollout.rejoin) return;
   const isStopped = command === 'stop' || (remote.notes.drained === 'stop' && command !== 'undeploy');
   await remote.note('drained', isStopped ? 'stop' : 'rollout');
   await callHook('drain', remote, rollout);
 }
 
-function mayRejoin({ notes }: RemoteHost, { command }: HostChange): boolean {
-  return notes.drained === 'rollout' || (notes.drained === 'stop' && command === 'start');
+function mayRejoin({ notes, health }: RemoteHost, command: FleetCommand): boolean {
+  const starts = command === 'start' || command === 'restart';
+  const isWell = health === 'proven' || health === 'unchecked';
+  return isWell && (notes.drained === 'rollout' || (notes.drained === 'stop' && starts));
 }
 
 async function rejoin(remote: RemoteHost, rollout: RolloutOptions): Promise<void> {
+  await requireUnchanged(remote);
   await callHook('rejoin', remote, rollout);
   await remote.note('drained', undefined);
 }
 
-async function statusOf(remote: RemoteHost): Promise<CommandOutput> {
+async function passGate(remote: RemoteHost, command: FleetCommand, rollout: RolloutOptions): Promise<void> {
   remote.show('checking');
-  return (await remote.run(['status'], true)).output;
+  throwProblems(await askHealth(remote));
+  if (remote.health === 'paused')
+    remote.warn("It is not checked in full, as an executable is stopped. 'deploy fleet start' starts it.");
+  if (mayRejoin(remote, command)) await rejoin(remote, rollout);
 }
 
-/** The engine checks only what a run touched; the gate asks all checks. */
-async function passGate(
-  remote: RemoteHost,
-  change: HostChange,
-  reply: RunReply,
-  rollout: RolloutOptions,
-): Promise<void> {
-  const { checks = [] } = reply.hasNoChecks ? {} : await statusOf(remote);
-  throwProblems(
-    checks
-      .filter(({ state }) => state === 'failed')
-      .map(({ name, detail }) => ({
-        code: 'HOST_UNHEALTHY',
-        message: `The health check ${name} fails: ${detail}`,
-        hint: "Look at 'deploy fleet status' and at the host's logs.",
-      })),
-  );
-  if (checks.some(({ state }) => state === 'skipped'))
-    remote.warn("Not all health checks were run, as an executable is stopped. 'deploy fleet start' starts it.");
-  else if (mayRejoin(remote, change)) await rejoin(remote, rollout);
-}
-
-/** A host that has rolled a bad release back by itself can serve again. */
-async function rejoinIfWell(remote: RemoteHost, change: HostChange, rollout: RolloutOptions): Promise<void> {
-  if (!remote.isConnected || !mayRejoin(remote, change)) return;
-  const { checks = [], executables = [] } = await statusOf(remote).catch(() => ({}) as CommandOutput);
-  const states = [...checks, ...executables].map(({ state }) => state);
+/** A host that has rolled a bad release back by itself can serve again, and so can one that was never touched. */
+async function rejoinIfWell(remote: RemoteHost, command: FleetCommand, rollout: RolloutOptions): Promise<void> {
+  const isUntouched = remote.report.errors.at(-1)?.code === hostChanged.code;
+  remote.observe(await remote.link.request('look', {}));
   // Files alone cannot show that the host is well.
-  if (states.length > 0 && states.every((state) => state === 'passed' || state === 'running'))
-    await rejoin(remote, rollout);
+  if (!remote.state.hasRuntime && !isUntouched) return;
+  await askHealth(remote);
+  if (mayRejoin(remote, command)) await rejoin(remote, rollout);
+}
+
+function displacedEdits(reply: RunReply | undefined): string[] {
+  const { notices = [] } = reply?.output ?? {};
+  return notices.filter(({ kind, outcome }) => kind === 'edited' && outcome !== 'kept').map(({ path }) => path);
+}
+
+/** An edit leaves no trace in the history, so the host plans again. */
+async function refuseLateEdits(remote: RemoteHost): Promise<void> {
+  const known = new Set(displacedEdits(remote.plan));
+  const late = displacedEdits(
+    await remote.link.run({ args: ['plan', ...(remote.args ?? []).slice(1)], brief: true }),
+  ).find((path) => !known.has(path));
+  if (late) throw new StowlineError({ ...hostChanged, message: `${late} has been edited since the preflight.` });
+}
+
+/** The preflight has then done all that the run would. */
+function isSettled({ hasWork, plan, state, link }: RemoteHost, command: FleetCommand): boolean {
+  if (hasWork || command === 'run' || command === 'start' || takesDown(command)) return false;
+  if (command !== 'deploy') return true;
+  const hasSteps = plan?.output.steps?.some(({ phase }) => phase !== 'error');
+  const { release, label } = state.installed ?? {};
+  return !hasSteps && !state.position.isUnsettled && release === link.release?.id && label === link.release?.label;
+}
+
+async function runOn(remote: RemoteHost, { command, brief, stamp, cohort }: HostChange): Promise<RunReply | undefined> {
+  const { link, state, hasWork, args = [] } = remote;
+  if (isSettled(remote, command)) return remote.plan;
+  if (command === 'deploy' && hasWork && state.position.standing > 0) await refuseLateEdits(remote);
+  remote.show('running');
+  const marks = command === 'deploy' && link.release ? { label: link.release.label, cohort } : undefined;
+  return remote.run(args, { brief, change: { stamp, marks, standing: state.position.standing } });
 }
 
 /** Drains a host, runs the command there, checks its health and lets it rejoin. */
 export async function changeHost(remote: RemoteHost, change: HostChange, rollout: RolloutOptions): Promise<void> {
-  const { command, args, brief } = change;
-  const takesDown = command === 'stop' || command === 'undeploy';
-  const errors = remote.report.errors.length;
+  const { command } = change;
+  const changesNothing = command === 'run' && !(remote.plan && changesSomething(remote.plan));
+  const drains = takesDown(command) || change.drains || (remote.hasWork && command !== 'start' && !changesNothing);
+  // A task may well be what looks into a host that is not healthy.
+  const isGated = !takesDown(command) && (drains || !changesNothing || remote.health !== 'down');
   let hasRun = false;
   await remote.attempt(async () => {
-    if (takesDown || (remote.hasWork && command !== 'start')) await drain(remote, change, rollout);
-    remote.show('running');
-    const reply = await remote.run([command, ...args], brief);
+    if (drains) {
+      await requireUnchanged(remote);
+      await drain(remote, command, rollout);
+    }
+    const reply = await runOn(remote, change);
     hasRun = true;
-    Object.assign(remote.report, { counts: reply.counts, result: reply.output });
-    remote.isChanged = reply.output.id !== undefined;
-    if (!takesDown) await passGate(remote, change, reply, rollout);
-    remote.show(changesSomething(reply) ? 'changed' : 'unchanged');
+    if (reply) showResult(remote, reply);
+    if (isGated) await passGate(remote, command, rollout);
+    else remote.health = undefined;
+    const isChanged = reply && (changesSomething(reply) || command === 'run' || command === 'restart');
+    remote.show(isChanged ? 'changed' : 'unchanged');
   });
-  if (hasRun || takesDown || remote.report.errors.length === errors) return;
-  await remote.attempt(() => rejoinIfWell(remote, change, rollout));
+  if (hasRun || takesDown(command) || !remote.hasFailed) return;
+  // What else goes wrong is the same failure again.
+  await rejoinIfWell(remote, command, rollout).catch(() => {});
   remote.show('failed');
 }

@@ -2,6 +2,7 @@ import type { FleetHost } from '../../api/fleet';
 import { defaultStateDirectory } from '../../config/load-config';
 import type { ConfiguredSession } from '../../run/session';
 import { errorCode, errorMessage, StowlineError } from '../../support/error';
+import { sha256 } from '../../support/hash';
 import { platformName } from '../../support/platform';
 import { knownSecrets } from '../../support/secrets';
 import { ciphertextsIn, HostSecrets } from '../../variables/host-secrets';
@@ -13,16 +14,27 @@ import { layerApplies } from '../freeze/layer-applies';
 import { ReleaseBuilder } from '../freeze/release-builder';
 import { repositorySecrets } from '../freeze/repository-credentials';
 import type { Exchanges } from '../host/protocol';
-import type { Manifest } from '../release/manifest';
+import { isTool, type Manifest } from '../release/manifest';
 import type { ReleaseInput } from '../release/running-release';
-import type { Greeting } from '../ssh/connection';
+import type { Greeting } from '../ssh/start-node';
 import type { FleetCommand } from './report';
+import { storableSite } from './storable-site';
 
 export interface HostRelease {
   readonly place: Exchanges['open'][0];
   readonly input: ReleaseInput;
   /** Only for `plan` and `deploy`: the other commands run from what the host has. */
   readonly manifest?: Manifest;
+  readonly label?: string;
+}
+
+/** They run no script, or none that needs a secret. */
+const withoutSecrets: readonly FleetCommand[] = ['listing', 'history', 'unlock'];
+
+function labelOf({ selectors, modules, entries }: Manifest, { properties = {}, hidden = [] }: ReleaseInput): string {
+  const open = Object.entries(properties).filter(([, value]) => !hidden.some((secret) => value.includes(secret)));
+  const content = [selectors, modules, entries.filter((entry) => !isTool(entry)), open.sort()];
+  return sha256(JSON.stringify(content)).slice(0, 8);
 }
 
 /** Works out what each host of a rollout gets. */
@@ -32,21 +44,28 @@ export class HostReleases {
   /** Scripts share modules and plugins, so one host is evaluated at a time. */
   private queue: Promise<unknown> = Promise.resolve();
 
-  constructor(
-    private readonly session: ConfiguredSession,
-    private readonly command: FleetCommand,
-  ) {
+  constructor(private readonly session: ConfiguredSession) {
     this.freezer = new Freezer(session);
     this.keys = new HostSecrets(settingOf(session.config));
   }
 
-  prepare(host: FleetHost, greeting: Greeting): Promise<HostRelease> {
-    const release = this.queue.then(() => this.prepareNow(host, greeting));
-    this.queue = release.catch(() => {});
-    return release;
+  prepare(host: FleetHost, greeting: Greeting, command: FleetCommand): Promise<HostRelease> {
+    return this.inTurn(() => this.prepareNow(host, greeting, command));
   }
 
-  private async prepareNow(host: FleetHost, greeting: Greeting): Promise<HostRelease> {
+  /** For a host that has yet to be sent a Node. */
+  async installationFor(host: FleetHost, detectedPlatform: string): Promise<string> {
+    const audience = { ...host, host: host.name, overlay: { ...host, detectedPlatform } };
+    return host.installation ?? installationOf((await this.inTurn(() => this.freezer.sessionFor(audience))).config);
+  }
+
+  private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = this.queue.then(work);
+    this.queue = result.catch(() => {});
+    return result;
+  }
+
+  private async prepareNow(host: FleetHost, greeting: Greeting, command: FleetCommand): Promise<HostRelease> {
     const { name, environment, hostType, platform, variables } = host;
     const { options, reporter, config } = this.session;
     const overlay = {
@@ -68,7 +87,6 @@ export class HostReleases {
       });
     }
     const installation = host.installation ?? installationOf(session.config);
-    const place = { installation, stateDirectory: session.config.values.stateDirectory ?? defaultStateDirectory };
     const builder = new ReleaseBuilder(this.freezer);
     const gather = async (): Promise<ReleaseInput['secrets']> => {
       await builder.takeConfig(session, (layer) => layerApplies(layer, audience));
@@ -82,8 +100,10 @@ export class HostReleases {
     const sent = JSON.stringify([variables, properties]);
     const hidden = knownSecrets().filter((secret) => sent.includes(JSON.stringify(secret).slice(1, -1)));
     const input = { host: overlay, properties, hidden };
-    if (this.command === 'listing') return { place, input };
-    if (this.command !== 'plan' && this.command !== 'deploy') {
+    const stateDirectory = session.config.values.stateDirectory ?? defaultStateDirectory;
+    const place = { installation, stateDirectory, site: storableSite(host, input) };
+    if (withoutSecrets.includes(command)) return { place, input };
+    if (command !== 'plan' && command !== 'deploy') {
       // The way back must stay open without the key ring, and with a broken script.
       const warn = (error: unknown): undefined => void reporter.warn(`No secrets are sent: ${errorMessage(error)}`);
       return { place, input: { ...input, secrets: await gather().catch(warn) } };
@@ -91,11 +111,8 @@ export class HostReleases {
     const secrets = await gather();
     const problem = await builder.takeDeployment(session, config.values.fleet?.sendAllArtifacts ?? false);
     if (problem) reporter.debug(`${name} gets all artifacts, as its scripts cannot be run here: ${problem.message}`);
-    return {
-      place,
-      input: { ...input, secrets },
-      manifest: builder.finish({ installation, defaultArguments: [] }),
-    };
+    const manifest = builder.finish({ installation, defaultArguments: [] });
+    return { place, input: { ...input, secrets }, manifest, label: labelOf(manifest, input) };
   }
 
   /** Those of the host's variables, and those that local scripts spell out other than as someone's variable. */

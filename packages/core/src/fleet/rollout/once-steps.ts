@@ -1,4 +1,5 @@
 import type { OnceOptions } from '../../api/fleet';
+import { requireUnchanged } from './gate';
 import type { RemoteHost } from './remote-host';
 
 function keyOf({ task, when = 'after' }: OnceOptions): string {
@@ -22,7 +23,7 @@ export class OnceSteps {
   async check(): Promise<boolean> {
     const [remote] = this.hosts.filter(({ hasFailed }) => !hasFailed);
     await remote?.attempt(async () => {
-      for (const { task } of this.due) await remote.run(['run', task, '--dry-run'], true);
+      for (const { task } of this.due) await remote.run(['run', task, '--dry-run']);
     });
     return !remote?.hasFailed;
   }
@@ -43,7 +44,10 @@ export class OnceSteps {
       const { state } = remote.report;
       await remote.attempt(async () => {
         remote.show('running', `task ${step.task}`);
-        await remote.run(['run', step.task], true);
+        await requireUnchanged(remote);
+        remote.tell((await remote.run(['run', step.task])).output.output ?? []);
+        // The task may have deployed something.
+        remote.observe(await remote.link.request('look', {}));
         remote.show(state);
       });
       if (remote.hasFailed) return false;

@@ -1,8 +1,17 @@
 import type { RolloutOptions } from '../../api/fleet';
 import type { Problem } from '../../support/error';
 import type { CommandOutput, Counts } from '../host/protocol';
+import type { LockHolder, RolloutEntry, RolloutStamp } from '../host/records';
 
-export type FleetCommand = 'plan' | 'deploy' | 'listing' | 'start' | 'stop' | 'status' | 'rollback' | 'undeploy';
+const changingCommands = ['deploy', 'start', 'stop', 'restart', 'run', 'rollback', 'undeploy'] as const;
+
+export type FleetCommand =
+  (typeof changingCommands)[number] | ('plan' | 'listing' | 'status' | 'diff' | 'logs' | 'history' | 'unlock');
+
+/** Such a command takes no lock, and is not recorded. */
+export function onlyLooks({ command, dryRun }: FleetRequest): boolean {
+  return dryRun || !changingCommands.some((one) => one === command);
+}
 
 export interface FleetRequest {
   readonly command: FleetCommand;
@@ -10,7 +19,13 @@ export interface FleetRequest {
   readonly args: readonly string[];
   readonly limits: readonly string[];
   /** Laid over the config's. */
-  readonly rollout: Pick<RolloutOptions, 'canary' | 'batchSize' | 'maxFailures' | 'rollback'>;
+  readonly rollout: Pick<RolloutOptions, 'canary' | 'watch' | 'batchSize' | 'maxFailures' | 'rollback'>;
+  /** For `rollback`: the rollout to undo, if not the last. */
+  readonly undoes?: string;
+  /** For `run`: each host is drained first, even if the tasks change no file. */
+  readonly drains?: boolean;
+  /** For `run`: only the first host runs the tasks. */
+  readonly once?: boolean;
   /** Stops after the preflight. */
   readonly dryRun: boolean;
   /** Hosts report counts, not every path. */
@@ -18,7 +33,16 @@ export interface FleetRequest {
 }
 
 export type Activity =
-  'waiting' | 'connecting' | 'sending' | 'planning' | 'ready' | 'draining' | 'running' | 'checking' | 'rejoining';
+  | 'waiting'
+  | 'connecting'
+  | 'sending'
+  | 'planning'
+  | 'ready'
+  | 'draining'
+  | 'running'
+  | 'checking'
+  | 'watching'
+  | 'rejoining';
 
 /** `ok` and `differs` are for commands that only look. `skipped` hosts were not changed, as the rollout stopped. */
 export type Outcome = 'changed' | 'unchanged' | 'ok' | 'differs' | 'failed' | 'skipped' | 'rolled-back';
@@ -33,6 +57,16 @@ export interface HostReport {
   bytesSent: number;
   /** Out of the load balancer, as far as rollouts know. */
   drained: boolean;
+  /** The label of what is installed. Missing if nothing is, or if no rollout put it there. */
+  release?: string;
+  /** The rollout that brought it. */
+  rollout?: string;
+  assembly?: string;
+  /** Something other than a rollout has deployed last. */
+  deployedOutside?: boolean;
+  lockedBy?: LockHolder;
+  /** What the host has to tell the operator. */
+  readonly messages: string[];
   counts?: Counts;
   result?: CommandOutput;
   readonly errors: Problem[];
@@ -44,9 +78,25 @@ export interface FleetObserver {
   update(report: HostReport): void;
 }
 
+export interface RolloutSummary extends RolloutStamp {
+  readonly isComplete: boolean;
+  readonly hosts: readonly {
+    readonly name: string;
+    readonly outcome: RolloutEntry['outcome'];
+    readonly release?: string;
+    readonly changed: boolean;
+    readonly undone: boolean;
+  }[];
+}
+
 export interface FleetResult {
-  readonly environment: string;
   readonly hosts: readonly HostReport[];
+  /** Under which it is recorded. A command that finds nothing to do has none. */
+  readonly rollout?: RolloutStamp;
+  /** For `history`, oldest first. */
+  readonly rollouts?: readonly RolloutSummary[];
+  /** A sentence for each set of hosts that should have one release, and have not. */
+  readonly differences: readonly string[];
   /** Why the rollout did not reach every host. */
   readonly stopped?: Problem;
 }

@@ -1,4 +1,6 @@
 import { StowlineError } from '../../support/error';
+import { leastNode } from '../release/least-node';
+import { exitCodes } from './start-node';
 
 export interface Ending {
   /** Whether Node had answered. */
@@ -25,7 +27,21 @@ function causeOf({ wasOpen, exitCode, said }: Ending): [code: string, message: s
     const hint = "Check its address and port with ssh, or leave it out with --limit '!<name>'.";
     return ['HOST_UNREACHABLE', 'ssh cannot connect.', hint];
   }
-  const hint = "Install Node 20.19 or newer there, or give its path as 'node' in the inventory.";
+  if (exitCode === exitCodes.damaged)
+    return ['TRANSFER_DAMAGED', 'The Node that was sent does not match its checksum.', 'Run the command again.'];
+  if (exitCode === exitCodes.notStored)
+    return [
+      'FILE_SYSTEM',
+      'Node cannot be stored on the host.',
+      "Check the owner and the space of its 'installation'.",
+    ];
+  if (exitCode === exitCodes.unusable) {
+    const hint = `Name one in 'bundle.node' that is ${leastNode} or newer, and built for the host's architecture and C library.`;
+    return ['NODE_UNUSABLE', 'The Node that was sent cannot run on the host.', hint];
+  }
+  const hint = `Make 'node' in the inventory start Node ${leastNode} or newer, or leave it out to have one sent.`;
+  if (exitCode === exitCodes.tooOld || /bad option: --input-type/.test(said))
+    return ['NODE_TOO_OLD', `The host's Node is older than ${leastNode}.`, hint];
   return ['NODE_NOT_STARTED', `Node did not start on the host (exit code ${exitCode}).`, hint];
 }
 

@@ -1,72 +1,88 @@
+import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { createReadStream, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { execa } from 'execa';
-import { satisfies } from 'semver';
+import { deflateRawSync } from 'node:zlib';
 import type { FleetHost } from '../../api/fleet';
-import { type Problem, StowlineError } from '../../support/error';
+import { errorCode, type Problem, StowlineError } from '../../support/error';
 import { toolDirectory } from '../freeze/tool-entries';
+import { leaseMs } from '../host/fleet-lock';
 import { type Exchanges, encodeRequest, type HostMessage, type Request } from '../host/protocol';
 import type { ObjectSource } from '../release/assemble-release';
 import { connectionFailure } from './connection-failure';
 import { sshArguments } from './ssh-arguments';
+import { remoteCommand } from './start-node';
 
-export interface Greeting {
-  readonly node: string;
-  readonly os: string;
-  readonly arch: string;
-  readonly user: string;
+export interface ConnectionListener {
+  log(line: string): void;
+  print(line: string): void;
 }
 
-const leastNode = '20.19.0';
 const mostNoiseKept = 2000;
 /** How long a host may take to tidy up and hang up. */
 const closingMs = 30_000;
+const pingMs = leaseMs / 8;
+
+let packedReceiver: Buffer | undefined;
+
+function receiver(): Buffer {
+  packedReceiver ??= deflateRawSync(readFileSync(join(toolDirectory, 'receiver.js')));
+  return packedReceiver;
+}
 
 /** One `ssh` process, and the receiver at its other end. It carries one request at a time. */
 export class Connection {
   /** Before `ssh` adds its own framing. */
   bytesSent = 0;
-  private readonly receiver = readFileSync(join(toolDirectory, 'receiver.js'));
   private readonly marker = `stowline-${randomBytes(12).toString('hex')}`;
   private readonly stdin: Writable;
   private readonly kill: () => void;
   private readonly ended: Promise<void>;
   private waiting: { resolve(value: unknown): void; reject(error: unknown): void } | undefined;
   private failure: StowlineError | undefined;
+  private pinging: NodeJS.Timeout | undefined;
+  private isPutting = false;
   private wasOpen = false;
   private said = '';
 
   constructor(
     host: FleetHost,
     cwd: string,
-    private readonly log: (line: string) => void,
+    private readonly listener: ConnectionListener,
   ) {
-    // Detached, so that Ctrl-C does not cut it: the rollout decides where to stop.
-    const options = { cwd, buffer: false, reject: false, detached: true } as const;
-    const ssh = execa('ssh', sshArguments(host, this.receiver.length, this.marker), options);
-    this.stdin = ssh.stdin.on('error', () => {});
+    // Detached, so that Ctrl-C does not cut it: the rollout decides where to stop. Not execa, whose cost for each
+    // process shows with many hosts.
+    const command = remoteCommand(host, receiver().length, this.marker);
+    const ssh = spawn('ssh', sshArguments(host, command), { cwd, detached: true, windowsHide: true });
+    this.stdin = ssh.stdin?.on('error', () => {});
     this.kill = (): void => void ssh.kill();
+    this.ended = new Promise((done) => {
+      ssh.on('error', (error) => {
+        const message =
+          errorCode(error) === 'ENOENT' ? 'ssh is not on the PATH.' : `ssh does not start: ${error.message}`;
+        const hint = "Install OpenSSH's client. Each host also takes three open files: see 'ulimit -n'.";
+        done(this.fail(new StowlineError({ code: 'SSH_NOT_FOUND', message, hint })));
+      });
+      ssh.on('close', (exitCode) =>
+        done(this.fail(connectionFailure({ wasOpen: this.wasOpen, exitCode: exitCode ?? undefined, said: this.said }))),
+      );
+    });
+    if (!ssh.stdout) return;
     createInterface({ input: ssh.stdout }).on('line', (line) => this.read(line));
     ssh.stderr.setEncoding('utf8').on('data', (text: string) => this.hear(text));
     // A jump host's or a shared master's process may outlive it with its pipes.
     ssh.on('exit', () => setTimeout(() => [ssh.stdout, ssh.stderr].map((pipe) => pipe.destroy()), 1000).unref());
-    this.ended = ssh.then(({ exitCode, code }) => {
-      const missing = { code: 'SSH_NOT_FOUND', message: 'ssh is not on the PATH.', hint: "Install OpenSSH's client." };
-      const { wasOpen, said } = this;
-      this.fail(code === 'ENOENT' ? new StowlineError(missing) : connectionFailure({ wasOpen, exitCode, said }));
-    });
   }
 
   get isLost(): boolean {
     return this.failure !== undefined;
   }
 
-  /** Waits for Node to start, and sends it the receiver. */
-  async greet(timeoutSeconds: number): Promise<Greeting> {
+  /** The first that the host says. */
+  async greeting(timeoutSeconds: number): Promise<unknown> {
     // Counted in ticks, so that a prompt or other hosts' work, which hold up this process, do not use the time up.
     let ticks = 0;
     const timer = setInterval(() => {
@@ -74,15 +90,25 @@ export class Connection {
       const hint = "Check it with ssh, or raise 'fleet.connectTimeout'. A login script must not wait for input.";
       this.cut({ code: 'HOST_UNREACHABLE', message: `There was no answer within ${timeoutSeconds} s.`, hint });
     }, 250);
-    const greeting = (await this.reply().finally(() => clearInterval(timer))) as Greeting;
+    return this.reply().finally(() => clearInterval(timer));
+  }
+
+  /** Once Node has greeted. */
+  async startReceiver(): Promise<void> {
     this.wasOpen = true;
+    await this.exchange(receiver());
+  }
+
+  /** Shows the host that the holder of its lock is alive. */
+  keepAlive(): void {
+    this.pinging = setInterval(() => {
+      if (!this.isPutting) this.write(encodeRequest({ type: 'ping' })).catch(() => {});
+    }, pingMs).unref();
+  }
+
+  async exchange(bytes: Buffer): Promise<unknown> {
     this.said = '';
-    if (!satisfies(greeting.node, `>=${leastNode}`, { includePrerelease: true })) {
-      const hint = `Install Node ${leastNode} or newer there, or give its path as 'node' in the inventory.`;
-      this.cut({ code: 'NODE_TOO_OLD', message: `The host has Node ${greeting.node}.`, hint });
-    }
-    await this.exchange(this.receiver);
-    return greeting;
+    return (await Promise.all([this.reply(), this.write(bytes)]))[0];
   }
 
   request<Type extends keyof Exchanges>(type: Type, body: Exchanges[Type][0]): Promise<Exchanges[Type][1]> {
@@ -91,8 +117,16 @@ export class Connection {
 
   async put(name: string, source: ObjectSource, onProgress: () => void): Promise<void> {
     const size = typeof source === 'string' ? statSync(source).size : source.length;
-    await this.write(encodeRequest({ type: 'put', name, size }));
-    if (size === 0) return;
+    this.isPutting = true;
+    try {
+      await this.write(encodeRequest({ type: 'put', name, size }));
+      if (size > 0) await this.writeBytesOf(source, size, onProgress);
+    } finally {
+      this.isPutting = false;
+    }
+  }
+
+  private async writeBytesOf(source: ObjectSource, size: number, onProgress: () => void): Promise<void> {
     const end = this.bytesSent + size;
     const chunks =
       typeof source === 'string' ? createReadStream(source, { end: size - 1, highWaterMark: 2 ** 18 }) : [source];
@@ -115,12 +149,9 @@ export class Connection {
   }
 
   async close(): Promise<void> {
-    this.stdin.end();
+    clearInterval(this.pinging);
+    this.stdin?.end();
     await Promise.race([this.ended, sleep(closingMs, undefined, { ref: false }).then(this.kill)]);
-  }
-
-  private async exchange(bytes: Buffer): Promise<unknown> {
-    return (await Promise.all([this.reply(), this.write(bytes)]))[0];
   }
 
   private reply(): Promise<unknown> {
@@ -150,9 +181,13 @@ export class Connection {
       this.cut({ code: 'CONNECTION_LOST', message: 'An answer was cut short.', hint: 'Run the command again.' });
       return;
     }
-    if (message.type === 'log') this.log(message.line);
-    else if (message.type === 'reply') this.waiting?.resolve(message.value);
-    else this.fail(new StowlineError(message.problems[0] as Problem, { others: message.problems.slice(1) }));
+    if (message.type === 'reply') this.waiting?.resolve(message.value);
+    else if (message.type === 'log' || message.type === 'print') this.listener[message.type](message.line);
+    else {
+      const error = new StowlineError(message.problems[0] as Problem, { others: message.problems.slice(1) });
+      if (message.type === 'refusal') this.waiting?.reject(error);
+      else this.fail(error);
+    }
   }
 
   private hear(text: string): void {
