@@ -149,13 +149,14 @@ multicastIPSuffix = 07.8
 multicastPort = 50100
 cacheMulticastAddress = 239.1.1.1
 appserverDebugPort = 6667
+testrunnerDebugPort = 6668
 includeJavadoc = true
 eurekaServer = eureka:8761
 eurekaAppServerName = shop
 eurekaAppSolRServerName = search
 `;
   const box = workplace('', { 'environment.properties': own });
-  expect((await box.run('run deployServer')).json.warnings).toEqual([]);
+  expect((await box.run('run deployServer')).json.warnings).toEqual(containing('testrunnerDebugPort stays closed'));
   expect(box.tree('build/server/local')).toMatchObject({
     'intershop.properties': expect.stringContaining('IS_OS_PLATFORM=linux.sles.x86_64'),
     'config/appserver0.properties': expect.stringContaining('port=20104'),

@@ -209,7 +209,8 @@ export function shop({ files = {}, ...config } = {}) {
 /** Deploys the shop, and checks that a second run has nothing to do. */
 export async function deployedShop(config) {
   const box = shop(config);
-  await box.deploy('deploy', '--no-sync');
+  const { json } = await box.deploy('deploy', '--no-sync');
+  expect(json.warnings.filter((warning) => warning.includes('optional: true'))).toEqual([]);
   expect((await box.deploy('deploy', '--no-sync')).json.changes).toEqual([]);
   return box;
 }

@@ -25,7 +25,7 @@ const cartridgesInShare = 'system/cartridges';
 
 function addFiles(project: Project, d: Deployment, supersedes: readonly string[]): void {
   const { winsOver, jarDirectory, cartridgesDirectory } = project.get(fixSettings);
-  const wins = { replaces: true, winsOver: [...supersedes, ...winsOver] };
+  const wins = { replaces: true, optional: true, winsOver: [...supersedes, ...winsOver] };
   const matching = suitsPlatform(d.target.platform, project.module?.artifacts ?? []);
   const archives = (type: string): ArtifactSource => project.artifacts({ type, matching, extract: true });
   if (d.target.includeLocal) {

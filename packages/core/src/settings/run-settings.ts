@@ -17,6 +17,7 @@ const settledKeys = [
   'environment',
   'target',
   'stateDirectory',
+  'postInstallDirectory',
 ] as const;
 
 function checkSettings(settings: AssemblySettings): void {

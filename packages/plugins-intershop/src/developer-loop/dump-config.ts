@@ -49,6 +49,7 @@ export function dumpConfig(build: Build, kind: DumpKind, revision = 'latest.rele
         d.files.add('branding', {
           from: source.artifacts({ matching: isBranding, extract: true }),
           into: build.shareDirectory,
+          optional: true,
         });
       });
     },

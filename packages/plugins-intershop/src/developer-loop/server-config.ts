@@ -25,12 +25,31 @@ function addPlainEncryption(root: Project, d: Deployment, build: Build): void {
   d.filters.overrideProperties('plainEncryption', { ...only(d.target.share(path)), properties });
 }
 
-function openDebugPorts(d: Deployment, { tools }: Build, values: EnvironmentValues): void {
-  for (const tool of ['appserver', 'dbTool', 'testrunner'] as const) {
-    const debugPort = values[`${tool}DebugPort`];
-    if (debugPort === undefined) continue;
-    d.filters.add(`${tool}DebugPort`, { include: tools[`${tool}Scripts`], filter: openDebugPortFilter({ debugPort }) });
+function openDebugPorts(root: Project, d: Deployment, { tools }: Build, values: EnvironmentValues): void {
+  const closed = new Set((['appserver', 'dbTool', 'testrunner'] as const).filter((tool) => values[`${tool}DebugPort`]));
+  if (closed.size === 0) return;
+  for (const tool of closed) {
+    const open = openDebugPortFilter({ debugPort: values[`${tool}DebugPort`] ?? '' });
+    d.filters.add(`${tool}DebugPort`, {
+      include: tools[`${tool}Scripts`],
+      optional: true,
+      filter(file): ReturnType<typeof open> {
+        if (/-Xdebug\b.*\baddress=/i.test(Buffer.from(file.bytes).toString('latin1'))) closed.delete(tool);
+        return open(file);
+      },
+    });
   }
+  root.tasks.add('checkDebugPorts', {
+    dependsOn: 'deployFiles',
+    action({ reporter }): void {
+      for (const tool of closed) {
+        reporter.warn(
+          `${tool}DebugPort stays closed: none of ${tools[`${tool}Scripts`].join(', ')} has a line with -Xdebug.`,
+        );
+      }
+    },
+  });
+  root.tasks.get('deploy').dependsOn('checkDebugPorts');
 }
 
 /** The deployment of the developer's server: one host, from the assembly as it was last built. */
@@ -58,7 +77,7 @@ export function serverConfig(build: Build, values: EnvironmentValues): Deploymen
       root.set(developer, { sourceCartridges, sourceDirectories, javadocDirectory });
       keepBrandingApart(root);
       root.deployment((d) => {
-        openDebugPorts(d, build, values);
+        openDebugPorts(root, d, build, values);
         addEnvironmentFile(root, d, build);
         if (root.properties.plainEncryption === 'true') addPlainEncryption(root, d, build);
       });

@@ -18,7 +18,11 @@ function addShare(root: Project, d: Deployment): void {
   const suits = suitsPlatform(d.target.platform, root.module?.artifacts ?? []);
   const add = (name: string, isWanted: (artifact: Artifact) => boolean): void => {
     const matching = (artifact: Artifact): boolean => isWanted(artifact) && suits(artifact);
-    d.files.add(name, { from: root.artifacts({ matching, extract: true }), into: d.target.shareDirectory });
+    d.files.add(name, {
+      from: root.artifacts({ matching, extract: true }),
+      into: d.target.shareDirectory,
+      optional: true,
+    });
   };
   const isApart = withBrandingApart.has(root);
   add('share', (artifact) => (isBranding(artifact) ? !isApart : artifact.type === 'share'));

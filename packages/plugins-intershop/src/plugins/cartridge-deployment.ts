@@ -24,8 +24,12 @@ function addCode(project: Project, d: Deployment): void {
   // Maven calls some jars bundles.
   const isJar = ({ type, ext }: Artifact): boolean => type === 'jar' || (isMaven && type === 'bundle' && ext === 'jar');
   d.directories.add('cartridge', { path: home });
-  d.files.add('cartridge', { from: project.artifacts({ type: 'cartridge', extract: true }), into: directory });
-  d.files.add('jar', { from: project.artifacts({ matching: isJar }), into: join(home, 'release/lib') });
+  d.files.add('cartridge', {
+    from: project.artifacts({ type: 'cartridge', extract: true }),
+    into: directory,
+    optional: true,
+  });
+  d.files.add('jar', { from: project.artifacts({ matching: isJar }), into: join(home, 'release/lib'), optional: true });
   if (!module) return;
   const descriptor = isMaven
     ? { content: { 'ivy.xml': descriptorFor(module) } }
@@ -47,6 +51,7 @@ export function cartridgeDeploymentPlugin(): ProjectPlugin {
         d.files.add('javadoc', {
           from: project.artifacts({ type: 'javadoc', extract: true }),
           into: destination(project, javadocDirectory),
+          optional: true,
           rename: (path) => (path.startsWith(folder) ? path : folder + path),
         });
       });

@@ -10,7 +10,13 @@ export function deployDatabaseDumpPlugin(): Plugin {
       if (!runs(root, 'appserver') || root.get(database).deployDump === false) return;
       const from = root.artifacts({ type: 'dump' });
       // Unfiltered, so that a broad filter does not read gigabytes into memory.
-      d.files.add('databaseDump', { from, into: 'tools/misc', rename: () => 'database.dmp', filtered: false });
+      d.files.add('databaseDump', {
+        from,
+        into: 'tools/misc',
+        rename: () => 'database.dmp',
+        filtered: false,
+        optional: true,
+      });
     }),
   );
 }

@@ -4,7 +4,7 @@ import { type Deployment, type Project, type ProjectPlugin, suitsPlatform } from
 export function addArchives(project: Project, d: Deployment, type: 'local' | 'share', into: string): void {
   if (d.files.has(type)) return;
   const matching = suitsPlatform(d.target.platform, project.module?.artifacts ?? []);
-  d.files.add(type, { from: project.artifacts({ type, matching, extract: true }), into });
+  d.files.add(type, { from: project.artifacts({ type, matching, extract: true }), into, optional: true });
 }
 
 /** For a component's script: deploys its `local` and `share` archives, in file sets of those names. */

@@ -14,8 +14,14 @@ function prepareLiveSites(d: Deployment): void {
     rename: (path) => path.replace(/^([^/]+)\/1(?=\/|$)/, '$1/2'),
     into: sites,
     fallback: true,
+    optional: true,
   });
-  d.modification.keep('stagedFiles', { dir: sites, include: ['*/1/**', '*/2/**', '*/.active'], priority: 'intershop' });
+  d.modification.keep('stagedFiles', {
+    dir: sites,
+    include: ['*/1/**', '*/2/**', '*/.active'],
+    priority: 'intershop',
+    optional: true,
+  });
 }
 
 function configureStaging(root: Project): void {

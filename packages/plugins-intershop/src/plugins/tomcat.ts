@@ -33,9 +33,20 @@ function addInstance(root: Project, d: Deployment, server: TomcatServer): void {
     hasTemplate ||= path === 'server.xml';
     return true;
   };
-  // A fallback, so that a component or the operator can give one instance a file of its own.
-  d.files.add(`${name}Conf`, { from: deployed(template), include: noteTemplate, into: conf, fallback: true });
-  d.filters.xmlContent(`${name}Ports`, { dir: conf, include: 'server.xml', withXml: (xml) => setPorts(xml, server) });
+  // A fallback, so that a component or the operator can give one instance a file of its own. A missing template has a warning below.
+  d.files.add(`${name}Conf`, {
+    from: deployed(template),
+    include: noteTemplate,
+    into: conf,
+    fallback: true,
+    optional: true,
+  });
+  d.filters.xmlContent(`${name}Ports`, {
+    dir: conf,
+    include: 'server.xml',
+    optional: true,
+    withXml: (xml) => setPorts(xml, server),
+  });
   d.filters.add(`${name}Template`, {
     ...only(nodeManagerFile(d)),
     filter({ warn }): undefined {

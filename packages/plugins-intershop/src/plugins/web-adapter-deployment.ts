@@ -51,6 +51,7 @@ function configureApache(root: Project, d: Deployment, settings: WebAdapterSetti
   d.filters.fullContent('httpdSsl', {
     dir,
     include: 'conf/extra/httpd-ssl.conf',
+    optional: true,
     action: (text) => listenOn(text, hostname, securePort),
   });
 }

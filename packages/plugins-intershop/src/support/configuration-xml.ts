@@ -9,6 +9,7 @@ export function redirectSource(
 ): void {
   d.filters.xmlContent(name, {
     ...only(clusterFile(d, 'configuration.xml')),
+    optional: true,
     withXml(document): void {
       const shipped = document.select('//set').filter((set) => set.attribute('fileName')?.includes(marker));
       const parent = document.select('//sets')[0] ?? document.root;
