@@ -7,16 +7,21 @@ export interface Budget {
 }
 
 /** No diff shows a larger one. */
-const largestFile = 2 ** 20;
+export const largestFile = 2 ** 20;
 const configuration =
   /\.(?:properties|ya?ml|json[c5]?|toml|ini|env|conf|cfg|cnf|config|xml|sh|bat|cmd|ps1|service|pem|key)$|[/\\](?:\.env[^/\\]*|(?:conf|config|etc)[/\\].*)$/i;
 const binary = /\.(?:[jwe]ar|zip|[tg]?[gx]z|zst|class|so|dll|exe|png|jpe?g|gif|webp|ico|woff2?|ttf|pdf)$/i;
 
+/** 1 for configuration, 2 for what may be other text, and `undefined` for what is not. */
+export function rankByName(path: string): number | undefined {
+  return binary.test(path.slice(-8)) ? undefined : configuration.test(path.slice(-60)) ? 1 : 2;
+}
+
 /** Made by a script or a filter; configuration; other loose files; the rest of archives. */
-function rankOf({ path, source }: Desired): number {
-  if (source && 'bytes' in source) return 0;
-  if (configuration.test(path.slice(-60))) return 1;
-  return source && 'file' in source ? 2 : 3;
+function rankOf({ path, source }: Desired): number | undefined {
+  const rank = source && sizeOf(source) <= largestFile ? rankByName(path) : undefined;
+  if (!source || rank === undefined) return undefined;
+  return 'bytes' in source ? 0 : rank === 2 && 'entry' in source ? 3 : rank;
 }
 
 /**
@@ -26,8 +31,8 @@ function rankOf({ path, source }: Desired): number {
 export function likelyEdited(files: readonly Desired[], budget: Budget): Desired[] {
   const ranks: Desired[][] = [[], [], [], []];
   for (const file of files) {
-    if (!file.source || sizeOf(file.source) > largestFile || binary.test(file.path.slice(-8))) continue;
-    ranks[rankOf(file)]?.push(file);
+    const rank = rankOf(file);
+    if (rank !== undefined) ranks[rank]?.push(file);
   }
   let left = budget.bytes;
   return ranks

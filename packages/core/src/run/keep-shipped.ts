@@ -1,0 +1,87 @@
+import { lstatSync, mkdirSync, readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { isBinary } from '../formats/text';
+import type { Plan } from '../plan/plan';
+import type { StateLocation } from '../state/index-file';
+import { Flag, type Index, type IndexHeader, type IndexRecord } from '../state/records';
+import { readShippedCopies, type ShippedCopy, writeShippedCopies } from '../state/shipped-copies';
+import { asideDirectory } from '../state/side-files';
+import { sha256 } from '../support/hash';
+import { isWithin } from '../support/paths';
+import { maskLines } from '../support/secret-masks';
+import { noStamp } from '../support/stamp';
+import { type Budget, largestFile, rankByName } from '../tasks/likely-edited';
+
+const perRun: Budget = { files: 1000, bytes: 8 * 2 ** 20 };
+const inAll: Budget = { files: 5000, bytes: 16 * 2 ** 20 };
+
+/** The folders in the state that the plan puts side files in. They are no part of the installation, so it has no change for them. */
+export function makeAsideFolders(location: StateLocation, { notices }: Plan): void {
+  for (const { other } of notices)
+    if (other && isWithin(asideDirectory(location), other)) mkdirSync(dirname(other), { recursive: true, mode: 0o700 });
+}
+
+function copyOf(
+  path: string,
+  { content, flags }: IndexRecord,
+  rank: number,
+  header: IndexHeader,
+): ShippedCopy | undefined {
+  const secretLines = header.secretLines?.[content];
+  if (flags & Flag.secret && !secretLines) return undefined;
+  try {
+    const stats = lstatSync(path);
+    const bytes = stats.isFile() && stats.size <= largestFile ? readFileSync(path) : undefined;
+    if (!bytes || isBinary(bytes) || sha256(bytes) !== content) return undefined;
+    return { path, content, rank, isMasked: !!secretLines, bytes: secretLines ? maskLines(bytes, secretLines) : bytes };
+  } catch {
+    // Its mode or its owner may close it even to us.
+    return undefined;
+  }
+}
+
+function newCopies({ records }: Plan, index: Index, header: IndexHeader): ShippedCopy[] {
+  const ranks: [string, IndexRecord][][] = [[], [], []];
+  for (const [path, record] of records) {
+    if (record?.type !== 'file' || record.flags & Flag.base || index.records.get(path)?.content === record.content)
+      continue;
+    const rank = rankByName(path);
+    const list = rank === undefined ? undefined : ranks[record.origin === noStamp ? 0 : rank];
+    if (list && list.length < perRun.files) list.push([path, record]);
+  }
+  const candidates = ranks.flatMap((list, rank) => list.map(([path, record]) => ({ path, record, rank })));
+  const copies: ShippedCopy[] = [];
+  let left = perRun.bytes;
+  for (const { path, record, rank } of candidates.slice(0, perRun.files)) {
+    const copy = left > 0 ? copyOf(path, record, rank, header) : undefined;
+    if (copy) copies.push(copy);
+    left -= copy?.bytes.length ?? 0;
+  }
+  return copies;
+}
+
+/** Once the plan is applied: keeps what `deploy diff` compares with. Files under `merge` have their bases for that. */
+export function keepShipped({ stateDirectory }: StateLocation, plan: Plan, index: Index, header: IndexHeader): void {
+  const earlier = readShippedCopies(stateDirectory);
+  const added = newCopies(plan, index, header);
+  const isWanted = ({ path, content, isMasked }: ShippedCopy): boolean => {
+    // Some of its text has been called a secret since.
+    if (!isMasked && header.secretLines?.[content]) return false;
+    if (!plan.records.has(path)) return true;
+    // The version before stays for a run more, in case this one is undone.
+    const record = plan.records.get(path);
+    return record !== undefined && [record, index.records.get(path)].some((each) => each?.content === content);
+  };
+  const kept = earlier.filter(isWanted);
+  if (added.length === 0 && kept.length === earlier.length) return;
+  const distinct = new Map([...added, ...kept].map((copy) => [`${copy.content}${copy.path}`, copy]));
+  let left = inAll.bytes;
+  const fitting = [...distinct.values()]
+    .sort((a, b) => a.rank - b.rank)
+    .slice(0, inAll.files)
+    .filter(({ bytes }) => {
+      left -= bytes.length;
+      return left >= 0;
+    });
+  writeShippedCopies(stateDirectory, fitting);
+}

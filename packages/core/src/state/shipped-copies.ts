@@ -1,0 +1,56 @@
+import { join } from 'node:path';
+import { readIfPresent, replacePrivate } from '../support/files';
+import { sha256 } from '../support/hash';
+
+export interface ShippedCopy {
+  readonly path: string;
+  /** The hash of the file as it was deployed. */
+  readonly content: string;
+  /** The lowest are the last to go when room is short. */
+  readonly rank: number;
+  /** Its lines with secrets are replaced, as `maskLines` does it. */
+  readonly isMasked: boolean;
+  readonly bytes: Uint8Array;
+}
+
+type Listed = Omit<ShippedCopy, 'bytes'> & { readonly size: number; readonly sha256: string };
+
+const format = 'stowline-shipped 1 ';
+
+function fileOf(stateDirectory: string): string {
+  return join(stateDirectory, 'shipped');
+}
+
+/**
+ * Copies of deployed text files, to show edits against once their sources have moved on. Nothing else depends on them,
+ * so those that are damaged or of another version count as missing.
+ */
+export function readShippedCopies(stateDirectory: string): ShippedCopy[] {
+  const stored = readIfPresent(fileOf(stateDirectory));
+  if (!stored || stored.toString('latin1', 0, format.length) !== format) return [];
+  let at = stored.indexOf('\n') + 1;
+  try {
+    return (JSON.parse(stored.toString('utf8', format.length, at)) as Listed[]).flatMap(
+      ({ size, sha256: hash, ...copy }) => {
+        const bytes = stored.subarray(at, at + size);
+        at += size;
+        return sha256(bytes) === hash ? [{ ...copy, bytes }] : [];
+      },
+    );
+  } catch {
+    return [];
+  }
+}
+
+/** One file, as a thousand small ones would take longer than the rest of an upgrade. */
+export function writeShippedCopies(stateDirectory: string, copies: readonly ShippedCopy[]): void {
+  const listed = copies.map(
+    ({ bytes, ...copy }): Listed => ({
+      ...copy,
+      size: bytes.length,
+      sha256: copy.isMasked ? sha256(bytes) : copy.content,
+    }),
+  );
+  const head = Buffer.from(`${format}${JSON.stringify(listed)}\n`);
+  replacePrivate(fileOf(stateDirectory), [Buffer.concat([head, ...copies.map(({ bytes }) => bytes)])], false);
+}
