@@ -5,6 +5,7 @@ import type { Codec } from '../formats/encodings';
 import { requireCodec } from '../formats/text';
 import { type Problem, StowlineError, throwProblems } from '../support/error';
 import { realPathOf, statIfPresent } from '../support/files';
+import { withoutNoting } from '../support/given-properties';
 import { problemsOf } from '../support/problems-of';
 import { declareSecretLayers, type SecretLayers } from '../support/secret-layers';
 import { containsSecret } from '../support/secrets';
@@ -100,7 +101,7 @@ export class Layers {
       }
     }
     throwProblems(problems);
-    for (const [name, value = ''] of Object.entries(this.setting.context.properties)) {
+    for (const [name, value = ''] of Object.entries(withoutNoting(this.setting.context.properties))) {
       // What stands in for a secret is one too.
       const replaced = byName.get(name)?.at(-1);
       add({ name, value, origin: '-P', isSecret: replaced && isSecretDefinition(replaced) });

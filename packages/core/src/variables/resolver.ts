@@ -40,6 +40,7 @@ export class Resolver implements Variables {
     /** For each name, the winning definition last. */
     readonly definitions: ReadonlyMap<string, readonly Definition[]>,
     private readonly decrypt: Decrypt,
+    private readonly onRead?: (name: string) => void,
   ) {}
 
   get names(): string[] {
@@ -47,6 +48,7 @@ export class Resolver implements Variables {
   }
 
   has(name: string): boolean {
+    this.onRead?.(name);
     return this.definitions.has(name);
   }
 
@@ -58,6 +60,7 @@ export class Resolver implements Variables {
   }
 
   valueOf(name: string): Value | undefined {
+    this.onRead?.(name);
     const definition = this.definitions.get(name)?.at(-1);
     const known = this.values.get(name);
     if (known || !definition) return known;

@@ -13,7 +13,7 @@ export class RunVariables {
   readonly keyRing: FileKeyRing;
   private readonly resolvers = new Map<Project, Resolver>();
 
-  constructor(setting: VariablesSetting) {
+  constructor(private readonly setting: VariablesSetting) {
     this.layers = new Layers(setting);
     this.keyRing = new FileKeyRing(setting);
   }
@@ -23,8 +23,11 @@ export class RunVariables {
     if (!resolver) {
       const { environment, hostType, host, name, root } = project;
       const scope = { environment, hostType, host, component: project === root ? undefined : name };
-      resolver = new Resolver(this.layers.definitions(scope, project.target), (text, what) =>
-        this.keyRing.decryptWithin(text, what),
+      resolver = new Resolver(
+        this.layers.definitions(scope, project.target),
+        (text, what) => this.keyRing.decryptWithin(text, what),
+        // Reading a -P notes that something uses it.
+        (variable) => this.setting.context.properties[variable],
       );
       this.resolvers.set(project, resolver);
     }
