@@ -6,6 +6,7 @@ import org.apache.ivy.core.module.id.ModuleRevisionId;
 import org.apache.ivy.core.report.ResolveReport;
 import org.apache.ivy.core.resolve.IvyNode;
 import org.apache.ivy.core.resolve.ResolveOptions;
+import org.apache.ivy.plugins.conflict.StrictConflictException;
 import org.apache.ivy.util.DefaultMessageLogger;
 import org.apache.ivy.util.Message;
 
@@ -16,6 +17,8 @@ public class AskIvy {
     for (String folder : folders) {
       try {
         System.out.println("=" + resolve(folder));
+      } catch (StrictConflictException refusal) {
+        System.out.println("=VERSION_CONFLICT");
       } catch (IllegalStateException | StackOverflowError crash) {
         System.out.println("=crashed");
       }

@@ -5,7 +5,7 @@ import { ivy, maven } from '@stowline/core/api/repositories';
 import { formatId } from '@stowline/core/repository/module-id';
 import { needs } from '../support/requirements';
 import { temporaryDirectory } from '../support/temporary';
-import { dependsOn, ivyModule, withResolution, writeFiles } from './fixtures';
+import { dependsOn, ivyModule, listening, withResolution, writeFiles } from './fixtures';
 import { generateMavenRepository, generateRepository } from './generate-repository';
 
 const ivyJar = '/usr/share/java/ivy.jar';
@@ -13,21 +13,34 @@ const debianRepository = '/usr/share/maven-repo';
 const seeds = Array.from({ length: Number(process.env.DIFFERENTIAL_SEEDS ?? 50) }, (_, index) => index + 1);
 const rootPath = 'one/o/root/1/ivy-1.xml';
 
-// Where several ways lead to a module, Ivy's answer to excludes, `transitive` and the confs of an evicted revision
-// depends on the order of its walk. So the families combine those features only in trees.
-const families = {
+const tree = { tree: true, confMappings: true };
+
+const exactFamilies = {
   'conflicts, force and overrides': { conflicts: true, force: true, overrides: true },
   'conf mappings': { confMappings: true, dynamic: true },
   'all features in a tree': {
-    tree: true,
+    ...tree,
     conflicts: true,
     dynamic: true,
-    confMappings: true,
     intransitive: true,
     excludes: true,
     overrides: true,
   },
+  'includes and artifacts by conf': { ...tree, includes: true, namedArtifacts: true },
+  'excludes of old formats': { tree: true, oldFormat: true, excludes: true },
 };
+
+// Here Ivy's answer may depend on the order of its walk. Where ours is another, there must be a warning.
+const warnedFamilies = {
+  'intransitive confs': { ...tree, intransitiveConfs: true },
+  'conf groups': { ...tree, groups: true },
+  '# mappings': { ...tree, thisMappings: true },
+  'negations, intersections and private fallbacks': { ...tree, oddMappings: true },
+  'conflict managers': { conflicts: true, conflictManagers: true },
+  'several ways that exclude or narrow': { confMappings: true, excludes: true, intransitive: true, includes: true },
+  'confs of evicted revisions': { conflicts: true, confMappings: true },
+};
+const families = (seed) => ({ ...exactFamilies, ...(seed <= Math.max(seeds.length / 2, 20) && warnedFamilies) });
 
 const debianModules = [
   'org.apache.ant:ant',
@@ -67,7 +80,7 @@ function createCases() {
     const poms = Object.fromEntries(Object.entries(files).map(([path, content]) => [`two/${path}`, content]));
     return [
       createCase('POMs', `seed ${seed}`, [ivy('one'), maven('two')], { ...poms, ...rootAbove(roots) }),
-      ...Object.entries(families).map(([family, features]) =>
+      ...Object.entries(families(seed)).map(([family, features]) =>
         createCase(family, `seed ${seed}`, [ivy('one'), ivy('two')], generateRepository(seed, features)),
       ),
     ];
@@ -84,9 +97,9 @@ function askIvy(folders) {
   return lines.filter((line) => line.startsWith('=')).map((line) => line.slice(1));
 }
 
-function askStowline({ folder, repositories }) {
+function askStowline({ folder, repositories }, reporter = listening().reporter) {
   const filesOf = ({ module }) => module.artifacts.map(({ name, ext }) => `${formatId(module)}/${name}.${ext}`);
-  return withResolution(folder, { repositories, assembly: 'o:root:1' }, ({ components }) =>
+  return withResolution(folder, { repositories, assembly: 'o:root:1', reporter }, ({ components }) =>
     [...new Set(components.flatMap(filesOf))].sort().join(' '),
   );
 }
@@ -106,12 +119,25 @@ needs('java', 'javac', ivyJar, debianRepository).describe('the same revisions an
     cases = cases.map((entry, index) => ({ ...entry, answer: answers[index] }));
   }, 600_000);
 
-  test.each([...Object.keys(families), 'POMs', "Debian's POMs"])('%s', async (family) => {
+  test.each([...Object.keys(exactFamilies), 'POMs', "Debian's POMs"])('%s', async (family) => {
     const all = cases.filter((entry) => entry.family === family);
     const answered = all.filter(({ answer }) => isAnswer(answer));
     expect(answered.length).toBeGreaterThan(all.length * 0.9);
     const ours = [];
     for (const entry of answered) ours.push(`${entry.label}: ${await askStowline(entry)}`);
     expect(ours).toEqual(answered.map(({ label, answer }) => `${label}: ${answer}`));
+  });
+
+  test.each(Object.keys(warnedFamilies))('%s, or a warning', async (family) => {
+    const answered = cases.filter((entry) => entry.family === family && entry.answer !== 'crashed');
+    const differing = [];
+    for (const entry of answered) {
+      const { warnings, reporter } = listening();
+      const ours = await askStowline(entry, reporter).catch((error) => error.code);
+      if (ours !== entry.answer) differing.push({ label: entry.label, isWarned: warnings.length > 0 });
+    }
+    if (process.env.DIFFERENTIAL_SEEDS) console.log(`${family}: ${differing.length} of ${answered.length} differ`);
+    expect(differing.filter(({ isWarned }) => !isWarned)).toEqual([]);
+    expect(differing.length).toBeLessThan(answered.length / 3);
   });
 });

@@ -15,9 +15,14 @@ const mappings = [
   'api->api;%->runtime',
   'runtime',
 ];
-const confs = `<configurations>
-  <conf name="api"/><conf name="runtime" extends="api"/><conf name="default" extends="runtime"/><conf name="extras"/>
-</configurations>`;
+const moreMappings = {
+  thisMappings: ['api->#', 'runtime->#', '*->#', 'api->#(api);extras->#', 'api->runtime,extras', 'api'],
+  groups: ['*[kind=core]->api', '*[kind=side]->@', '*[kind=none]->extras', 'runtime->*[kind=side]'],
+  oddMappings: ['*,!api->extras', '*,!api->runtime;api->extras', 'api->hidden(api)', 'api->runtime+extras'],
+};
+const includeRules = ['name="api"', 'type="zip"', 'name="ex.*" matcher="regexp"'];
+const confLists = ['', '', ' conf="api"', ' conf="runtime"', ' conf="default,extras"'];
+const managers = ['manager="all"', 'manager="strict"', 'manager="latest-revision"', 'rev="1.2"', 'rev="1.2,2.0"'];
 
 export function randomSource(seed) {
   let state = Math.imul(seed, 0x9e3779b1) >>> 0;
@@ -34,7 +39,17 @@ export function randomSource(seed) {
  */
 export function generateRepository(seed, features) {
   const { conflicts, confMappings, force, intransitive, excludes, overrides, tree, dynamic } = features;
+  const { includes, namedArtifacts, intransitiveConfs, groups, thisMappings, oldFormat, conflictManagers } = features;
   const { chance, pick } = randomSource(seed);
+  const allMappings = [
+    ...mappings,
+    ...Object.entries(moreMappings).flatMap(([feature, more]) => (features[feature] ? [...more, ...more] : [])),
+  ];
+  const cut = () => (intransitiveConfs && chance(0.25) ? ' transitive="false"' : '');
+  const confs = () => `<configurations${thisMappings && chance(0.3) ? ' defaultconfmapping="*->#"' : ''}>
+    <conf name="api" e:kind="core"${cut()}/><conf name="runtime" extends="api" e:kind="core"${cut()}/>
+    <conf name="default" extends="runtime"${cut()}/><conf name="extras" e:kind="side"/><conf name="hidden" visibility="private"/>
+  </configurations>`;
   const names = [...'abcdefg'];
   const modules = names.map((name, index) => ({
     name,
@@ -52,8 +67,15 @@ export function generateRepository(seed, features) {
       .filter(({ parent }) => (tree ? parent === owner : chance(0.4)))
       .map((module) => {
         const flags = `${force && chance(0.15) ? ' force="true"' : ''}${intransitive && chance(0.15) ? ' transitive="false"' : ''}`;
-        const rule =
-          excludes && chance(0.2) ? pick([`<exclude module="${other().name}"/>`, '<exclude type="zip"/>']) : '';
+        const patterns = [`<exclude module="[${other().name}${other().name}]"/>`, '<exclude name="fil.*"/>'];
+        const rule = [
+          namedArtifacts && chance(0.2) && `<artifact name="named"${pick(confLists)}/>`,
+          includes && chance(0.4) && `<include ${pick(includeRules)}${pick(confLists)}/>`,
+          excludes && chance(0.2) && pick([`<exclude module="${other().name}"/>`, '<exclude type="zip"/>']),
+          oldFormat && chance(0.3) && pick(patterns),
+        ]
+          .filter(Boolean)
+          .join('');
         return `<dependency name="${module.name}" rev="${selector(module)}" conf="${mapping()}"${flags}>${rule}</dependency>`;
       });
     if (excludes && chance(0.1)) elements.push(`<exclude module="${other().name}"/>`);
@@ -62,22 +84,29 @@ export function generateRepository(seed, features) {
     const isOwn = elements.some((element) => element.includes(`name="${overridden.name}"`));
     if (overrides && !isOwn && chance(0.4))
       elements.push(`<override org="o" module="${overridden.name}" rev="${pick(overridden.revisions)}"/>`);
+    if (conflictManagers && chance(owner === 'root' ? 0.8 : 0.1))
+      elements.push(
+        `<conflict ${pick([`module="${other().name}"`, 'module="[d-g]" matcher="regexp"'])} ${pick(managers)}/>`,
+      );
     return `<dependencies>${elements.join('\n')}</dependencies>`;
   };
 
   const files = {};
   const publish = (repository, module) => {
-    for (const [path, content] of Object.entries(module)) files[`${repository}/${path}`] = content;
+    const format = oldFormat ? pick(['1.0', '1.2', '1.3']) : '2.0';
+    for (const [path, content] of Object.entries(module))
+      files[`${repository}/${path}`] = content.replace('version="2.0"', `version="${format}"`);
   };
   for (const [index, { name, revisions }] of modules.entries()) {
     for (const revision of revisions) {
       const publications = `<publications>
         <artifact name="api" conf="api"/><artifact name="files" type="zip" conf="runtime"/><artifact name="extra" conf="extras"/>
+        ${groups ? `<artifact name="grouped" conf="${pick(['*[kind=side]', '*[kind=core]', 'runtime+extras'])}"/>` : ''}
       </publications>`;
       const body =
-        confs +
+        confs() +
         publications +
-        dependencies(name, modules.slice(index + 1), () => (confMappings ? pick(mappings) : 'default->default'));
+        dependencies(name, modules.slice(index + 1), () => (confMappings ? pick(allMappings) : 'default->default'));
       const status = revision === '1.2' ? 'release' : pick(['release', 'milestone', 'integration']);
       publish(pick(['one', 'two']), ivyModule(`o:${name}:${revision}`, body, { status, files: {} }));
     }

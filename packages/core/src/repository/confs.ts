@@ -5,10 +5,10 @@ const toolConf = 'deploy-plugins';
 
 /** The expressions for a dependency's confs, seen from `conf`, which was reached by asking for `requested`. */
 export function mappedConfs(mapping: ConfMapping, conf: string, requested: string = conf): string[] {
-  if (mapping.has(`!${conf}`)) return [];
-  const targets = [...(mapping.get(conf) ?? mapping.get('%') ?? []), ...(mapping.get('*') ?? [])].map((target) =>
-    target.replace(/^[@#](?=$|[(+])/, (sign) => (sign === '@' ? conf : requested)),
-  );
+  const excepted = mapping.has('*') ? mapping.get(`!${conf}`) : undefined;
+  const targets = [...(mapping.get(conf) ?? mapping.get('%') ?? []), ...(mapping.get('*') ?? [])]
+    .filter((target) => !excepted?.includes(target))
+    .map((target) => target.replace(/^[@#](?=$|[(+])/, (sign) => (sign === '@' ? conf : requested)));
   if (!targets.includes('*')) return [...new Set(targets)];
   return [`*${targets.filter((target) => target.startsWith('!')).join('')}`];
 }
@@ -28,23 +28,26 @@ export function inConfs(owner: { readonly confs: readonly string[] }, confs: Rea
   return owner.confs.some((name) => name === '*' || confs.has(name));
 }
 
+/** The confs of a group such as `*[axis=os]`; undefined for anything else. */
+export function groupMembers(confs: readonly Conf[], expression: string): string[] | undefined {
+  const [, attribute, value] = /^\*\[(?:[^=:]*:)?([^=]+)=(.*)\]$/.exec(expression) ?? [];
+  return attribute ? confs.filter(({ extra }) => extra[attribute] === value).map(({ name }) => name) : undefined;
+}
+
 /** The public confs that an expression means, or undefined where it names one that is missing or private. */
 export function expandConfs(descriptor: Descriptor, expression: string): string[] | undefined {
   const fallback = /^(.+?)\((.*)\)$/.exec(expression);
   if (fallback) {
     const [, first = '', second = ''] = fallback;
-    if (findConf(descriptor, first)) return expandConfs(descriptor, first);
+    if (findConf(descriptor, first)?.isPublic) return expandConfs(descriptor, first);
     return second === '' ? [] : expandConfs(descriptor, second);
   }
   const conf = findConf(descriptor, expression);
   if (conf) return conf.isPublic ? [conf.name] : undefined;
 
   const offered = descriptor.confs.filter(({ isPublic, name }) => isPublic && name !== toolConf);
-  const group = /^\*\[([^=]+)=(.*)\]$/.exec(expression);
-  if (group) {
-    const attribute = (group[1] ?? '').replace(/^.*:/, '');
-    return offered.filter(({ extra }) => extra[attribute] === group[2]).map(({ name }) => name);
-  }
+  const members = groupMembers(offered, expression);
+  if (members) return members;
   // Old descriptors have no `default` conf, and assemblies still ask them for it.
   if (expression === 'default' || expression.startsWith('*')) {
     const excepted = expression.split('!').slice(1);
@@ -59,10 +62,12 @@ export function intersectedConfs(descriptor: Descriptor, name: string): string[]
   return findConf(descriptor, name) ? [name] : name.split('+');
 }
 
-/** The confs that a dependency is mapped to from every part of an intersection. */
+/** The confs that a dependency is mapped to from every part of an intersection. Ivy skips leading parts with none. */
 export function intersectedTargets(descriptor: Descriptor, mapping: ConfMapping, conf: string): string[] {
   const common = intersectedConfs(descriptor, conf)
     .map((part) => [...withExtended(descriptor, [part])].flatMap((name) => mappedConfs(mapping, name)))
-    .reduce((a, b) => (a.includes('*') ? b : a.filter((name) => b.includes(name) || b.includes('*'))));
+    .reduce((a, b) =>
+      a.length === 0 || a.includes('*') ? b : a.filter((name) => b.includes(name) || b.includes('*')),
+    );
   return [...(mapping.get(conf) ?? []), ...common];
 }

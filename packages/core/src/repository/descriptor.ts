@@ -11,6 +11,10 @@ export interface Descriptor {
   readonly dependencies: readonly Dependency[];
   readonly excludes: readonly Rule[];
   readonly overrides: readonly Override[];
+  /** The first that matches a module counts. */
+  readonly conflictRules?: readonly ConflictRule[];
+  /** As `yyyyMMddHHmmss`. */
+  readonly publication?: string;
   readonly extra: Readonly<Record<string, string>>;
   readonly extraInfo: readonly ExtraInfo[];
   /** Descriptors that extend this one inherit its defaults. */
@@ -91,6 +95,13 @@ export interface Rule extends ModulePattern {
   readonly type: string;
   readonly ext: string;
   readonly confs: readonly string[];
+  readonly isFromPom?: boolean;
+}
+
+/** Names a conflict manager, or the revisions that may stay. */
+export interface ConflictRule extends ModulePattern {
+  readonly manager?: string;
+  readonly revisions?: readonly string[];
 }
 
 export interface Override extends ModulePattern {

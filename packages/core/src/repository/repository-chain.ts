@@ -11,8 +11,17 @@ import { DescriptorMemo } from './ivy/descriptor-memo';
 import { IvySource } from './ivy/ivy-source';
 import { parseLocation } from './location';
 import { compareVersions } from './maven/versions';
+import { formatId } from './module-id';
 import type { Lookup, ModuleSource, PomDocument, PublishedModule } from './module-source';
-import { acceptsRevision, acceptsStatus, baseRevision, compareRevisions, isDynamic, isSnapshot } from './revisions';
+import {
+  acceptsRevision,
+  acceptsStatus,
+  baseRevision,
+  compareRevisions,
+  isDynamic,
+  isKnownStatus,
+  isSnapshot,
+} from './revisions';
 import type { Freshness, Transport } from './transport';
 
 export interface ChainLookup extends Lookup {
@@ -60,6 +69,11 @@ export class RepositoryChain {
     for (const revision of await this.revisionsOf(id, lookup, id.revision)) {
       const found = await this.findFixed({ ...id, revision }, lookup);
       if (found && acceptsStatus(id.revision, found.descriptor.status)) return found;
+      if (found && !isKnownStatus(found.descriptor.status)) {
+        this.context.reporter.warn(
+          `${id.revision} passes over ${formatId(found.descriptor.id)}, as the rank of its status '${found.descriptor.status}' is unknown.`,
+        );
+      }
     }
     return undefined;
   }

@@ -74,6 +74,10 @@ export function acceptsRevision(
     : selector === revision;
 }
 
+export function isKnownStatus(status: string): boolean {
+  return statuses.includes(status);
+}
+
 export function acceptsStatus(selector: string, status: string): boolean {
   if (!selector.startsWith('latest.')) return true;
   const wanted = selector.slice('latest.'.length);

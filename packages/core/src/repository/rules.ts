@@ -1,6 +1,7 @@
 import type { Artifact } from '../api/modules';
 import type { Matcher, ModulePattern, Rule } from './descriptor';
 import type { ModuleName } from './module-id';
+import { descriptorArtifact } from './pattern';
 
 /** Throws a SyntaxError for a pattern that is none. */
 export function compilePattern(pattern: string, matcher: Matcher): RegExp {
@@ -33,7 +34,7 @@ export function matchesArtifact(rule: Rule, id: ModuleName, artifact: Artifact):
   );
 }
 
-/** A rule that names no artifact drops the module with all that it depends on. */
+/** A rule that covers the descriptor, as one that names no artifact does, drops the module with all that it depends on. */
 export function excludesModule(rule: Rule, id: ModuleName): boolean {
-  return matchesArtifact(rule, id, { name: '*', type: '*', ext: '*', extra: {} });
+  return matchesArtifact(rule, id, descriptorArtifact);
 }

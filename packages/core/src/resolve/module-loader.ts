@@ -1,9 +1,9 @@
 import type { Artifact, ModuleId } from '../api/modules';
 import { type Dependency, jarOf } from '../repository/descriptor';
-import { artifactKey, formatId, moduleKey, parseArtifactNotation } from '../repository/module-id';
+import { artifactKey, formatId, parseArtifactNotation } from '../repository/module-id';
 import { notCached, type PublishedModule } from '../repository/module-source';
 import { type ChainLookup, RepositoryChain } from '../repository/repository-chain';
-import { isDynamic } from '../repository/revisions';
+import { acceptsRevision, compareRevisions, isDynamic } from '../repository/revisions';
 import { isStowlineError, StowlineError } from '../support/error';
 import { type Lock, lockMismatch, notLocked } from './lock-file';
 import { frozenChain, type ModuleChain } from './module-chain';
@@ -43,7 +43,6 @@ export function digestsOf(module: PublishedModule): string[] {
 export class ModuleLoader {
   /** Every module that had a say in a resolution, evicted or not, by what was asked for. */
   readonly consulted = new Map<string, PublishedModule>();
-  private readonly pins: ReadonlyMap<string, string>;
   private readonly warned = new Set<string>();
 
   private constructor(
@@ -53,9 +52,7 @@ export class ModuleLoader {
     private readonly modules = new Map<string, Promise<Loaded>>(),
     private readonly files = new Map<string, Promise<string>>(),
     private readonly onFetched?: OnFetched,
-  ) {
-    this.pins = new Map(request.pins?.map((pin) => [moduleKey(pin), pin.revision]));
-  }
+  ) {}
 
   static async open(request: RepositoryRequest, lock?: Lock): Promise<ModuleLoader> {
     const chain = frozenChain() ?? (await RepositoryChain.open(request.repositories, request));
@@ -141,9 +138,16 @@ export class ModuleLoader {
     return loading;
   }
 
+  /** A conflict manager may have let several revisions be installed. */
+  private pinOf({ org, name, revision: selector }: Dependency): string | undefined {
+    const revisions = this.request.pins?.flatMap((pin) => (pin.org === org && pin.name === name ? pin.revision : []));
+    const latestFirst = revisions?.sort((a, b) => compareRevisions(b, a));
+    return latestFirst?.find((revision) => acceptsRevision(selector, revision)) ?? latestFirst?.[0];
+  }
+
   private async find(dependency: Dependency): Promise<PublishedModule> {
     const { org, name, revision: selector } = dependency;
-    const pin = this.lock ? this.lock.selectors[formatId(dependency)] : this.pins.get(moduleKey(dependency));
+    const pin = this.lock ? this.lock.selectors[formatId(dependency)] : this.pinOf(dependency);
     const id = { org, name, revision: (isDynamic(selector) && pin) || selector };
     const locked = this.lock?.modules[formatId(id)];
     if (this.lock && !locked) throw notLocked(formatId(id));

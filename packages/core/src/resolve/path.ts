@@ -15,6 +15,8 @@ interface Step {
 export interface Path {
   readonly steps: readonly Step[];
   readonly excludes: readonly Rule[];
+  /** The conf at the top. Ivy resolves each of those by itself. */
+  readonly scope: string;
 }
 
 export interface Mediated {
@@ -22,14 +24,15 @@ export interface Mediated {
   readonly reason?: DependencyEdge['reason'];
 }
 
-export const emptyPath: Path = { steps: [], excludes: [] };
+export const emptyPath: Path = { steps: [], excludes: [], scope: '' };
 
-export function extendPath(outer: Path, descriptor: Descriptor, confs: ReadonlySet<string>): Path {
+/** The excludes come from `confs`, and the revisions from `competing`. */
+export function extendPath(outer: Path, descriptor: Descriptor, confs: ReadonlySet<string>, competing = confs): Path {
   const direct = new Map<string, Dependency>();
   const excludes = [...outer.excludes, ...descriptor.excludes.filter((rule) => inConfs(rule, confs))];
-  const path = { steps: [...outer.steps, { descriptor, direct }], excludes };
+  const path = { ...outer, steps: [...outer.steps, { descriptor, direct }], excludes };
   for (const dependency of descriptor.dependencies) {
-    const isActive = [...confs].some((conf) => mappedConfs(dependency.mapping, conf).length > 0);
+    const isActive = [...competing].some((conf) => mappedConfs(dependency.mapping, conf).length > 0);
     if (!isActive || excludes.some((rule) => excludesModule(rule, dependency))) continue;
     const key = moduleKey(dependency);
     if (!direct.get(key)?.force) direct.set(key, mediate(dependency, path).dependency);
@@ -38,10 +41,10 @@ export function extendPath(outer: Path, descriptor: Descriptor, confs: ReadonlyS
 }
 
 /** An `override` or a forced dependency decides for all that lies beneath its module. The outermost wins. */
-export function mediate(dependency: Dependency, { steps }: Path): Mediated {
+export function mediate(dependency: Dependency, { steps }: Path, heedsForce = true): Mediated {
   for (const step of steps) {
     const own = step.direct.get(moduleKey(dependency));
-    if (own?.force) {
+    if (own?.force && heedsForce) {
       return {
         dependency: { ...dependency, revision: own.revision },
         reason: own.revision === dependency.revision ? undefined : 'forced',

@@ -3,14 +3,12 @@ import { type Descriptor, defaultDescriptor } from '../repository/descriptor';
 import { formatId, parseNotation } from '../repository/module-id';
 import type { PublishedModule } from '../repository/module-source';
 import { describeAssembly, describeModule, idOf } from './describe-module';
-import type { Caller, GraphNode, GraphRoot } from './graph';
+import { type Caller, configLabel, type GraphNode, type GraphRoot } from './graph';
 import { hostIncludingEverything } from './host-including-everything';
 import { chooseHost, type HostChoice } from './host-types';
 import { dependencyOn, type ModuleLoader } from './module-loader';
 import type { DependencyEdge, Resolution, ResolvedModule } from './resolution';
 import { resolveGraph } from './resolve-graph';
-
-const configLabel = 'the config';
 
 function nodesOf({ descriptor, edges }: Caller): GraphNode[] {
   return descriptor.dependencies.flatMap((dependency) => edges.get(dependency)?.node ?? []);

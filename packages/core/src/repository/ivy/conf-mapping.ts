@@ -1,4 +1,4 @@
-import { mappedConfs } from '../confs';
+import { groupMembers, mappedConfs } from '../confs';
 import type { Conf, ConfDefaults } from '../descriptor';
 
 export function splitList(list: string | undefined): string[] {
@@ -32,6 +32,11 @@ export class MappingBuilder {
 
   add(conf: string, targets: readonly string[]): void {
     const { confs, fail } = this.scope;
+    const members = groupMembers(confs, conf);
+    if (members) {
+      for (const member of members) this.add(member, targets);
+      return;
+    }
     const isDeclared = (name: string): boolean => confs.some((candidate) => candidate.name === name);
     const plain = conf.replace(/^!/, '');
     if (conf !== '*' && conf !== '%' && !isDeclared(plain) && !plain.split('+').every(isDeclared)) {

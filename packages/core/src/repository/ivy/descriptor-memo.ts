@@ -1,4 +1,4 @@
-import { toolVersion } from '../../support/version';
+import { toolBuild } from '../../support/version';
 import type { RepositoryContext } from '../context';
 import type { Dependency, Descriptor } from '../descriptor';
 import { MemoFile, memoPath } from '../memo-file';
@@ -12,7 +12,7 @@ export class DescriptorMemo {
   private readonly memo: MemoFile<StoredDescriptor>;
 
   constructor(context: RepositoryContext) {
-    this.memo = new MemoFile(memoPath(context, `descriptors-${toolVersion}-${context.limits.xmlDepth}`));
+    this.memo = new MemoFile(memoPath(context, `descriptors-${toolBuild}-${context.limits.xmlDepth}`));
   }
 
   get(sha256: string): Descriptor | undefined {

@@ -1,4 +1,4 @@
-import { withExtended } from '../confs';
+import { groupMembers, withExtended } from '../confs';
 import { type Conf, type ConfDefaults, publicConf } from '../descriptor';
 import type { XmlElement } from '../xml';
 import { splitList } from './conf-mapping';
@@ -32,6 +32,8 @@ export function completeConfs(declared: readonly Conf[], fail: (cause: string) =
 
   const parentsOf = (conf: Conf, parent: string): string[] => {
     if (byName.has(parent)) return [parent];
+    const members = groupMembers([...byName.values()], parent);
+    if (members) return members.filter((name) => name !== conf.name);
     const wildcard = /^\*(?:\((public|private)\))?$/.exec(parent);
     if (!wildcard) fail(`the conf '${conf.name}' extends '${parent}', which is not declared.`);
     return [...byName.values()]

@@ -1,6 +1,15 @@
-import type { Conf, ConfDefaults, Dependency, Matcher, ModulePattern, Override, Rule } from '../descriptor';
+import type {
+  Conf,
+  ConfDefaults,
+  ConflictRule,
+  Dependency,
+  Matcher,
+  ModulePattern,
+  Override,
+  Rule,
+} from '../descriptor';
 import { compilePattern } from '../rules';
-import { childrenNamed, type XmlElement } from '../xml';
+import { childAt, childrenNamed, type XmlElement } from '../xml';
 import { MappingBuilder, splitList } from './conf-mapping';
 import { confsOf, extraAttributes, flag, readArtifact } from './elements';
 
@@ -8,6 +17,8 @@ export interface DependencyScope {
   readonly org: string;
   readonly confs: readonly Conf[];
   readonly defaults: ConfDefaults;
+  /** For a rule that names none. */
+  readonly matcher: Matcher;
   fail(cause: string): never;
 }
 
@@ -15,12 +26,14 @@ const matchers: readonly Matcher[] = ['exact', 'regexp', 'exactOrRegexp', 'glob'
 const standardAttributes = 'org name rev revConstraint branchConstraint force transitive changing conf'.split(' ');
 
 function readPattern(element: XmlElement, scope: DependencyScope, others: readonly string[] = []): ModulePattern {
-  const { org = '*', module = '*', matcher: name = 'exact' } = element.attributes;
+  const { org = '*', module = '*', matcher: name = scope.matcher } = element.attributes;
   const matcher = matchers.find((known) => known === name) ?? scope.fail(`'${name}' is not a matcher.`);
   for (const pattern of matcher === 'exact' ? [] : [org, module, ...others]) {
     try {
       if (pattern !== '*') compilePattern(pattern, matcher);
     } catch {
+      // A plain name such as c++ is no regular expression.
+      if (!element.attributes.matcher) return { org, module, matcher: 'exact' };
       scope.fail(`'${pattern}' is not a pattern for the matcher '${matcher}'.`);
     }
   }
@@ -36,6 +49,18 @@ export function readOverrides(dependencies: XmlElement | undefined, scope: Depen
   return childrenNamed(dependencies, 'override').flatMap((element) =>
     element.attributes.rev ? [{ ...readPattern(element, scope), revision: element.attributes.rev }] : [],
   );
+}
+
+export function readConflictRules(root: XmlElement, scope: DependencyScope): ConflictRule[] {
+  const elements = [
+    ...childrenNamed(childAt(root, 'dependencies'), 'conflict'),
+    ...childrenNamed(childAt(root, 'conflicts'), 'manager'),
+  ];
+  return elements.map((element) => {
+    const { rev, name, manager = name } = element.attributes;
+    if (!rev && !manager) scope.fail(`a <${element.name}> needs a manager or 'rev'.`);
+    return { ...readPattern(element, scope), ...(rev ? { revisions: splitList(rev) } : { manager }) };
+  });
 }
 
 export function readDependency(element: XmlElement, scope: DependencyScope): Dependency {

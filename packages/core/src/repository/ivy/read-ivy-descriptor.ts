@@ -1,11 +1,12 @@
 import type { ExtraInfo, ModuleId } from '../../api/modules';
-import { findConf } from '../confs';
+import { findConf, groupMembers } from '../confs';
 import { type Conf, type ConfArtifact, type ConfDefaults, type Descriptor, jarOf } from '../descriptor';
 import { childAt, childrenNamed, invalidDescriptor, type XmlElement } from '../xml';
 import { splitList } from './conf-mapping';
 import { confsOf, extraAttributes, readArtifact, withoutPrefix } from './elements';
 import { completeConfs, readConf, readConfDefaults } from './read-confs';
-import { type DependencyScope, readDependency, readOverrides, readRule } from './read-dependencies';
+import { type DependencyScope, readConflictRules, readDependency, readOverrides, readRule } from './read-dependencies';
+import { unheededIn } from './unheeded';
 
 /** Finds the files that a descriptor refers to. */
 export interface DescriptorLinks {
@@ -60,8 +61,9 @@ function readPublications(element: XmlElement | undefined, name: string, scope: 
   const fallback = splitList(element.attributes.defaultconf || '*');
   return childrenNamed(element, 'artifact').map((child) => {
     const artifact = readArtifact(child, name);
-    const confs = confsOf(child, fallback);
-    const unknown = confs.find((conf) => conf !== '*' && !findConf(scope, conf));
+    const confs = confsOf(child, fallback).flatMap((conf) => groupMembers(scope.confs, conf) ?? conf);
+    const isKnown = (conf: string): boolean => findConf(scope, conf) !== undefined;
+    const unknown = confs.find((conf) => conf !== '*' && !isKnown(conf) && !conf.split('+').every(isKnown));
     if (unknown) scope.fail(`the artifact '${artifact.name}' is in the conf '${unknown}', which is not declared.`);
     return { artifact, confs };
   });
@@ -71,15 +73,6 @@ function readExtraInfo(info: XmlElement): ExtraInfo[] {
   return info.children
     .filter((child) => !infoChildren.includes(child.name))
     .map((child) => ({ name: withoutPrefix(child.name), attributes: extraAttributes(child, []), text: child.text }));
-}
-
-function conflictWarnings(root: XmlElement, file: string): string[] {
-  const rules = [
-    ...childrenNamed(childAt(root, 'dependencies'), 'conflict'),
-    ...childrenNamed(childAt(root, 'conflicts'), 'manager'),
-  ];
-  const isOther = rules.some(({ attributes }) => (attributes.manager ?? attributes.name) !== 'latest-revision');
-  return isOther ? [`${file} sets a conflict manager, which is ignored: the latest revision wins.`] : [];
 }
 
 export async function readIvyDescriptor(root: XmlElement, file: string, links: DescriptorLinks): Promise<Descriptor> {
@@ -106,7 +99,8 @@ export async function readIvyDescriptor(root: XmlElement, file: string, links: D
     fail,
   );
   const dependencies = childAt(root, 'dependencies');
-  const scope = { org, confs, defaults: readConfDefaults(dependencies, defaults), fail };
+  const matcher = version < '1.3' ? 'exactOrRegexp' : 'exact';
+  const scope: DependencyScope = { org, confs, defaults: readConfDefaults(dependencies, defaults), matcher, fail };
 
   return {
     id: { org, name, revision },
@@ -124,8 +118,10 @@ export async function readIvyDescriptor(root: XmlElement, file: string, links: D
       ...childrenNamed(dependencies, 'exclude').map((element) => readRule(element, scope)),
     ],
     overrides: readOverrides(dependencies, scope),
+    conflictRules: readConflictRules(root, scope),
+    publication: info.attributes.publication,
     extra: { ...inherited?.extra, ...extraAttributes(info, infoAttributes) },
     extraInfo: [...(inherited?.extraInfo ?? []), ...readExtraInfo(info)],
-    warnings: conflictWarnings(root, file),
+    warnings: unheededIn(root, file),
   };
 }

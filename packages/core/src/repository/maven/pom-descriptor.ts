@@ -64,6 +64,7 @@ function toDependency(declared: PomDependency): Dependency {
       type: '*',
       ext: '*',
       confs: ['*'],
+      isFromPom: true,
     })),
     extra: {},
   };
@@ -86,7 +87,10 @@ function dependenciesOf(id: ModuleId, pom: Pom): Dependency[] {
     const dependency = toDependency(declared);
     if (moduleKey(declared) !== moduleKey(id)) return [dependency];
     const isSameVersion = dependency.revision === baseRevision(id.revision);
-    return isSameVersion || dependency.artifacts.length > 0 ? [{ ...dependency, revision: id.revision }] : [];
+    if (isSameVersion) return [{ ...dependency, revision: id.revision }];
+    // As a range, the version that it cannot have is warned of.
+    const { hardRange = `[${dependency.revision}]` } = dependency;
+    return dependency.artifacts.length > 0 ? [{ ...dependency, revision: id.revision, hardRange }] : [];
   });
 }
 
