@@ -2,9 +2,12 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { StateLocation } from '../../state/index-file';
 import { StowlineError } from '../../support/error';
+import { pairObjects } from '../delta/pair-objects';
+import { lengthen, marksOf } from '../delta/short-manifest';
 import { installationPath } from '../release/installation-path';
 import type { Manifest } from '../release/manifest';
 import { writeStableCommand } from '../release/stable-command';
+import { Differences } from './differences';
 import { FleetLock } from './fleet-lock';
 import { readRecord, writeRecord } from './host-record';
 import { Ledger } from './ledger';
@@ -19,7 +22,9 @@ export class HostSession {
   readonly store: ReleaseStore;
   readonly lock: FleetLock;
   readonly ledger: Ledger;
+  readonly differences: Differences;
   private readonly location: StateLocation;
+  private marked: Manifest | undefined;
   private offered: { id: string; manifest: Manifest; keep: number } | undefined;
 
   constructor(
@@ -31,6 +36,7 @@ export class HostSession {
     const store = new ReleaseStore(join(installationDirectory, '.fleet'));
     this.location = location;
     this.store = store;
+    this.differences = new Differences(store);
     this.lock = new FleetLock(join(store.directory, 'lock'));
     this.ledger = new Ledger({
       read: () => readRecord(store.directory),
@@ -59,14 +65,20 @@ export class HostSession {
     return { ...this.ledger.state(), rival };
   }
 
+  marks(): string[] {
+    this.marked = this.manifests().at(-1);
+    return marksOf(this.marked);
+  }
+
   offer({ id, manifest: sent, keep }: Exchanges['offer'][0]): Exchanges['offer'][1] {
     this.store.enter();
-    const manifest = sent ?? this.store.manifestOf(id);
+    const manifest = sent ? lengthen(sent, this.marked) : this.store.manifestOf(id);
     const message = 'Another rollout has just removed this release from the host.';
     if (!manifest) throw new StowlineError({ code: 'LOCKED', message, hint: 'Run the command again.' });
     this.offered = { id, manifest, keep };
     this.ledger.offered = id;
-    return { missing: this.store.missing(manifest) };
+    const missing = this.store.missing(manifest);
+    return { missing, bases: missing.length > 0 ? pairObjects(manifest, missing, this.manifests()) : {} };
   }
 
   assemble(): void {
@@ -94,6 +106,13 @@ export class HostSession {
     }
     this.lock.release();
     this.store.leave();
+  }
+
+  /** The deployed one comes last. */
+  private manifests(): Manifest[] {
+    const { current = '' } = readRecord(this.store.directory);
+    const ids = [...this.store.releases().filter((id) => id !== current), current];
+    return ids.flatMap((id) => this.store.manifestOf(id) ?? []);
   }
 
   private get home(): string {

@@ -1,11 +1,11 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Problem } from '../../support/error';
-import type { Manifest } from '../release/manifest';
+import type { ShortManifest } from '../delta/short-manifest';
 import type { ReleaseInput } from '../release/running-release';
 import type { StableSite } from '../release/stable-command';
 import type { HostState, LockHolder, RolloutStamp } from './records';
 
-// The controller sends the receiver's code with every connection, so both ends always speak the same version.
+// The controller names the receiver's code by its hash, or sends it, so both ends always speak the same version.
 
 export type Counts = Record<'create' | 'update' | 'remove', number>;
 
@@ -81,9 +81,18 @@ export interface Exchanges {
   /** Keeps the lock from lapsing, and has no answer. */
   ping: [object, never];
   /** Commands then run from this release, and no longer from the deployed one. A known one needs no manifest. */
-  offer: [{ id: string; manifest?: Manifest; keep: number }, { missing: readonly string[] }];
+  offer: [
+    { id: string; manifest?: ShortManifest; keep: number },
+    { missing: readonly string[]; bases: Readonly<Record<string, string>> },
+  ];
+  /** Of the entries that an offer may refer to. */
+  marks: [object, readonly string[]];
   /** Its bytes follow the frame, and it has no answer. */
-  put: [{ name: string; size: number }, never];
+  put: [{ name: string; size: number; isDeflated?: boolean }, never];
+  /** These describe the object `base`, in Base64. `code` is the object that holds the patcher. */
+  outline: [{ base: string; code: string }, string];
+  signatures: [{ base: string; code: string; members: readonly number[] }, string];
+  patch: [{ base: string; code: string; name: string }, boolean];
   assemble: [object, object];
   run: [RunRequest, RunReply];
   note: [{ key: string; value: string | undefined }, object];
@@ -100,14 +109,21 @@ export type HostMessage =
   | { readonly type: 'refusal'; readonly problems: readonly Problem[] }
   | { readonly type: 'failure'; readonly problems: readonly Problem[] };
 
+/** What is put under this name is no object, and waits for the next `patch`. */
+export const patchName = 'patch';
+
 export const lengthBytes = 4;
 
-/** To the host: a length, and deflated JSON. */
-export function encodeRequest(request: Request): Buffer {
-  const body = deflateRawSync(JSON.stringify(request));
+/** To the host: a length, and a deflated text. */
+export function encodeFrame(text: string | Buffer): Buffer {
+  const body = deflateRawSync(text);
   const length = Buffer.alloc(lengthBytes);
   length.writeUInt32BE(body.length);
   return Buffer.concat([length, body]);
+}
+
+export function encodeRequest(request: Request): Buffer {
+  return encodeFrame(JSON.stringify(request));
 }
 
 export function decodeRequest(body: Buffer): Request {

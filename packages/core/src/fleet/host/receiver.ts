@@ -1,4 +1,4 @@
-// The host's end of a connection. It is sent on standard input, lives as long as that stays open, and is never stored.
+// The host's end of a connection. It lives as long as its standard input stays open.
 import { problemsOf } from '../../support/problems-of';
 import { ByteReader } from './byte-reader';
 import { leaseMs } from './fleet-lock';
@@ -14,6 +14,10 @@ function send(message: HostMessage): void {
 
 async function answer(session: HostSession, request: Request): Promise<unknown> {
   if (request.type === 'offer') return session.offer(request);
+  if (request.type === 'marks') return session.marks();
+  if (request.type === 'outline') return session.differences.outline(request);
+  if (request.type === 'signatures') return session.differences.signatures(request);
+  if (request.type === 'patch') return session.differences.patch(request);
   if (request.type === 'run') return session.run(request);
   if (request.type === 'look') return session.ledger.look();
   if (request.type === 'complete') return session.complete(request);
@@ -26,7 +30,7 @@ async function answer(session: HostSession, request: Request): Promise<unknown> 
 }
 
 async function serve(reader: ByteReader): Promise<void> {
-  send({ type: 'reply', value: {} });
+  send({ type: 'reply', value: true });
   const opening = await reader.request();
   if (opening?.type !== 'open') return;
   const hangUp = new AbortController();
@@ -45,7 +49,7 @@ async function serve(reader: ByteReader): Promise<void> {
   try {
     send({ type: 'reply', value: session.open() });
     for (let request = await reader.request(); request; request = await reader.request()) {
-      if (request.type === 'put') await session.store.receive(request.name, request.size, reader);
+      if (request.type === 'put') await session.store.receive(request, reader);
       else if (request.type !== 'ping') {
         const finish = (message: HostMessage): void => {
           working = undefined;

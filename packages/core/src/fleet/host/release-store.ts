@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { closeSync, existsSync, mkdirSync, openSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { inflateRawSync } from 'node:zlib';
 import { hashFile } from '../../repository/file-digests';
 import { StowlineError } from '../../support/error';
 import { namesIn, removeTree } from '../../support/files';
@@ -8,6 +9,7 @@ import { assembleRelease } from '../release/assemble-release';
 import { digestOf, idOf, isTool, type Manifest, objectsOf, readManifest } from '../release/manifest';
 import type { ByteReader } from './byte-reader';
 import { isAlive } from './fleet-lock';
+import { type Exchanges, patchName } from './protocol';
 
 /**
  * The releases on a host. `objects` holds each content once and is never linked to or touched, so that a file's times
@@ -64,17 +66,21 @@ export class ReleaseStore {
   }
 
   /** Stores nothing if the input ends early. */
-  async receive(name: string, size: number, reader: ByteReader): Promise<void> {
-    const temporary = join(this.incoming, 'object');
+  async receive({ name, size, isDeflated }: Exchanges['put'][0], reader: ByteReader): Promise<void> {
+    const temporary = this.temporary(name === patchName ? name : 'object');
     const hash = createHash('sha256');
     const descriptor = openSync(temporary, 'w', 0o600);
-    const isWhole = await reader
-      .pass(size, (bytes) => {
-        hash.update(bytes);
-        writeFileSync(descriptor, bytes);
-      })
-      .finally(() => closeSync(descriptor));
-    if (!isWhole) return;
+    const write = (bytes: Buffer): void => {
+      hash.update(bytes);
+      writeFileSync(descriptor, bytes);
+    };
+    try {
+      const packed: Buffer[] = [];
+      if (!(await reader.pass(size, isDeflated ? (bytes) => packed.push(bytes) : write)) || name === patchName) return;
+      if (isDeflated) write(inflateRawSync(Buffer.concat(packed)));
+    } finally {
+      closeSync(descriptor);
+    }
     if (hash.digest('hex') === digestOf(name)) return renameSync(temporary, this.object(name));
     throw new StowlineError({
       code: 'TRANSFER_DAMAGED',
@@ -116,7 +122,11 @@ export class ReleaseStore {
     for (const name of namesIn(this.object(''))) if (!needed.has(name)) rmSync(this.object(name));
   }
 
-  private object(name: string): string {
+  temporary(name: string): string {
+    return join(this.incoming, name);
+  }
+
+  object(name: string): string {
     return join(this.directory, 'objects', name);
   }
 }

@@ -80,7 +80,12 @@ describe('an Ansible listing', () => {
   test('gives values as a cloud plugin wraps them, and leaves other variables alone', () => {
     const variables = { ansible_host: { __ansible_unsafe: '10.0.0.1' }, ansible_port: '22', other: '{{ x }}' };
     expect(ansibleHosts(listingOf(variables), 'f')).toEqual([
-      { name: 'h', pools: ['outer', 'inner'], options: { address: '10.0.0.1', port: 22, sshOptions: [] }, defaults: { sshOptions: [] } },
+      {
+        name: 'h',
+        pools: ['outer', 'inner'],
+        options: { address: '10.0.0.1', port: 22, sshOptions: [] },
+        defaults: { sshOptions: [] },
+      },
     ]);
   });
 

@@ -7,6 +7,7 @@ import { throwProblems } from '../../support/error';
 import { suggest } from '../../support/suggest';
 import { type Inventory, loadInventory } from '../inventory/load-inventory';
 import { NodeSupply } from '../ssh/node-supply';
+import { ReleaseSender } from '../ssh/release-sender';
 import { Conductor } from './conductor';
 import { HostReleases } from './host-releases';
 import type { FleetObserver, FleetRequest, FleetResult } from './report';
@@ -60,7 +61,8 @@ async function run(
   if (command === 'deploy') checkOnce(options, inventory, session);
   const releases = new HostReleases(session);
   const nodes = new NodeSupply(session, releases.freezer.objects);
-  const chosen: SshContext = { session, fleet, releases, nodes, command, connectTimeout };
+  const sender = new ReleaseSender(releases.freezer.objects, fleet, session.reporter);
+  const chosen: SshContext = { session, sender, releases, nodes, command, connectTimeout };
   const other: SshContext = {
     ...chosen,
     command: 'history',
@@ -76,7 +78,12 @@ async function run(
     sleep: (ms) => sleep(ms, undefined, { signal }).catch(() => {}),
     now: () => performance.now(),
   });
-  return { environment, ...(await conductor.run().finally(() => releases.freezer.close())) };
+  try {
+    return { environment, ...(await conductor.run()) };
+  } finally {
+    sender.close();
+    await releases.freezer.close();
+  }
 }
 
 /** Runs a command on the hosts of an environment, over one connection each. Hosts' failures are in the result. */

@@ -1,11 +1,12 @@
-import type { FleetHost, FleetOptions } from '../../api/fleet';
+import type { FleetHost } from '../../api/fleet';
 import type { ConfiguredSession } from '../../run/session';
 import type { Problem } from '../../support/error';
 import type { Exchanges, RunReply, RunRequest } from '../host/protocol';
 import type { HostState, LockHolder } from '../host/records';
-import { idOf, objectsOf } from '../release/manifest';
+import { idOf } from '../release/manifest';
 import { Connection } from '../ssh/connection';
 import type { NodeSupply } from '../ssh/node-supply';
+import type { ReleaseSender } from '../ssh/release-sender';
 import type { Greeting, NoNode } from '../ssh/start-node';
 import { type HostLink, type LinkListener, type LinkRequest, untouched } from './host-link';
 import type { HostRelease, HostReleases } from './host-releases';
@@ -14,14 +15,12 @@ import { hostArguments } from './storable-site';
 
 export interface SshContext {
   readonly session: ConfiguredSession;
-  readonly fleet: FleetOptions;
+  readonly sender: ReleaseSender;
   readonly releases: HostReleases;
   readonly nodes: NodeSupply;
   readonly command: FleetCommand;
   readonly connectTimeout: number;
 }
-
-const defaultKeepReleases = 2;
 
 /** The way to a real host. */
 export class SshLink implements HostLink {
@@ -64,9 +63,9 @@ export class SshLink implements HostLink {
             onSending: () => listener.sending('Node'),
           });
     if (!greeting) return;
-    await connection.startReceiver();
     this.prepared = await releases.prepare(host, greeting, command);
-    const { manifest, label } = this.prepared;
+    const { place, manifest, label } = this.prepared;
+    await connection.startReceiver(place.installation);
     if (manifest && label) this.release = { id: idOf(manifest), label };
   }
 
@@ -79,22 +78,9 @@ export class SshLink implements HostLink {
   }
 
   async send(): Promise<void> {
-    const { fleet, releases } = this.context;
     const { manifest } = this.prepared ?? {};
-    if (!manifest || !this.release) return;
-    const { id } = this.release;
-    const isHeld = this.held.includes(id);
-    const keep = fleet.keepReleases ?? defaultKeepReleases;
-    const { missing } = await this.opened.request('offer', { id, manifest: isHeld ? undefined : manifest, keep });
-    if (isHeld && missing.length === 0) return;
-    // Only what was offered: a host has no say in what else this machine reads.
-    const wanted = new Set(missing);
-    const names = objectsOf(manifest).filter((name) => wanted.has(name));
-    for (const [position, name] of names.entries()) {
-      const progress = (): void => this.listener.sending(`${position + 1} of ${names.length} files`);
-      await this.opened.put(name, releases.freezer.objects.sourceOf(name), progress);
-    }
-    await this.opened.request('assemble', {});
+    if (manifest && this.release)
+      await this.context.sender.send(this.opened, { id: this.release.id, manifest }, this.held, this.listener.sending);
   }
 
   run({ args, ...request }: Omit<RunRequest, 'input'>): Promise<RunReply> {

@@ -5,16 +5,16 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { deflateRawSync } from 'node:zlib';
 import type { FleetHost } from '../../api/fleet';
 import { errorCode, type Problem, StowlineError } from '../../support/error';
+import { sha256 } from '../../support/hash';
 import { toolDirectory } from '../freeze/tool-entries';
 import { leaseMs } from '../host/fleet-lock';
-import { type Exchanges, encodeRequest, type HostMessage, type Request } from '../host/protocol';
+import { type Exchanges, encodeFrame, encodeRequest, type HostMessage, type Request } from '../host/protocol';
 import type { ObjectSource } from '../release/assemble-release';
 import { connectionFailure } from './connection-failure';
 import { sshArguments } from './ssh-arguments';
-import { remoteCommand } from './start-node';
+import { loadReceiver, remoteCommand } from './start-node';
 
 export interface ConnectionListener {
   log(line: string): void;
@@ -26,12 +26,7 @@ const mostNoiseKept = 2000;
 const closingMs = 30_000;
 const pingMs = leaseMs / 8;
 
-let packedReceiver: Buffer | undefined;
-
-function receiver(): Buffer {
-  packedReceiver ??= deflateRawSync(readFileSync(join(toolDirectory, 'receiver.js')));
-  return packedReceiver;
-}
+let receiver: { readonly text: Buffer; readonly sha256: string } | undefined;
 
 /** One `ssh` process, and the receiver at its other end. It carries one request at a time. */
 export class Connection {
@@ -55,7 +50,7 @@ export class Connection {
   ) {
     // Detached, so that Ctrl-C does not cut it: the rollout decides where to stop. Not execa, whose cost for each
     // process shows with many hosts.
-    const command = remoteCommand(host, receiver().length, this.marker);
+    const command = remoteCommand(host, this.marker);
     const ssh = spawn('ssh', sshArguments(host, command), { cwd, detached: true, windowsHide: true });
     this.stdin = ssh.stdin?.on('error', () => {});
     this.kill = (): void => void ssh.kill();
@@ -94,9 +89,12 @@ export class Connection {
   }
 
   /** Once Node has greeted. */
-  async startReceiver(): Promise<void> {
+  async startReceiver(installation: string): Promise<void> {
     this.wasOpen = true;
-    await this.exchange(receiver());
+    const text = receiver?.text ?? readFileSync(join(toolDirectory, 'receiver.js'));
+    receiver ??= { text, sha256: sha256(text) };
+    const isRunning = await this.exchange(encodeFrame(loadReceiver(installation, receiver.sha256)));
+    if (!isRunning) await this.exchange(encodeFrame(text));
   }
 
   /** Shows the host that the holder of its lock is alive. */
@@ -115,11 +113,11 @@ export class Connection {
     return this.exchange(encodeRequest({ type, ...body } as Request)) as Promise<Exchanges[Type][1]>;
   }
 
-  async put(name: string, source: ObjectSource, onProgress: () => void): Promise<void> {
+  async put(header: Omit<Exchanges['put'][0], 'size'>, source: ObjectSource, onProgress: () => void): Promise<void> {
     const size = typeof source === 'string' ? statSync(source).size : source.length;
     this.isPutting = true;
     try {
-      await this.write(encodeRequest({ type: 'put', name, size }));
+      await this.write(encodeRequest({ type: 'put', ...header, size }));
       if (size > 0) await this.writeBytesOf(source, size, onProgress);
     } finally {
       this.isPutting = false;

@@ -26,16 +26,19 @@ function oneLine(text: string): string {
 }
 
 /**
- * Says that Node has started, then runs the next `size` bytes of standard input. Nothing is sent before that, as a
+ * Says that Node has started, then runs a frame of standard input. Nothing is sent before that, as a
  * login script might eat it. It is in a syntax that a Node too old for the rest can still read.
  */
-function bootstrap(size: number): string {
+function bootstrap(): string {
   return oneLine(`var p=process,n=String.fromCharCode(10),u="";
     if(${tooOldExpression}){console.error("It is Node "+p.versions.node+".");p.exit(${exitCodes.tooOld})}
-    var i=p.stdin,b=Buffer.alloc(0);try{u=require("os").userInfo().username}catch(e){}
-    p.stdout.write(n+p.argv.slice(-1)+JSON.stringify({type:"reply",value:{node:p.versions.node,os:p.platform,arch:p.arch,user:u}})+n);
-    i.on("data",function f(d){b=Buffer.concat([b,d]);if(b.length<${size})return;i.pause();i.removeListener("data",f);
-    new Function("require","module",require("zlib").inflateRawSync(b).toString())(require,{})})`);
+    try{u=require("os").userInfo().username}catch(e){}
+    function run(text){new Function("require","module","ask","run",text)(require,{},ask,run)}
+    function ask(value){var i=p.stdin,b=Buffer.alloc(0);
+    p.stdout.write(n+p.argv.slice(-1)+JSON.stringify({type:"reply",value:value})+n);
+    i.on("data",function f(d){b=Buffer.concat([b,d]);if(b.length<4||b.length<4+b.readUInt32BE(0))return;
+    i.pause();i.removeListener("data",f);run(require("zlib").inflateRawSync(b.slice(4)).toString())}).resume()}
+    ask({node:p.versions.node,os:p.platform,arch:p.arch,user:u})`);
 }
 
 /**
@@ -50,8 +53,15 @@ const searching = oneLine(`marker=$1; code=$2; format=$3;
   case $(ldd /bin/sh 2>&1) in *musl*) musl=true ;; esac; command -v gzip >/dev/null && gzip=true;
   ask "$(printf "$format" "$(uname -sm)" $musl $gzip)"`);
 
-export function remoteCommand({ node = 'node' }: FleetHost, receiverSize: number, marker: string): string {
-  const code = bootstrap(receiverSize);
+/** Runs the receiver from the host's store, where it is a file of the tool. Answers `false` if it has to be sent. */
+export function loadReceiver(installation: string, sha256: string): string {
+  return `var text,top=${JSON.stringify(installation)}.replace(/^~(?=\\/)/,()=>require("os").homedir()),name="${sha256}";
+try{text=require("fs").readFileSync(top+"/.fleet/objects/"+name)}catch{}
+text&&require("crypto").createHash("sha256").update(text).digest("hex")===name?run(text.toString()):ask(false)`;
+}
+
+export function remoteCommand({ node = 'node' }: FleetHost, marker: string): string {
+  const code = bootstrap();
   const format = '{"type":"reply","value":{"system":"%s","musl":%s,"gzip":%s}}';
   const words =
     node === 'node'
