@@ -12,8 +12,6 @@ const dist = join(root, 'dist');
 const entryPoints = {
   'native-import': 'packages/core/src/scripts/native-import.ts',
   worker: 'packages/core/src/workers/worker.ts',
-  'start-release': 'packages/core/src/fleet/release/start-release.ts',
-  receiver: 'packages/core/src/fleet/host/receiver.ts',
   index: 'packages/core/src/index.ts',
   run: 'packages/cli/src/index.ts',
   intershop: 'packages/plugins-intershop/src/index.ts',
@@ -88,6 +86,19 @@ const own = {
   supported: { 'dynamic-import': false },
 };
 await build({ ...own, entryPoints });
+// These say NODE_TOO_OLD before all else, and so must be in a syntax that an old Node can read.
+const checksNode = { target: 'es2017', inject: ['packages/core/src/fleet/release/refuse-old-node.ts'] };
+await build({ ...own, ...checksNode, entryPoints: ['packages/core/src/fleet/release/start-release.ts'] });
+// The receiver is sent with every connection. It loads the other from the host's store, so neither may need a neighbour.
+await build({
+  ...common,
+  entryPoints: {
+    receiver: 'packages/core/src/fleet/host/receiver.ts',
+    patcher: 'packages/core/src/fleet/delta/patcher.ts',
+  },
+  outdir: dist,
+  minify: true,
+});
 // One function, which the launcher compiles and calls.
 const command = await build({
   ...own,
@@ -118,6 +129,7 @@ const commandHash = createHash('sha256')
   .digest('hex');
 await build({
   ...common,
+  ...checksNode,
   entryPoints: { deploy: 'packages/cli/src/launch.ts' },
   outdir: dist,
   define: { COMMAND_HASH: JSON.stringify(commandHash) },
