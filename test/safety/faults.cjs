@@ -1,7 +1,7 @@
 // Preloaded into the real command, so that the product needs no hook for tests. FAULT is JSON:
 //   log      a file that gets a line for each call that changes or flushes the disk
 //   how      a signal to raise, an error code to throw, 'hold' to wait for the file `until`, or 'run' to run `script`
-//   at       the number of the call that it happens before, counted from 1 among those that match `match`
+//   at       the number of the call that it happens before, counted from 1 among those that match `match`, or 'each'
 const childProcess = require('node:child_process');
 const fs = require('node:fs');
 const { isMainThread } = require('node:worker_threads');
@@ -33,7 +33,7 @@ function wrap(module, name, describe, after) {
       const line = describe(...args);
       if (line && !line.includes(process.env.STOWLINE_HOME)) {
         if (log) fs.appendFileSync(log, `${line}\n`);
-        if (how && inWorker !== isMainThread && pattern.test(line) && ++count === at) strike(line);
+        if (how && inWorker !== isMainThread && pattern.test(line) && (++count === at || at === 'each')) strike(line);
       }
       const result = real(...args);
       after?.(result, ...args);

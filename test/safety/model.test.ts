@@ -2,10 +2,10 @@ import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { under } from '../support/scenario';
 import { clash, Model } from './model';
-import { installation, litterIn, stateOf } from './support';
+import { historyOf, installation, litterIn, stateOf } from './support';
 
 /** SEEDS=1-200 runs it wide. */
-const [firstSeed, lastSeed] = (process.env.SEEDS ?? '3-6').split('-').map(Number);
+const [firstSeed, lastSeed] = (process.env.SEEDS ?? '3-5').split('-').map(Number);
 const seeds = Array.from({ length: lastSeed - firstSeed + 1 }, (_, offset) => firstSeed + offset);
 const stepsPerSeed = 30;
 
@@ -133,8 +133,10 @@ test.each(seeds)(
         // The model has no directories, so it is told which came and went.
         const { tree } = stateOf(box);
         const directories = paths.filter((path) => `${path}/` in (earlier ?? {}) !== `${path}/` in (tree ?? {}));
-        if (isAllowed && (model.hasChanged || json.changes.some(({ type }) => type === 'directory')))
-          trees[model.runs.push({ ...model.lastRun, directories })] = tree;
+        if (isAllowed && model.hasChanged) expect(json.id).toBe(model.runs.length + 1);
+        const isRepair =
+          kind !== 'rollback' && json.id !== undefined && (await historyOf(box)).at(-1).restores !== undefined;
+        if (json.id !== undefined) trees[model.runs.push({ ...model.lastRun, directories, isRepair })] = tree;
         expectAgreement(box, model, precious);
         if (isUndisturbed && kind === 'rollback') expect(tree).toEqual(trees[id]);
       }

@@ -29,12 +29,15 @@ export class Model {
     );
   }
 
+  /** A repair belongs to the release before it, and is not undone. */
   rollBack(id) {
+    while (this.runs[id]?.isRepair) id++;
     const undone = this.runs.slice(id);
-    const displaced = new Set(
-      undone.flatMap(({ before, after }) =>
-        [...before.disk].flatMap(([path, { content }]) => (after.disk.get(path)?.content === content ? [] : content)),
-      ),
+    const displaced = this.runs.flatMap(({ before, after }) =>
+      [...before.disk].flatMap(([path, { content }]) => (after.disk.get(path)?.content === content ? [] : content)),
+    );
+    const deployed = [...this.index].flatMap(([path, { content }]) =>
+      this.disk.get(path)?.content === content ? content : [],
     );
     const [wanted, obsolete, records] = [[], [], []];
     const paths = undone
@@ -43,24 +46,35 @@ export class Model {
     for (const path of new Set(paths.map(([path]) => path))) {
       const wrote = ({ before, after, directories }) =>
         directories.includes(path) || !same(before.disk.get(path), after.disk.get(path));
-      const noted = ({ before, after }) => {
+      const noted = ({ before, after, kept }) => {
         const [a, b] = [before.index.get(path), after.index.get(path)];
-        return !same(a, b) || a?.set !== b?.set;
+        return !same(a, b) || a?.set !== b?.set || kept.includes(path);
       };
       const first = undone.find((run) => wrote(run) || noted(run));
       if (!first) continue;
-      const record = first.before.index.get(path);
+      const [record, current, live] = [first.before.index.get(path), this.index.get(path), this.disk.get(path)];
       const writer = undone.find(wrote);
-      const found = writer?.before.disk.get(path);
-      const candidates = [found?.content, this.index.get(path)?.content, ...displaced];
-      const entry = record && (record.link || candidates.includes(record.content)) ? record : found;
-      if (writer && entry) {
-        if (entry.link || displaced.has(entry.content) || this.disk.get(path)?.content === entry.content)
-          wanted.push({ path, entry, record });
+      if (!writer && (!record || !current || same(record, current))) {
+        records.push([path, record]);
         continue;
       }
-      if (writer && this.index.has(path)) obsolete.push(path);
-      records.push([path, record]);
+      const wasSeen = record && (first === writer || (first.after.index.has(path) && first.before.disk.has(path)));
+      const found = (wasSeen ? first : writer)?.before.disk.get(path);
+      const isUntouched = !live || (live.content === current?.content && live.link === current?.link);
+      const choices = !record
+        ? [found]
+        : isKept(path) && wasSeen && found && isUntouched
+          ? [found, record]
+          : [record, found];
+      const isAtHand = (entry) =>
+        !entry || entry.link || [...displaced, ...deployed, live?.content].includes(entry.content);
+      const position = choices.findIndex(isAtHand);
+      if (position < 0 || (!writer && !choices[position])) continue;
+      if (choices[position]) wanted.push({ path, entry: choices[position], record });
+      else {
+        if (current) obsolete.push(path);
+        records.push([path, record]);
+      }
     }
     return this.#run(wanted, obsolete, records);
   }
@@ -69,6 +83,7 @@ export class Model {
     const before = { disk: new Map(this.disk), index: new Map(this.index) };
     const [disk, index] = [new Map(this.disk), new Map(this.index)];
     const isGuarded = (path) => isKept(path) && !same(before.disk.get(path), before.index.get(path));
+    const kept = [];
     const inTheWay = [...index.keys()].filter((ours) => wanted.some(({ path }) => isBeneath(ours, path)));
     for (const path of [...obsolete, ...inTheWay]) {
       if (!isGuarded(path)) disk.delete(path);
@@ -76,6 +91,7 @@ export class Model {
     }
     for (const { path, entry, record } of wanted) {
       if (isGuarded(path) && !same(disk.get(path), entry)) {
+        if (disk.has(path) && !same(index.get(path), record)) kept.push(path);
         if (index.has(path)) index.set(path, { ...index.get(path), set: record?.set ?? index.get(path).set });
         continue;
       }
@@ -87,7 +103,7 @@ export class Model {
     if (paths.some((a) => paths.some((b) => isBeneath(a, b)))) return false;
     const differs = (a, b) => [...a.keys(), ...b.keys()].some((path) => !same(a.get(path), b.get(path)));
     this.hasChanged = differs(before.disk, disk) || differs(before.index, index);
-    this.lastRun = { before, after: { disk: new Map(disk), index: new Map(index) } };
+    this.lastRun = { before, kept, after: { disk: new Map(disk), index: new Map(index) } };
     Object.assign(this, { disk, index });
     return true;
   }

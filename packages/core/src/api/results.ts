@@ -53,6 +53,8 @@ export interface RunEntry extends Identity {
   readonly outcome: 'passed' | 'unfinished' | 'failed' | 'reverted';
   /** Why it did not pass. It stays when a later run passes the steps that were left. */
   readonly error?: { readonly code: string; readonly message: string; readonly step?: string };
+  /** The target is as it found it: it never got to the files, or all of it was undone. The way back passes it by. */
+  readonly isVoid?: boolean;
   /** Set when the entry stands for several failures in a row. */
   readonly attempts?: number;
   /** The tasks of a partial run. */

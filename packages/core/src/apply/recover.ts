@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { InterruptedRun } from '../api/results';
+import { lastEntries } from '../state/history';
 import type { StateLocation } from '../state/index-file';
 import { namesIn, removeTree } from '../support/files';
 import type { Reporter } from '../support/reporter';
@@ -25,7 +26,8 @@ export async function recover(
   const files = new RunFiles(location);
   const run = findInterruptedRun(location);
   const journal = files.readJournal();
-  for (const directory of [location.stateDirectory, join(location.stateDirectory, 'bases')]) {
+  const { stateDirectory } = location;
+  for (const directory of [stateDirectory, join(stateDirectory, 'bases'), ...lastEntries(stateDirectory)]) {
     for (const name of namesIn(directory)) {
       const file = join(directory, name);
       const leftover = name.startsWith(leftoverPrefix) && files.readJournal(file);

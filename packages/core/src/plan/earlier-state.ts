@@ -33,6 +33,14 @@ export interface EarlierState {
   readonly wanted: Map<string, string>;
 }
 
+type Edits = 'merge' | 'keep' | 'overwrite';
+
+interface Choice {
+  /** Missing for nothing at all. */
+  readonly entry: Entry | undefined;
+  readonly caveat?: Caveat;
+}
+
 export interface UndoneRun extends Displaced {
   readonly isRepair: boolean;
 }
@@ -44,7 +52,7 @@ export interface EarlierStateRequest {
   readonly disk: Disk;
   readonly copies: KeptCopies;
   /** What the path's handler does with an edit. Without it, exactly what was found is put back. */
-  readonly editsAt: ((path: string) => 'merge' | 'keep' | 'overwrite') | undefined;
+  readonly editsAt: ((path: string) => Edits) | undefined;
   /** Paths that cannot be changed, and must not hold up the others. */
   readonly spared: ReadonlySet<string>;
 }
@@ -78,36 +86,38 @@ class Reconstruction implements EarlierState {
   /** `rows` say how the path stood before each run that touched it or its record. */
   async add(path: string, rows: Rows, isMended: boolean): Promise<void> {
     const { index, editsAt, spared } = this.request;
-    const { record, was } = rows[0];
+    const { record, action } = rows[0];
     const current = index.records.get(path);
-    const written = rows.find(({ action }) => action);
-    if (spared.has(path)) return this.leave(path, record);
     const edits = record && record.type !== 'directory' ? editsAt?.(path) : undefined;
-    const isUnchanged = !current || (sameMeaning(record, current) && edits !== 'merge');
-    if (!written && (!edits || isUnchanged)) return void this.records.set(path, record);
-    if (!record || !editsAt) return this.bringBack(path, record, written?.was) ? undefined : this.leave(path, record);
-    if (edits === 'merge' && current && (await this.bringBackMerged(path, rows, current))) return;
-
-    const found = was ?? written?.was;
-    const hadDrift = rows[0] === written || was ? !(was && sameEntry(was, record)) : false;
-    if (
-      edits &&
-      edits !== 'overwrite' &&
-      hadDrift &&
-      was &&
-      !this.hasDrift(path, current) &&
-      this.bringBack(path, record, was)
-    )
-      return void (edits === 'keep' && this.caveats.set(path, 'edited'));
-    if (this.bringBack(path, record, record)) {
-      const hadEdits = edits === 'merge' ? rows.some((row) => row.was && row.was !== row.record) : hadDrift;
-      if (edits && hadEdits && !isMended) this.caveats.set(path, 'pristine');
-    } else if ((hadDrift || rows[0] !== written) && (found || written) && this.bringBack(path, record, found))
-      this.caveats.set(path, found ? 'edited' : 'deleted');
-    else this.leave(path, record);
+    const note = (caveat: Caveat | undefined): void => {
+      if (caveat && !(caveat === 'pristine' && isMended)) this.caveats.set(path, caveat);
+    };
+    if (spared.has(path)) return this.leave(path, record);
+    const isUnchanged = !edits || !current || (sameMeaning(record, current) && edits !== 'merge');
+    if (isUnchanged && !rows.some(({ action }) => action)) return void this.records.set(path, record);
+    if (edits === 'merge' && current && (await this.bringBackMerged(path, rows, current)))
+      return note(action === 'create' ? 'pristine' : undefined);
+    const choice = this.choices(path, rows, edits).find(({ entry }) => this.bringBack(path, record, entry));
+    return choice ? note(choice.caveat) : this.leave(path, record);
   }
 
-  private hasDrift(path: string, current: IndexRecord | undefined): boolean {
+  /** What the path may become, the best first. */
+  private choices(path: string, rows: Rows, edits: Edits | undefined): Choice[] {
+    const { record, was, action } = rows[0];
+    const written = rows.find(({ action }) => action);
+    if (!record || !this.request.editsAt) return [{ entry: written?.was }];
+    const hadDrift = was ? !sameEntry(was, record) : action !== undefined;
+    const hadEdits = hadDrift || (edits === 'merge' && rows.some((row) => row.was && row.was !== row.record));
+    const shipped: Choice = { entry: record, caveat: edits && hadEdits ? 'pristine' : undefined };
+    const found = was ?? written?.was;
+    const asFound: Choice[] =
+      (found || written) && (hadDrift || !action) ? [{ entry: found, caveat: found ? 'edited' : 'deleted' }] : [];
+    const keepsEdit = edits && edits !== 'overwrite' && hadDrift && was && !this.hasDrift(path);
+    return keepsEdit ? [...asFound, shipped] : [shipped, ...asFound];
+  }
+
+  private hasDrift(path: string): boolean {
+    const current = this.request.index.records.get(path);
     const actual = this.request.disk.hashed(path);
     return actual !== undefined && !(current && sameContent(actual, current));
   }

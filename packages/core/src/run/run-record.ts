@@ -125,7 +125,7 @@ export class RunRecord {
     this.whileTidying(() => {
       if (this.id === undefined && (!isFull || readLastRun(site.stateDirectory)?.outcome === 'passed')) return;
       for (const entry of chainOf(readHistory(site.stateDirectory)).toReversed()) {
-        if (entry.outcome !== 'passed' && (entry.id === this.id || entry.command === 'deploy'))
+        if (entry.outcome !== 'passed' && (entry.id === this.id || (isFull && entry.command === 'deploy')))
           this.rewrite({ ...entry, outcome: 'passed' });
         if (!isFull || !isRepair(entry)) break;
       }
@@ -186,7 +186,8 @@ export class RunRecord {
 
   private takesOver({ changes, records }: Plan): boolean {
     const { header, state } = this.run;
-    if (state.index.header || !header || chainOf(this.open()).length > 0) return false;
+    if (state.index.records.size > 0 || state.index.skippedLines?.size || !header || chainOf(this.open()).length > 0)
+      return false;
     const targets = [header.localDirectory, header.shareDirectory];
     return targets.some((target) => namesIn(target).length > 0) || records.size > changes.length;
   }

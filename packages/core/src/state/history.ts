@@ -9,8 +9,6 @@ import { encodeState, readStateValue, type StateFormat } from './state-file';
 export interface RunSummary extends RunEntry {
   /** The run whose result it started from; 0 for none. These links are the way back. */
   readonly found: number;
-  /** The target is as it found it: it never got to the files, or all of it was undone. The way back passes it by. */
-  readonly isVoid?: boolean;
   /** It is a first deployment into a folder that held files, to which a rollback can return. */
   readonly tookOver?: boolean;
   /** The merge bases that going back needs. */
@@ -44,6 +42,13 @@ function idsIn(stateDirectory: string): number[] {
     .filter((name) => /^\d+$/.test(name))
     .map(Number)
     .sort((a, b) => a - b);
+}
+
+/** The folders of the entries that the last run may have been writing in. */
+export function lastEntries(stateDirectory: string): string[] {
+  return idsIn(stateDirectory)
+    .slice(-2)
+    .map((id) => join(historyDirectory(stateDirectory), String(id)));
 }
 
 function fromVersion1(summary: RunSummary, directory: string, isLast: boolean): RunSummary {

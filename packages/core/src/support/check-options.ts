@@ -39,6 +39,8 @@ export function checkPlainData(what: string, value: unknown): void {
 function problemWith(what: string, key: string, kinds: string, value: unknown): Problem | undefined {
   if (typeof value === 'string' && value.includes('\0') && !kinds.includes('*'))
     return { code: 'INVALID_OPTION', message: `'${key}' of ${what} holds a NUL character.`, hint: 'Remove it.' };
+  if (Array.isArray(value) && value.some((item) => kindOf(item) === 'Promise'))
+    return { code: 'INVALID_OPTION', message: `'${key}' of ${what} holds a Promise.`, hint: 'Put await before it.' };
   if (value === undefined ? !kinds.endsWith('!') : kinds.includes(kindOf(value))) return undefined;
   const hint = `Set '${key}' to a value of type ${kinds.replace(/[!*]/g, '').replaceAll('|', ' or ')}.${waysOut[kindOf(value)] ?? ''}`;
   return value === undefined

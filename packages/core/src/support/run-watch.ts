@@ -36,9 +36,17 @@ export class RunWatch {
 
   /** An error that nothing awaited, or a script's `process.exit`. */
   fail(error: unknown): void {
+    // A script's exit comes twice: from the call, and as the error that the call throws.
     if (this.seen.has(error)) return;
     this.seen.add(error);
-    this.end(isStowlineError(error) || error instanceof Error ? error : new Error(errorMessage(error)), 'failure');
+    const problem = {
+      code: 'SCRIPT_FAILED',
+      message: `A promise or timer that nothing awaits has failed: ${errorMessage(error)}`,
+      hint: 'Await it in the script that starts it, or catch its error.',
+    };
+    const known = isStowlineError(error) ? error : new StowlineError(problem, { cause: error });
+    if (known !== error && error instanceof Error) known.stack = error.stack;
+    this.end(known, 'failure');
   }
 
   /** The event loop has run dry, so what is awaited will never settle. */
