@@ -15,7 +15,7 @@ const flow = [
   ['plan'],
   ['apply'],
   ['run'],
-  ['services', 'variables', 'assembly', 'explain', 'init', 'testing'],
+  ['services', 'variables', 'assembly', 'explain', 'edits', 'init', 'testing'],
   ['fleet'],
   ['index'],
 ];

@@ -252,7 +252,7 @@ class World {
       const warnings = json.warnings.filter(
         (warning) => warning.includes(`out/${path} `) && !warning.includes('has been merged'),
       );
-      const facts = { result: after[path], live: before[path], then: target.disk[path], shipped: target.shipped[path] };
+      const facts = { result: after[path], live: before[path], once: target.disk[path], shipped: target.shipped[path] };
       const fault = faultAfterRollback(path, {
         ...facts,
         newer: this.now.written[path],
@@ -261,7 +261,7 @@ class World {
       if (warnings.length === 0) expect([path, fault]).toEqual([path, undefined]);
       // With the history whole, only a file that somebody has been at can be beyond it.
       else
-        expect([path, target.meddled.has(path) || facts.then !== facts.shipped || this.now.isInexact]).toEqual([
+        expect([path, target.meddled.has(path) || facts.once !== facts.shipped || this.now.isInexact]).toEqual([
           path,
           true,
         ]);

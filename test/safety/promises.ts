@@ -35,15 +35,15 @@ export function deployed(path, { live, written, base, wanted }) {
 }
 
 /**
- * Why a rollback's result at one path is wrong, if it is. `then` is what the host had when the release last stood, and
+ * Why a rollback's result at one path is wrong, if it is. `once` is what the host had when the release last stood, and
  * `meddled` says that the operator has been at the file since.
  */
-export function faultAfterRollback(path, { result, live, then, shipped, newer, meddled }) {
-  if (handlerOf(path) !== 'merge' || [result, live, then, shipped].includes(undefined)) {
+export function faultAfterRollback(path, { result, live, once, shipped, newer, meddled }) {
+  if (handlerOf(path) !== 'merge' || [result, live, once, shipped].includes(undefined)) {
     const isOwnEdit = meddled && (result === live || result === shipped || result?.includes('mine'));
-    return result === then || isOwnEdit ? undefined : `it is ${result}, and was ${then}`;
+    return result === once || isOwnEdit ? undefined : `it is ${result}, and was ${once}`;
   }
-  const [now, before, earlier, original, later] = [result, live, then, shipped, newer ?? ''].map(parse);
+  const [now, before, earlier, original, later] = [result, live, once, shipped, newer ?? ''].map(parse);
   for (const key of Object.keys(original)) {
     const isNewEdit = isOperators(before[key]) && before[key] !== earlier[key] && before[key] !== later[key];
     const allowed = isNewEdit

@@ -38,6 +38,7 @@ export interface GlobalFlags {
   readonly stateDirectory?: string;
   /** Options of `deploy` and `plan`. */
   readonly switchEnvironment?: boolean;
+  readonly failOnConflict?: boolean;
   readonly move?: boolean;
   readonly json?: boolean;
   readonly quiet?: boolean;

@@ -52,6 +52,7 @@ function requestOf({ flags, command }: CommandLine, terminal: Terminal): RunRequ
     workers,
     sync,
     switchEnvironment,
+    failOnConflict: flags.failOnConflict,
     move,
     isForOtherHosts: command.isForOtherHosts,
     offline: flags.offline ?? false,

@@ -3,6 +3,10 @@ import { stateDirectoryOption } from '../global-options';
 
 const dryRun: OptionSpec = { flags: '--dry-run', description: 'show what would be done, and do nothing' };
 const html: OptionSpec = { flags: '--html <file>', description: 'also write a page for review, to open in a browser' };
+const onConflict: readonly OptionSpec[] = [
+  { flags: '--fail-on-conflict', description: 'stop at a merge conflict, before anything changes' },
+  { flags: '--no-fail-on-conflict', description: "go on despite the config's failOnConflict" },
+];
 const changesOfIdentity: readonly OptionSpec[] = [
   { flags: '--switch-environment', description: 'let the installation leave its environment' },
   { flags: '--move', description: 'remove the installation from its targets, and install it in the new ones' },
@@ -12,7 +16,7 @@ export const deploymentCommands: readonly CommandSpec[] = [
   {
     usage: 'deploy',
     summary: 'Install, upgrade, downgrade or repair',
-    options: [dryRun, ...changesOfIdentity],
+    options: [dryRun, ...onConflict, ...changesOfIdentity],
     examples: ['deploy deploy', 'deploy deploy --environment production -P heap=4g'],
     load: () => import('./deploy'),
   },
@@ -21,9 +25,10 @@ export const deploymentCommands: readonly CommandSpec[] = [
     summary: 'Show what deploy would do',
     options: [
       { flags: '--diff', description: 'show filtered content and modes' },
-      { flags: '--check', description: 'exit with 3 if anything would change' },
+      { flags: '--check', description: 'exit with 3 if anything would change, or a conflict is open' },
       { flags: '--validate', description: 'also run the validate actions, on a preview of the target' },
       html,
+      ...onConflict,
       ...changesOfIdentity,
     ],
     examples: ['deploy plan --diff', 'deploy plan --html review.html'],

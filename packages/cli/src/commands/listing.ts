@@ -13,7 +13,7 @@ export async function run({
   if (flags.html !== undefined) {
     const { listingReport } = await import('../report/listing-report');
     const { writeReport } = await import('../report/write-report');
-    writeReport(flags.html, listingReport(listing, session, [...terminal.warnings]), options);
+    writeReport(flags.html, await listingReport(listing, session, [...terminal.warnings]), options);
   }
   const counts = { ok: 0, modified: 0, missing: 0, 'type-changed': 0, unreadable: 0, unknown: 0 };
   for (const { state } of resources) counts[state]++;

@@ -15,5 +15,8 @@ export async function run({
     writeReport(flags.html, await planReport(result, [...terminal.warnings]), options);
   }
   showRunResult(result, terminal, flags.diff ? await diffsOf(result) : undefined);
-  return flags.check && (result.changes.length > 0 || result.interrupted) ? exitCodes.differences : exitCodes.done;
+  const hasConflict = result.notices.some(({ outcome }) => outcome === 'conflict');
+  return flags.check && (result.changes.length > 0 || result.interrupted || hasConflict)
+    ? exitCodes.differences
+    : exitCodes.done;
 }

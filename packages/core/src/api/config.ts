@@ -42,6 +42,8 @@ export interface DeploymentConfig extends VariablesConfig, FleetConfig {
   readonly modificationPriorities?: readonly string[];
   /** Also removes unknown files from a declared directory that is no longer wanted. */
   readonly purgeUnknownFiles?: boolean;
+  /** A merge conflict stops a deploy before anything changes. */
+  readonly failOnConflict?: boolean;
   /** The only user who may change this installation. */
   readonly user?: string;
   /** For scripts to read: Stowline itself sets no group. */

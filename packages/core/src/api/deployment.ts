@@ -77,6 +77,11 @@ export interface Permissions extends Declarations {
 export interface HandlerOptions extends DestinationSelection {
   /** One of the config's `modificationPriorities`. Default: `'default'`. */
   readonly priority?: string;
+  /**
+   * Where backups and the new version of a conflict go. Default: `'state'` in a folder named `*.d`, `cron.*` or
+   * `*-enabled`, whose every file is loaded, and else `'beside'`.
+   */
+  readonly sideFiles?: 'beside' | 'state';
 }
 
 export interface ModificationHandlers extends Declarations {

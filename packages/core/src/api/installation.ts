@@ -34,6 +34,8 @@ export interface ChangeOptions {
 export interface DeployOptions extends ChangeOptions {
   /** Lets an installation leave its environment where the config lists `environments`. */
   readonly switchEnvironment?: boolean;
+  /** Stops at a merge conflict, before anything changes. Default: as the config says. */
+  readonly failOnConflict?: boolean;
   /** Lets the installation move to other targets. */
   readonly move?: boolean;
 }

@@ -27,6 +27,7 @@ const configKinds: OptionKinds<DeploymentConfig> = {
   defaultModificationHandler: 'string|function',
   modificationPriorities: 'array',
   purgeUnknownFiles: 'boolean',
+  failOnConflict: 'boolean',
   user: 'string',
   userGroup: 'string',
   stateDirectory: 'string',

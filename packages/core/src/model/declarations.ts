@@ -56,6 +56,7 @@ export interface HandlerSpec {
   readonly priority: string;
   readonly handler: ModificationHandler | string;
   readonly suffix?: string;
+  readonly sideFiles?: string;
 }
 
 export interface ResourceSpec {

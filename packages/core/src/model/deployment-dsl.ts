@@ -9,7 +9,7 @@ import { createFileSets, type PathBases } from './file-sets';
 import { createFilters } from './filters-dsl';
 import { taskPath } from './task-names';
 
-const handlerKinds = { ...selectionKinds, priority: 'string' };
+const handlerKinds = { ...selectionKinds, priority: 'string', sideFiles: 'string' };
 
 function createHandlers({ handlers }: ProjectDeclarations, bases: PathBases): ModificationHandlers {
   const declare = (
@@ -23,6 +23,7 @@ function createHandlers({ handlers }: ProjectDeclarations, bases: PathBases): Mo
       priority: options.priority ?? 'default',
       handler,
       suffix,
+      sideFiles: options.sideFiles,
     });
   const builtIn =
     (handler: string) =>

@@ -94,12 +94,14 @@ export class Draft {
   }
 
   /** Copies a file or link to the first free name with this suffix, and returns that name. */
-  backUp(path: string, task: string, actual: Actual, suffix: string): string {
-    const { disk, desired } = this.input;
+  backUp(path: string, task: string, actual: Actual, suffix: string, stem = path): string {
+    const { disk, desired, records } = this.input;
     const isTaken = (name: string): boolean => disk.at(name) !== undefined || desired.has(name);
-    let name = path + suffix;
-    for (let counter = 1; isTaken(name); counter++) name = path + suffix + counter;
-    const copy = newDesired(name, undefined, actual.type === 'link' ? 'link' : 'file', actual.mode, {
+    let name = stem + suffix;
+    for (let counter = 1; isTaken(name); counter++) name = stem + suffix + counter;
+    // A secret that somebody laid open must not stay so in a copy that nothing looks after.
+    const mode = (records.get(path)?.flags ?? 0) & Flag.secret ? actual.mode & ~0o007 : actual.mode;
+    const copy = newDesired(name, undefined, actual.type === 'link' ? 'link' : 'file', mode, {
       task,
       running: true,
     });

@@ -70,7 +70,7 @@ async function planSwap(
   if (mayGo) {
     const other =
       outcome.action === 'backup' && actual.type !== 'other'
-        ? draft.backUp(path, claimant.task, actual, outcome.suffix)
+        ? draft.backUp(path, claimant.task, actual, outcome.suffix, outcome.stem)
         : undefined;
     draft.write(desired, actual, true);
     draft.notices.push({ path, kind, outcome: other ? 'backed-up' : 'overwritten', other });

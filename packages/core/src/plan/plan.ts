@@ -41,11 +41,12 @@ export interface Conflict {
   readonly base: string | undefined;
 }
 
+/** `stem` is the path that a side file's ending is added to, where that is not the file's own. */
 export type Outcome =
   | { readonly action: 'overwrite' | 'keep' }
-  | { readonly action: 'backup'; readonly suffix: string }
+  | { readonly action: 'backup'; readonly suffix: string; readonly stem?: string }
   | { readonly action: 'write'; readonly bytes: Uint8Array }
-  | { readonly action: 'conflict'; readonly conflicts: readonly string[] }
+  | { readonly action: 'conflict'; readonly conflicts: readonly string[]; readonly stem?: string }
   | { readonly action: 'refuse'; readonly problem: Problem };
 
 export interface PlanInput {
@@ -55,5 +56,7 @@ export interface PlanInput {
   /** For an indexed path that nothing desires: has its task run, or ceased to exist? */
   isObsolete(path: string, record: IndexRecord): boolean;
   decide(conflict: Conflict): Promise<Outcome>;
+  /** The stem of a path's side files when they go to the state. */
+  asideOf?(path: string): string;
   readonly purgeUnknownFiles: boolean;
 }

@@ -153,8 +153,8 @@ export function listingReportOf({ resources, interrupted }: Listing): ListingRep
   return { resources: resources.map(({ path, type, task, state }) => ({ path, type, task, state })), interrupted };
 }
 
-/** Compares the target with the index, and writes `listing.txt`. No script but the config is run. */
-export async function writeListing(session: Session, verify: boolean): Promise<Listing> {
+/** It writes nothing, and no script but the config is run. */
+export async function compareWithIndex(session: Session, verify: boolean): Promise<Listing> {
   const { stopwatch } = session.options;
   const interrupted = reportUnfinishedRun(session);
   const { index, suspects } = loadState(session, { verify });
@@ -172,7 +172,13 @@ export async function writeListing(session: Session, verify: boolean): Promise<L
   }
   resources.sort((a, b) => (a.path < b.path ? -1 : 1));
   resources.push(...(await listResources(session, index)));
-  const file = saveListing(session, resources);
-  stopwatch.lap('list');
-  return { resources, file, index, interrupted };
+  return { resources, index, interrupted };
+}
+
+/** Compares the target with the index, and writes `listing.txt`. */
+export async function writeListing(session: Session, verify: boolean): Promise<Listing> {
+  const listing = await compareWithIndex(session, verify);
+  const file = saveListing(session, listing.resources);
+  session.options.stopwatch.lap('list');
+  return { ...listing, file };
 }

@@ -8,6 +8,7 @@ import { MergeBases } from '../state/merge-bases';
 import { readPending } from '../state/pending';
 import { Flag, type Index, type IndexHeader } from '../state/records';
 import { writeRestingSets } from '../state/resting-file';
+import { throwProblems } from '../support/error';
 import { namesIn, statIfPresent } from '../support/files';
 import { sha256 } from '../support/hash';
 import { collectDesired, type DesiredState, resourceTypesOf } from '../tasks/collect-desired';
@@ -137,6 +138,8 @@ export async function prepareDeploy(
   const collect = async (): Promise<DesiredState & { keepBases(): void }> => {
     const collected = await collectDesired(graph, schedule, index, session.cacheDirectory, { resting, awaitsBuild });
     const { tree, unbuilt, emptySources } = collected;
+    if (!dryRun) throwProblems(collected.exposed);
+    for (const { message } of collected.exposed) session.reporter.warn(`${message} The real run would be refused.`);
     declareTargets(tree, config, index);
     for (const task of dryRun ? unbuilt : [])
       session.reporter.warn(

@@ -10,6 +10,7 @@ import type { ResourcePlan } from '../plan/plan-resources';
 import type { RunSummary } from '../state/history';
 import { MergeBases } from '../state/merge-bases';
 import type { Index, IndexHeader } from '../state/records';
+import { asidePathOf } from '../state/side-files';
 import { parentOf } from '../support/paths';
 import type { DesiredTree } from '../tasks/desired-tree';
 import type { Schedule } from '../tasks/schedule';
@@ -30,6 +31,8 @@ export interface PreparedRun {
   readonly restores?: number;
   /** Called again when steps have run, as they may have changed the target. */
   plan(suspects: readonly string[]): Promise<Plan>;
+  /** It changes nothing that an application reads. */
+  readonly hasNoSteps?: boolean;
   /** A rollback that leaves another run standing, even if no file differs. */
   readonly isOtherRun?: boolean;
   /** Lists the sources again, once the tasks that build them have run. */
@@ -70,13 +73,19 @@ export async function plannerFor(
   const { tree, handlers, isObsolete, purgeUnknownFiles = false } = intent;
   const disk = await observe(tree, index, suspects, session);
   session.options.stopwatch.lap('observe');
-  const context = handlers && { handlers, bases: new MergeBases(session.site.stateDirectory), limits: session.limits };
+  const context = handlers && {
+    handlers,
+    bases: new MergeBases(session.site.stateDirectory),
+    limits: session.limits,
+    location: session.site,
+  };
   const input: PlanInput = {
     desired: tree?.entries ?? new Map(),
     records: index.records,
     disk,
     isObsolete,
     purgeUnknownFiles,
+    asideOf: (path) => asidePathOf(session.site, path),
     async decide(conflict) {
       const bytes = intent.merged?.get(conflict.path);
       if (bytes) return { action: 'write', bytes };

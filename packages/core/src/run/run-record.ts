@@ -102,6 +102,8 @@ export class RunRecord {
     };
     const isRepair = (): boolean => run.command === 'deploy' && summary.found > 0 && keepsRelease(index, header, plan);
     const { applyPlan } = await import('../apply/transaction');
+    const { keepShipped, makeAsideFolders } = await import('./keep-shipped');
+    makeAsideFolders(site, plan);
     await applyPlan({
       ...session,
       location: site,
@@ -116,6 +118,7 @@ export class RunRecord {
     this.id = summary.id;
     this.isWritten = true;
     run.noteResting?.(plan, true);
+    this.whileTidying(() => keepShipped(site, plan, index, header));
   }
 
   /** All steps have passed. A full deploy that found the release in place thereby vouches for the run that brought it. */

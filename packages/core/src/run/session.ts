@@ -43,6 +43,8 @@ export interface RunOptions {
   readonly switchEnvironment?: boolean;
   /** The installation may move to other targets, whatever chose them. */
   readonly move?: boolean;
+  /** Overrules the config's setting. */
+  readonly failOnConflict?: boolean;
   /** An undeploy goes on past steps that fail. */
   readonly force?: boolean;
   /** A dry run runs the `validate` steps. */

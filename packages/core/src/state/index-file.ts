@@ -13,7 +13,7 @@ export interface StateLocation {
 
 const indexFormat: StateFormat = {
   name: 'index',
-  version: 1,
+  version: 2,
   whenDamaged:
     "Restore it from a backup, or move it away and run 'deploy deploy', which adopts every file that is already right. Nothing has been changed.",
 };

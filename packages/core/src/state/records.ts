@@ -63,6 +63,7 @@ export interface StoredHandler {
   /** The name of a built-in handler. */
   readonly handler: string;
   readonly suffix?: string;
+  readonly sideFiles?: string;
   readonly priority: string;
   readonly dir: string;
   readonly include?: readonly string[];

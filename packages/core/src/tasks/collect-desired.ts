@@ -24,6 +24,8 @@ export interface DesiredResource extends StoredResource {
 export interface DesiredState extends Omit<FileSetsResult, 'problems'> {
   readonly tree: DesiredTree;
   readonly resources: readonly DesiredResource[];
+  /** The secrets that the index would store. Only a run that writes it is refused. */
+  readonly exposed: readonly Problem[];
 }
 
 export interface CollectOptions {
@@ -141,7 +143,7 @@ export async function collectDesired(
   const resources = collectResources(projects, claimantOf, problems);
   problems.push(...tree.settle());
   problems.push(...threatsToOwnFiles(graph, tree));
-  problems.push(...secretsBoundForIndex(graph, tree, resources));
+  const exposed = secretsBoundForIndex(graph, tree, resources);
   const filters = projects.flatMap((project) => project.declarations.filters.all);
   problems.push(...(await runFilters(tree.entries.values(), filters, limits, site.reporter)));
   throwProblems(problems);
@@ -154,5 +156,5 @@ export async function collectDesired(
     index,
   );
   noteCopiedSecrets(tree, index, site.reporter);
-  return { tree, resources, ...sets };
+  return { tree, resources, exposed, ...sets };
 }
