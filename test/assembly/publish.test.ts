@@ -145,6 +145,7 @@ test('a layout that cannot tell artifacts or releases apart is refused', async (
   const flat = ['--ivy-pattern', '[module]-[revision].xml', '--artifact-pattern', '[module]-[type]-[revision].[ext]'];
   await box.deploy(...publish, ...flat);
   expect(readdirSync(box.path('repo')).filter((name) => !name.includes('.sha'))).toEqual([
+    'maven-metadata-web.xml',
     'web-1.xml',
     'web-local-1.zip',
     'web-share-1.zip',
@@ -179,9 +180,9 @@ needs('nginx').describe('to nginx with WebDAV', () => {
     box.write({ 'web/local/a': 'b' });
     expect(await codesOf(box, args, { env })).toEqual(['ALREADY_PUBLISHED']);
     expect(nginx.requests().flatMap(({ method, path }) => (method === 'PUT' ? path : []))).toEqual(
-      ['web-local-1.zip', 'web-1.jar', 'ivy-1.xml'].flatMap((name) =>
-        ['', '.sha1', '.sha256'].map((suffix) => `/ivy/o/web/1/${name}${suffix}`),
-      ),
+      ['web-local-1.zip', 'web-1.jar', 'ivy-1.xml']
+        .flatMap((name) => ['', '.sha1', '.sha256'].map((suffix) => `/ivy/o/web/1/${name}${suffix}`))
+        .concat('/ivy/o/web/maven-metadata.xml'),
     );
     await box.run(['deploy'], { env });
     expect(box.tree('out')).toEqual({ a: 'a' });

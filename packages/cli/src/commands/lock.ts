@@ -1,3 +1,4 @@
+import { lockSources } from '@stowline/core/fleet/entry';
 import { lockDeployment, type ResolveRequest } from '@stowline/core/resolve/entry';
 import { type RunOptions, resolveRequestOf, withConfig } from '@stowline/core/run/entry';
 import { exitCodes, type Invocation } from '../command';
@@ -16,18 +17,24 @@ function requestOf(options: RunOptions): Promise<ResolveRequest> {
 }
 
 export async function run({ flags, options, terminal }: Invocation<Flags>): Promise<number> {
+  const labels = { hostTypes: flags.alsoHostType, environments: flags.alsoEnvironment };
   const result = await lockDeployment(await requestOf(options), {
+    ...labels,
     write: !flags.check,
-    hostTypes: flags.alsoHostType,
-    environments: flags.alsoEnvironment,
     requestFor: (choice) => requestOf({ ...options, ...choice }),
+    lockSources: (components, lock) =>
+      lockSources(components, lock, {
+        ...labels,
+        sessionFor: (audience) => withConfig({ ...options, ...audience }, async (session) => session),
+      }),
   });
-  const { file, wasCurrent, changes, modules, artifacts } = result;
+  const { file, wasCurrent, changes, modules, artifacts, downloads } = result;
   terminal.result(
     () => result,
     () => changes.map(({ action, module }) => `${signs[action]} ${module}`).join('\n'),
   );
   const state = wasCurrent ? 'is up to date' : flags.check ? 'is out of date' : 'was written';
-  terminal.info(`${file} ${state}: ${counted(modules, 'module')}, ${counted(artifacts, 'artifact')}.`);
+  const more = downloads > 0 ? `, ${counted(downloads, 'download')}` : '';
+  terminal.info(`${file} ${state}: ${counted(modules, 'module')}, ${counted(artifacts, 'artifact')}${more}.`);
   return flags.check && !wasCurrent ? exitCodes.differences : exitCodes.done;
 }

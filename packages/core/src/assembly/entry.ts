@@ -1,5 +1,5 @@
 /** What the commands use of this folder. */
-export { type IvyRepository, ivy } from '../api/repositories';
+export { type IvyRepository, ivy, maven } from '../api/repositories';
 export type { BuildContext } from './build-context';
 export { type ComponentChange, compareAssemblies, type HostTypeComparison } from './compare';
 export { assemble } from './compose/assemble';

@@ -12,17 +12,19 @@ export const versionListName = 'maven-metadata.xml';
 export function versionListPath(ivyPattern: string, tokens: Tokens): string | undefined {
   const folder = revisionListing(ivyPattern, tokens)?.folder;
   const isShared = folder === revisionListing(ivyPattern, { ...tokens, module: `${tokens.module}-` })?.folder;
-  return folder === undefined ? undefined : posix.join(folder, (isShared ? `${tokens.module}-` : '') + versionListName);
+  return folder === undefined
+    ? undefined
+    : posix.join(folder, isShared ? `maven-metadata-${tokens.module}.xml` : versionListName);
 }
 
 /** Where a file cannot be written twice, each later edition of the list has a name of its own. The first is 1. */
 export function editionPath(path: string, edition: number): string {
-  return edition === 1 ? path : `${path.slice(0, -versionListName.length)}versions-${edition}.xml`;
+  return edition === 1 ? path : path.replace(/(^|\/)maven-metadata(?=[^/]*$)/, `$1versions-${edition}`);
 }
 
 /** For an index page or a folder, where the list lies among the revisions. */
 export function isVersionListFile(name: string): boolean {
-  return /(?:^|-)(?:maven-metadata[\w-]*|versions-\d+)\.xml(?:\.\w+)?$/.test(name);
+  return /^(?:maven-metadata|versions-\d+)(?:-.+)?\.xml(?:\.\w+)?$/.test(name);
 }
 
 export async function parseMetadata(bytes: Buffer, origin: string): Promise<XmlElement> {

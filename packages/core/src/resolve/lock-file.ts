@@ -4,8 +4,7 @@ import { readUnlessMissing } from '../repository/folder-transport';
 import { errorMessage, StowlineError } from '../support/error';
 
 export const lockFileName = 'deploy.lock.json';
-/** Version 2 adds `downloads`, which the reader of version 1 would drop when it locks again. */
-const version = 2;
+const version = 1;
 
 type Strings = Readonly<Record<string, string>>;
 
@@ -64,7 +63,7 @@ export async function readLock(baseDirectory: string): Promise<Lock | undefined>
   if (stored.version > version) {
     throw new StowlineError({
       code: 'LOCK_FILE_TOO_NEW',
-      message: `${file} has version ${stored.version}; this Stowline reads up to version ${version}.`,
+      message: `${file} has version ${stored.version}; this Stowline reads version ${version}.`,
       hint: 'Upgrade Stowline.',
     });
   }
@@ -82,8 +81,7 @@ export function formatLock({ selectors, modules, downloads = {} }: Lock): string
     key !== '' && isRecord(value)
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
       : value;
-  const stored =
-    Object.keys(downloads).length > 0 ? { version, selectors, modules, downloads } : { version: 1, selectors, modules };
+  const stored = { version, selectors, modules, ...(Object.keys(downloads).length > 0 && { downloads }) };
   return `${JSON.stringify(stored, sorted, 2)}\n`;
 }
 

@@ -1,4 +1,4 @@
-import { type BuildContext, type IvyRepository, ivy, type WriteOptions } from '@stowline/core/assembly/entry';
+import { type BuildContext, type IvyRepository, ivy, maven, type WriteOptions } from '@stowline/core/assembly/entry';
 import { defaultLimits, type RunOptions } from '@stowline/core/run/entry';
 import { cacheDirectory } from '@stowline/core/support/entry';
 import { usageError } from '../../usage-error';
@@ -8,11 +8,14 @@ export interface LayoutFlags {
   readonly ivyPattern?: string;
   readonly artifactPattern?: string;
   readonly ca?: string;
+  readonly clientCertificate?: string;
+  readonly clientKey?: string;
 }
 
 export interface WriteFlags extends LayoutFlags {
   readonly to: string;
   readonly overwrite?: boolean;
+  readonly serverId?: string;
 }
 
 const intershopLayout = {
@@ -20,26 +23,41 @@ const intershopLayout = {
   artifactPattern: '[organisation]/[module]/[revision]/[ext]s/[artifact]-[type](-[classifier])-[revision].[ext]',
 };
 
-export function repositoryOf(
+function connectionOf(
   location: string,
-  { layout, ivyPattern, artifactPattern, ca }: LayoutFlags,
-): IvyRepository {
+  { ca, clientCertificate: cert, clientKey: key }: LayoutFlags,
+): Pick<IvyRepository, 'ca' | 'clientCertificate'> {
   if (/^\s*https?:\/*[^/]*(?:@|:[^/]*\/.*@)/i.test(location)) {
     throw usageError(
       "The repository's URL holds credentials, which other users can read on a command line.",
       'Set STOWLINE_REPOSITORY_<HOST>_USERNAME and _PASSWORD (or _TOKEN), or use .netrc.',
     );
   }
-  const named = layout === 'intershop' ? intershopLayout : undefined;
+  if (key && !cert) throw usageError('--client-key needs --client-certificate.', 'Name the certificate too.');
+  return { ca, clientCertificate: cert && key ? { cert, key } : cert };
+}
+
+export function repositoryOf(location: string, flags: LayoutFlags): IvyRepository {
+  const named = flags.layout === 'intershop' ? intershopLayout : undefined;
   return ivy(location, {
-    ivyPattern: ivyPattern ?? named?.ivyPattern,
-    artifactPattern: artifactPattern ?? named?.artifactPattern,
-    ca,
+    ivyPattern: flags.ivyPattern ?? named?.ivyPattern,
+    artifactPattern: flags.artifactPattern ?? named?.artifactPattern,
+    ...connectionOf(location, flags),
   });
 }
 
 export function writeOptionsOf(flags: WriteFlags): WriteOptions {
-  return { to: repositoryOf(flags.to, flags), overwrite: flags.overwrite ?? false };
+  const { to, layout, serverId: id, overwrite = false } = flags;
+  if (layout === 'maven' ? (flags.ivyPattern ?? flags.artifactPattern) : id) {
+    throw usageError(
+      'Patterns are for Ivy layouts, and --server-id is for --layout maven.',
+      'Leave out the option that does not apply.',
+    );
+  }
+  return {
+    to: layout === 'maven' ? maven(to, { id, ...connectionOf(to, flags) }) : repositoryOf(to, flags),
+    overwrite,
+  };
 }
 
 export function buildContextOf(options: RunOptions): BuildContext {

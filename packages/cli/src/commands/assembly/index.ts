@@ -1,17 +1,24 @@
 import type { CommandSpec, OptionSpec } from '../../command';
 
-const layoutOptions: readonly OptionSpec[] = [
-  { flags: '--layout <name>', description: 'of the repository (default: gradle)', choices: ['gradle', 'intershop'] },
-  { flags: '--ivy-pattern <pattern>', description: 'the path of a descriptor, for another layout' },
-  { flags: '--artifact-pattern <pattern>', description: 'the path of an artifact, for another layout' },
-  { flags: '--ca <file>', description: 'certificate authorities to trust beside the usual ones' },
-];
+const ivyLayouts = ['gradle', 'intershop'];
 
-const writeOptions: readonly OptionSpec[] = [
+function layoutOptions(choices: string[]): OptionSpec[] {
+  return [
+    { flags: '--layout <name>', description: 'of the repository (default: gradle)', choices },
+    { flags: '--ivy-pattern <pattern>', description: 'the path of a descriptor, for another layout' },
+    { flags: '--artifact-pattern <pattern>', description: 'the path of an artifact, for another layout' },
+    { flags: '--ca <file>', description: 'certificate authorities to trust beside the usual ones' },
+    { flags: '--client-certificate <file>', description: 'PEM or PKCS #12, for a server that asks for one' },
+    { flags: '--client-key <file>', description: "its key, unless the certificate's file holds it" },
+  ];
+}
+
+const targetOptions: readonly OptionSpec[] = [
   { flags: '--to <repository>', description: 'a folder, or a URL that takes PUT', required: true },
   { flags: '--overwrite', description: 'replace a release that is there with other content' },
-  ...layoutOptions,
 ];
+
+const writeOptions: readonly OptionSpec[] = [...targetOptions, ...layoutOptions(ivyLayouts)];
 
 const readOptions: readonly OptionSpec[] = [
   {
@@ -19,17 +26,22 @@ const readOptions: readonly OptionSpec[] = [
     description: "an Ivy repository; may be repeated (default: the config's)",
     repeats: true,
   },
-  ...layoutOptions,
+  ...layoutOptions(ivyLayouts),
 ];
 
 export const assemblyCommands: readonly CommandSpec[] = [
   {
     usage: 'publish <folder...>',
     summary: 'Pack components, as their publish.config.ts says, and write them to a repository',
-    options: writeOptions,
+    options: [
+      ...targetOptions,
+      ...layoutOptions([...ivyLayouts, 'maven']),
+      { flags: '--server-id <id>', description: "the server in Maven's settings.xml that has the credentials" },
+    ],
     examples: [
       'deploy publish ./web --to ./repo',
       'deploy publish . --to https://repo.example.com/ivy -P version=1.4.0',
+      'deploy publish ./web --to https://repo.example.com/releases --layout maven',
     ],
     load: () => import('./publish'),
   },

@@ -82,7 +82,7 @@ async function pack(
       throw invalid(`${first?.file} and ${second.file} both publish ${formatId(id)}.`, 'Give each its own id.');
     const declared = [...members.map(formatId), ...(config.dependencies ?? [])];
     const dependencies = declared.map((definition) => dependencyOf(definition, all));
-    return releaseOf(id, config, await packFiles(config, id, packing), { dependencies });
+    return { ...releaseOf(id, config, await packFiles(config, id, packing), { dependencies }), dependencies };
   } catch (error) {
     throw scriptError(error, packing.file);
   }

@@ -1,4 +1,4 @@
-import { createReadStream, createWriteStream, mkdtempSync, renameSync } from 'node:fs';
+import { createReadStream, createWriteStream, mkdtempSync, readFileSync, renameSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import fsExtra from 'fs-extra';
@@ -6,7 +6,7 @@ import { hashFile } from '../../repository/file-digests';
 import { errorMessage, isStowlineError, StowlineError } from '../../support/error';
 import { flushPath, namesIn, statIfPresent } from '../../support/files';
 import { throwIfInterrupted } from '../../support/interruption';
-import type { Destination, Upload } from './release';
+import type { Destination, Stored, Upload } from './release';
 
 async function stage(file: string, content: Upload['content']): Promise<void> {
   await fsExtra.outputFile(file, 'file' in content ? '' : content);
@@ -17,17 +17,44 @@ async function stage(file: string, content: Upload['content']): Promise<void> {
 
 /** Stages a release beside the modules, and moves it into place with one rename where the layout allows that. */
 export class FolderDestination implements Destination {
+  readonly isRemote = false;
+
   constructor(
     readonly location: string,
     private readonly signal: AbortSignal,
   ) {}
 
-  async digestOf(path: string): Promise<string | undefined> {
+  async look(path: string, options?: { whole: boolean }): Promise<Stored | undefined> {
     const file = join(this.location, path);
-    return statIfPresent(file)?.isFile() ? hashFile(file, 'sha256') : undefined;
+    const stats = statIfPresent(file);
+    if (!stats?.isFile()) return undefined;
+    return {
+      size: stats.size,
+      sha256: hashFile(file, 'sha256'),
+      bytes: options?.whole ? readFileSync(file) : undefined,
+    };
   }
 
-  async write(uploads: readonly Upload[], options: { directory?: string; replace: boolean }): Promise<void> {
+  async list(folder: string): Promise<string[]> {
+    return namesIn(join(this.location, folder));
+  }
+
+  put(upload: Upload): Promise<void> {
+    return this.write([upload], (staged) => this.moveIn(staged, upload.path));
+  }
+
+  putDirectory(directory: string, uploads: readonly Upload[], replace: boolean): Promise<void> {
+    return this.write(uploads, (staged) => this.moveDirectoryIn(staged, directory, replace));
+  }
+
+  /** A rename replaces any file, so none has to go first. */
+  async remove(): Promise<boolean> {
+    return false;
+  }
+
+  async close(): Promise<void> {}
+
+  private async write(uploads: readonly Upload[], move: (staged: string) => void): Promise<void> {
     let staging: string | undefined;
     try {
       await fsExtra.ensureDir(this.location);
@@ -37,8 +64,7 @@ export class FolderDestination implements Destination {
         throwIfInterrupted(this.signal);
         await stage(join(staged, path), content);
       }
-      if (options.directory === undefined) for (const { path } of uploads) this.moveIn(staged, path);
-      else this.moveDirectoryIn(staged, options.directory, options.replace);
+      move(staged);
     } catch (cause) {
       if (isStowlineError(cause)) throw cause;
       const message = `Cannot write to ${this.location}: ${errorMessage(cause)}`;
@@ -49,8 +75,6 @@ export class FolderDestination implements Destination {
       if (staging) await fsExtra.remove(staging);
     }
   }
-
-  async close(): Promise<void> {}
 
   private moveIn(staged: string, path: string): void {
     const final = join(this.location, path);

@@ -1,31 +1,8 @@
 import type { Artifact, ExtraInfo } from '../../api/modules';
 import type { Conf, ConfArtifact, Dependency, Descriptor, ModulePattern, Rule } from '../../repository/descriptor';
-import { invalid } from '../../support/check-options';
-
-type Attributes = Readonly<Record<string, string | false | undefined>>;
+import { type Attributes, element, escaped, startTag, xmlDocument } from './xml-writer';
 
 const namespaces = { 'xmlns:e': 'http://ant.apache.org/ivy/extra', 'xmlns:m': 'http://ant.apache.org/ivy/maven' };
-const entities: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
-
-function escaped(text: string): string {
-  if (/[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u.test(text)) {
-    throw invalid(`${JSON.stringify(text)} holds a character that XML forbids.`, 'Remove the control character.');
-  }
-  return text.replace(/[&<>"\t\n\r]/g, (character) => entities[character] ?? `&#${character.charCodeAt(0)};`);
-}
-
-function startTag(name: string, attributes: Attributes): string {
-  const written = Object.entries(attributes).map(([key, value]) =>
-    typeof value === 'string' ? ` ${key}="${escaped(value)}"` : '',
-  );
-  return `<${name}${written.join('')}`;
-}
-
-function element(name: string, attributes: Attributes, children: readonly string[][] = []): string[] {
-  const lines = children.flat().map((line) => `  ${line}`);
-  const start = startTag(name, attributes);
-  return lines.length === 0 ? [`${start}/>`] : [`${start}>`, ...lines, `</${name}>`];
-}
 
 function prefixed(extra: Readonly<Record<string, string>>): Attributes {
   return Object.fromEntries(
@@ -107,5 +84,5 @@ export function formatDescriptor(descriptor: Descriptor): Buffer {
       ...descriptor.overrides.map((rule) => element('override', { ...patternAttributes(rule), rev: rule.revision })),
     ]),
   ]);
-  return Buffer.from(`<?xml version="1.0" encoding="UTF-8"?>\n${root.join('\n')}\n`);
+  return xmlDocument(root);
 }

@@ -76,6 +76,16 @@ export function isCertificateFailure(error: unknown): boolean {
   return /CERT|SIGNATURE|SSL|TLS|UND_ERR_PRX/.test(errorCode(error) ?? '');
 }
 
+function connectionHint(url: URL, error: unknown): string {
+  const code = errorCode(error) ?? '';
+  // Under TLS 1.3 a server that misses the client's certificate may simply hang up.
+  if (url.protocol === 'https:' && /ALERT|ECONNRESET|UND_ERR_SOCKET/.test(code))
+    return 'The server ended the connection. Check the network, or `clientCertificate` if it asks for one.';
+  return isCertificateFailure(error)
+    ? "If a private authority signed the server's certificate, name its PEM file in the repository's `ca`."
+    : 'Check the address, the network and the proxy variables. --offline uses what is cached.';
+}
+
 export function connectionFailure(url: URL, error: unknown, attempts: number): StowlineError {
   const proxy = proxyFor(url);
   const route = proxy ? ` through the proxy ${proxy.origin}` : '';
@@ -84,10 +94,6 @@ export function connectionFailure(url: URL, error: unknown, attempts: number): S
   return new StowlineError({
     code: isCertificate ? 'TLS_FAILED' : 'REPOSITORY_UNREACHABLE',
     message: `No complete answer from ${publicUrl(url)}${route} in ${attempts} attempt${attempts === 1 ? '' : 's'}: ${cause}`,
-    hint: isCertificate
-      ? /ALERT/.test(errorCode(error) ?? '')
-        ? "The server ended the handshake. If it asks for a certificate, check the repository's `clientCertificate`."
-        : "If a private authority signed the server's certificate, name its PEM file in the repository's `ca`."
-      : 'Check the address, the network and the proxy variables. --offline uses what is cached.',
+    hint: connectionHint(url, error),
   });
 }

@@ -16,7 +16,7 @@ import { isOtherVersionPolicy, reasonOf } from './server-reason';
 export type Upload = Uint8Array | { readonly file: string };
 
 interface HttpRequest {
-  readonly method: 'GET' | 'HEAD' | 'PUT';
+  readonly method: 'GET' | 'HEAD' | 'PUT' | 'DELETE';
   readonly url: URL;
   readonly headers?: Readonly<Record<string, string>>;
   readonly upload?: Upload;
@@ -95,6 +95,10 @@ export class HttpClient {
     await this.send({ method: 'PUT', url: urlIn(this.root, path), headers, upload }, ({ body }) => body.dump());
   }
 
+  async remove(path: string): Promise<void> {
+    await this.send({ method: 'DELETE', url: urlIn(this.root, path) }, ({ body }) => body.dump());
+  }
+
   async close(): Promise<void> {
     this.context.signal?.removeEventListener('abort', this.interrupt);
     this.closing.abort();
@@ -156,7 +160,7 @@ export class HttpClient {
       this.context.reporter.debug(`${method} ${publicUrl(url)}: ${status}`);
 
       const location = response.headers.location?.toString();
-      const isRedirect = (upload ? [307, 308] : [301, 302, 303, 307, 308]).includes(status);
+      const isRedirect = (upload || method === 'DELETE' ? [307, 308] : [301, 302, 303, 307, 308]).includes(status);
       if (!isRedirect || !location || !URL.canParse(location, url.href) || hops.length > mostRedirects) return response;
       const next = new URL(location, url);
       if (next.protocol !== 'https:' && next.protocol !== url.protocol) return response;

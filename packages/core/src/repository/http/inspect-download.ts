@@ -33,7 +33,11 @@ function isWebPage(head: string, url: string, contentType: string): boolean {
 
 /** Keeps a login page that was sent with status 200 out of the cache. */
 export async function refuseWebPage(file: string, url: string, contentType: string): Promise<void> {
-  const { head } = await readEnds(file);
+  refuseWebPageIn((await readEnds(file)).head, url, contentType);
+}
+
+/** `head` is the start of the body, as Latin-1. */
+export function refuseWebPageIn(head: string, url: string, contentType: string): void {
   if (!(url.endsWith('/') ? /<input[^>]{1,500}type=["']?password/i.test(head) : isWebPage(head, url, contentType)))
     return;
   throw new StowlineError({

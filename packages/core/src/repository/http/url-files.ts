@@ -86,7 +86,10 @@ export class UrlFiles {
   private async clientFor(url: URL, own: ConnectionOptions): Promise<HttpClient> {
     const { HttpClient } = await import('./http-client');
     const near = this.repositoryAt(url);
-    const shared: HttpOptions = near?.repository ?? {};
+    const shared: HttpOptions =
+      near?.repository.format === 'maven'
+        ? await (await import('../maven/settings')).withMavenSettings(near.repository, this.context, { mirrors: false })
+        : (near?.repository ?? {});
     const hasUser = url.username !== '' || url.password !== '';
     const options: HttpOptions = {
       ...shared,
