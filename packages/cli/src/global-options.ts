@@ -2,7 +2,10 @@ import type { OptionSpec } from './command';
 import { usageError } from './usage-error';
 
 export const globalOptions: readonly OptionSpec[] = [
-  { flags: '-c, --config <file>', description: 'the config (default: the nearest deploy.config.ts upwards)' },
+  {
+    flags: '-c, --config <file>',
+    description: 'the config (default: the nearest deploy.config.ts or settings.gradle upwards)',
+  },
   { flags: '--host-type <name>', description: "overrides the config's hostType; the installation remembers it" },
   { flags: '--environment <name>', description: "overrides the config's environment; the installation remembers it" },
   { flags: '--host <name>', description: 'the name that scripts and variables see (default: this machine)' },
@@ -11,6 +14,8 @@ export const globalOptions: readonly OptionSpec[] = [
     flags: '--installation <folder>',
     description: "holds the state, and relative targets start here (default: the config's folder)",
   },
+  { flags: '-I, --init-script <file>', description: 'a Gradle init script, for a settings.gradle' },
+  { flags: '--repository <location>', description: "a repository in Intershop's layout, for a settings.gradle" },
   { flags: '--json', description: 'print one JSON object' },
   { flags: '-q, --quiet', description: 'print only warnings, errors and what was asked for' },
   { flags: '-v, --verbose', description: 'print every path' },
@@ -34,6 +39,8 @@ export interface GlobalFlags {
   readonly host?: string;
   readonly property?: readonly string[];
   readonly installation?: string;
+  readonly initScript?: string;
+  readonly repository?: string;
   /** An option of the commands that work from the state. */
   readonly stateDirectory?: string;
   /** Options of `deploy` and `plan`. */
@@ -51,7 +58,7 @@ export interface GlobalFlags {
   readonly profile?: boolean;
 }
 
-export function parseProperties(assignments: readonly string[] = []): Record<string, string> {
+function parseProperties(assignments: readonly string[] = []): Record<string, string> {
   const properties: Record<string, string> = Object.create(null);
   for (const assignment of assignments) {
     const equals = assignment.indexOf('=');
@@ -60,4 +67,10 @@ export function parseProperties(assignments: readonly string[] = []): Record<str
     properties[assignment.slice(0, equals)] = assignment.slice(equals + 1);
   }
   return properties;
+}
+
+/** The options for a `settings.gradle` are properties, so that `gradle.properties` can hold them too. */
+export function propertiesOf({ property = [], initScript, repository }: GlobalFlags): Record<string, string> {
+  const named = Object.entries({ initScript, repository }).filter(([, value]) => value !== undefined);
+  return parseProperties([...property, ...named.map(([name, value]) => `stowline.${name}=${value}`)]);
 }

@@ -3,7 +3,7 @@ import { problemsAt } from '@stowline/core/run/entry';
 import { errorCode, interruptedCode, RunWatch, redact, watchProcess } from '@stowline/core/support/entry';
 import { exitCodes } from './command';
 import { commands } from './commands';
-import { parseProperties } from './global-options';
+import { propertiesOf } from './global-options';
 import { Terminal } from './output/terminal';
 import { table } from './output/words';
 import { type CommandLine, parseCommandLine } from './program';
@@ -60,7 +60,7 @@ function requestOf({ flags, command }: CommandLine, terminal: Terminal): RunRequ
     allowEmptyTarget: flags.allowEmptyTarget ?? false,
     workingDirectory: process.cwd(),
     installation: flags.installation ?? (process.env.STOWLINE_INSTALLATION || undefined),
-    properties: parseProperties(flags.property),
+    properties: propertiesOf(flags),
     toolModules,
     reporter: terminal,
     print: (text) => terminal.print(text),

@@ -12,6 +12,14 @@ export type Mode = number | string;
 
 export type GeneratedContent = string | Uint8Array | (() => string | Uint8Array | Promise<string | Uint8Array>);
 
+export interface Placement {
+  /** Beneath `into`. */
+  readonly path?: string;
+  readonly mode?: Mode;
+  /** For the directories between `into` and the entry. */
+  readonly directoryMode?: Mode;
+}
+
 export interface FileSetOptions extends Selection {
   readonly from?: Source | readonly Source[];
   /** Generated files, by their path beneath `into`. */
@@ -20,6 +28,8 @@ export interface FileSetOptions extends Selection {
   readonly into?: string;
   /** New paths for old ones, after `include` and `exclude`. A path with no answer keeps its name. */
   readonly rename?: Readonly<Record<string, string>> | ((path: string) => string | undefined);
+  /** Decides on each selected entry, after `rename`. `null` leaves it out, and `undefined` as it is. */
+  readonly place?: (path: string, type: 'file' | 'directory' | 'link') => Placement | null | undefined;
   /** The mode of its files. */
   readonly mode?: Mode;
   /** Wins over other file sets at the same path: for overlays and fixes. */
@@ -47,6 +57,8 @@ export interface FileSetOptions extends Selection {
 
 export interface FileSet {
   readonly name: string;
+  /** Absolute. */
+  readonly into: string;
   from(...sources: Source[]): FileSet;
   include(...patterns: (string | PathPredicate)[]): FileSet;
   exclude(...patterns: (string | PathPredicate)[]): FileSet;

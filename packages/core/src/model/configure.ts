@@ -10,6 +10,7 @@ import { defaultScript } from './default-script';
 import { type Author, Evaluation } from './evaluation';
 import { type LocatedScript, locateFolderScript } from './locate-scripts';
 import { type ProjectGraph, ProjectNode } from './project-node';
+import { startGroovy } from './start-groovy';
 import { TaskRegistry } from './task-registry';
 
 export interface ConfigureRequest {
@@ -83,18 +84,27 @@ export async function configure(request: ConfigureRequest): Promise<ProjectGraph
   const components = listComponents(request).map(({ name, resolved, script }) => {
     const project = new ProjectNode(graph, name, resolved, root);
     if (script.file) project.directory = dirname(script.file);
-    return { project, file: script.file };
+    return { project, script };
   });
   for (const project of [root, ...components.map(({ project }) => project)]) graph.projects.set(project.path, project);
 
-  const runScript = (role: Author['role'], file: string, project: ProjectNode): Promise<void> =>
-    evaluation.run({ role, file, directory: dirname(file) }, async () => (await loadScript(file, loader))(project.api));
+  const assemblyScript = resolution.assembly && scripts.get(resolution.assembly);
+  const groovy = await startGroovy(graph, root, [assemblyScript, ...components.map(({ script }) => script)], loader);
+
+  const runScript = (
+    role: Author['role'],
+    { file = '', isGroovy }: LocatedScript,
+    project: ProjectNode,
+  ): Promise<void> =>
+    evaluation.run({ role, file, directory: dirname(file) }, async () =>
+      isGroovy ? groovy?.runScript(file, project.api) : (await loadScript(file, loader))(project.api),
+    );
   const runDefault = ({ api }: ProjectNode): unknown => {
     const offered = config.plugins.reduceRight<ComponentScript | undefined>(
       (script, plugin) => script ?? plugin.componentDefault?.(api),
       undefined,
     );
-    return (offered ?? defaultScript)(api);
+    return (offered ?? groovy?.componentDefault(api) ?? defaultScript)(api);
   };
 
   await evaluation.run(inConfig('plugin'), () => {
@@ -103,14 +113,16 @@ export async function configure(request: ConfigureRequest): Promise<ProjectGraph
     }
     for (const plugin of config.plugins) root.apply(plugin);
   });
-  const assemblyScript = resolution.assembly && scripts.get(resolution.assembly)?.file;
-  if (assemblyScript) await runScript('assembly', assemblyScript, root);
+  if (assemblyScript?.file) await runScript('assembly', assemblyScript, root);
   await evaluation.run(inConfig('operator'), () => config.values.configure?.(root.api));
-  for (const { project, file } of components) {
-    await (file
-      ? runScript('component', file, project)
+  groovy?.evaluated(root.api);
+  for (const { project, script } of components) {
+    await (script.file
+      ? runScript('component', script, project)
       : evaluation.run(inConfig('component'), () => runDefault(project)));
+    groovy?.evaluated(project.api);
   }
+  if (groovy) graph.config = { ...config, values: groovy.declare() };
   await evaluation.run(inConfig('operator'), () =>
     throwProblems([...graph.projects.values()].flatMap((project) => project.extensions.problems())),
   );

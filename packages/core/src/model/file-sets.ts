@@ -18,6 +18,7 @@ const fileSetKinds: OptionKinds<FileSetOptions> = {
   include: patternKinds,
   exclude: patternKinds,
   rename: 'object|function',
+  place: 'function',
   mode: 'number|string',
   replaces: 'boolean',
   winsOver: 'array',
@@ -77,6 +78,9 @@ function fileSetHandle(spec: Declaration & FileSetSpec, bases: PathBases): FileS
       handle.set({ [key]: [spec.options[key] ?? [], patterns].flat(2) });
   const handle: FileSet = {
     name: spec.name,
+    get into(): string {
+      return spec.into;
+    },
     from: (...sources) => handle.set({ from: [...spec.sources, ...sources] }),
     include: addPatterns('include'),
     exclude: addPatterns('exclude'),

@@ -22,7 +22,8 @@ import type { TaskRegistry } from './task-registry';
 
 /** What all projects of a run share. */
 export interface ProjectGraph {
-  readonly config: LoadedConfig;
+  /** Groovy scripts may add to its modification settings. */
+  config: LoadedConfig;
   readonly resolution: Pick<Resolution, 'assembly' | 'hostType' | 'environment' | 'remote'>;
   /** By path, the root first. */
   readonly projects: Map<string, ProjectNode>;

@@ -171,7 +171,7 @@ export async function prepareDeploy(
     // A step may have changed the files of a resting set.
     if (resting?.wakeSuspected(suspects)) desired = await collect();
     const { tree, unbuilt } = desired;
-    const { purgeUnknownFiles } = config.values;
+    const { purgeUnknownFiles } = graph.config.values;
     const { disk, makePlan } = await plannerFor(session, index, suspects, {
       tree,
       handlers,

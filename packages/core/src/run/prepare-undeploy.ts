@@ -30,7 +30,7 @@ export async function prepareUndeploy(
     site,
     isObsolete,
   });
-  const intent = { handlers, isObsolete, purgeUnknownFiles: config?.values.purgeUnknownFiles };
+  const intent = { handlers, isObsolete, purgeUnknownFiles: (graph?.config ?? config)?.values.purgeUnknownFiles };
   const emptied = isEnabled ? { assembly: undefined, components: [], fileSets: undefined, scripts: {} } : {};
   return {
     command: 'undeploy',

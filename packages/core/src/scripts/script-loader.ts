@@ -7,6 +7,7 @@ import { readUserText } from '../formats/text';
 import { errorCode, errorMessage, StowlineError } from '../support/error';
 import { suggest } from '../support/suggest';
 import { compileScript } from './compile-script';
+import { type GroovySupport, groovyModule, isGroovy, loadGroovy } from './groovy-support';
 import { resolveRelativeImport } from './resolve-import';
 import { rememberScript, scriptError } from './script-location';
 
@@ -66,7 +67,12 @@ export class ScriptLoader {
     private readonly cacheDirectory: string,
   ) {}
 
+  groovy(): Promise<GroovySupport> {
+    return loadGroovy(this.toolModules[groovyModule]);
+  }
+
   async defaultExportOf(file: string): Promise<unknown> {
+    if (isGroovy(file)) return (await this.groovy()).readConfig(file);
     const { exports } = await this.load(file);
     const named = exports as { __esModule?: boolean; default?: unknown } | undefined;
     return named?.__esModule ? named.default : exports;
