@@ -27,7 +27,7 @@ function sentenceOf(
     kept: 'is kept as it is.',
     'backed-up': `${is} backed up as ${printablePath(other)}.`,
     merged: `${is} merged with the new version.`,
-    conflict: `conflicts with the new version (${conflicts.join(', ')}). It stays as it is, and the new version ${dryRun ? 'will be' : 'is'} in ${printablePath(other)}. Take over what you need, then delete that file.`,
+    conflict: `conflicts with the new version (${conflicts.join(', ')}). It stays as it is, and the new version ${dryRun ? 'will be' : 'is'} in ${printablePath(other)}. Take over what you need, then delete that file; or choose --mine, --new or --tool for: ${terminal.commandLine('resolve', path)}`,
   };
   return `${printablePath(path)} ${causes[kind]}, and ${endings[outcome]}`;
 }

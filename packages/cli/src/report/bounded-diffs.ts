@@ -14,6 +14,13 @@ export interface BoundedDiffs {
   readonly remark: string;
 }
 
+export interface Candidate<Subject> {
+  readonly subject: Subject;
+  /** How much its diff has to read. */
+  readonly bytes: number;
+  diff(mostEdits: number): Promise<string>;
+}
+
 /** Local edits, then what a filter or a script wrote, then the other updates, removals and new files; small ones first. */
 function byImportance({ changes, notices }: RunResult): PathChange[] {
   const noticed = new Set(notices.flatMap(({ path, other }) => [path, other]));
@@ -56,14 +63,13 @@ function shorten(diff: string): string[] {
     : kept;
 }
 
-/** The diffs that matter most, up to what is quick to write and to open. */
-export async function boundedDiffs(result: RunResult): Promise<BoundedDiffs> {
-  const candidates = [...conflictsOf(result), ...byImportance(result).map((change) => [change, change] as const)];
-  const diffs = new Map<Change | Notice, string>();
+/** Makes diffs in the order given, up to what is quick to write and to open. */
+export async function withinBudget<Subject>(candidates: readonly Candidate<Subject>[]): Promise<Map<Subject, string>> {
+  const diffs = new Map<Subject, string>();
   const left = { ...budget };
-  for (const [subject, change] of candidates) {
+  for (const { subject, diff, bytes } of candidates) {
     if (Object.values(left).some((amount) => amount <= 0)) break;
-    const lines = await diffOf(change, result.index, mostLinesEach).then(shorten, (error: unknown) => [
+    const lines = await diff(mostLinesEach).then(shorten, (error: unknown) => [
       `(cannot be read: ${errorMessage(error)})`,
     ]);
     const text = lines.join('\n');
@@ -72,8 +78,21 @@ export async function boundedDiffs(result: RunResult): Promise<BoundedDiffs> {
     // Finding out that there are too many changes costs as much as the longest diff.
     left.lines -= text.endsWith('(too many changes to show)') ? mostLinesEach : lines.length;
     left.characters -= text.length;
-    left.bytesRead -= bytesToRead(change);
+    left.bytesRead -= bytes;
   }
+  return diffs;
+}
+
+/** The diffs of a plan that matter most. */
+export async function boundedDiffs(result: RunResult): Promise<BoundedDiffs> {
+  const candidates = [...conflictsOf(result), ...byImportance(result).map((change) => [change, change] as const)];
+  const diffs = await withinBudget<Change | Notice>(
+    candidates.map(([subject, change]) => ({
+      subject,
+      bytes: bytesToRead(change),
+      diff: (mostEdits) => diffOf(change, result.index, mostEdits),
+    })),
+  );
   const missing = candidates.length - diffs.size;
   const remark = `To keep this page quick, ${count(missing)} of ${counted(candidates.length, 'diff')} are left out. Edited and filtered files came first, then updates, removals and new files. 'deploy plan --diff' prints them all.`;
   return { diffs, remark: missing > 0 ? remark : '' };

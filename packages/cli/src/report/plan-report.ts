@@ -29,7 +29,7 @@ function categoryOf({ kind, outcome }: Notice): number {
 
 function noteOf({ path, kind, outcome, other, conflicts = [] }: Notice): string | undefined {
   if (outcome === 'conflict')
-    return `In conflict: ${conflicts.join(', ')}. The new version is put beside it, as ${basename(other ?? path)}.`;
+    return `In conflict: ${conflicts.join(', ')}. The new version is put ${other?.startsWith(path) ? `beside it, as ${basename(other)}` : `in ${other}`}.`;
   if (other) return `The backup will be ${other}.`;
   return kind === 'pre-existing' ? 'It was there before Stowline.' : undefined;
 }

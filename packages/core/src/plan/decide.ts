@@ -1,7 +1,9 @@
 import type { Limits } from '../api/limits';
 import type { Decision } from '../api/modification';
 import { scriptError } from '../scripts/script-location';
+import type { StateLocation } from '../state/index-file';
 import type { MergeBases } from '../state/merge-bases';
+import { asidePathOf, isInLoadedFolder } from '../state/side-files';
 import { type Problem, StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
 import { printablePath } from '../support/paths';
@@ -14,6 +16,7 @@ export interface DecisionContext {
   readonly handlers: Handlers;
   readonly bases: MergeBases;
   readonly limits: Limits;
+  readonly location?: StateLocation;
 }
 
 const defaultBackupSuffix = '-backup';
@@ -22,12 +25,23 @@ function liveSourceOf({ path, actual }: Conflict): ContentSource | undefined {
   return actual?.type === 'file' ? { file: path, size: actual.size ?? 0 } : undefined;
 }
 
-async function merge(conflict: Conflict, { bases, limits }: DecisionContext): Promise<Outcome> {
-  const { path, actual, desired, base } = conflict;
+const formerBasesOf = new WeakMap<DecisionContext, (path: string) => string | undefined>();
+
+async function baseOf({ path, kind, base }: Conflict, context: DecisionContext): Promise<string | undefined> {
+  if (base !== undefined || kind !== 'pre-existing' || !context.location) return base;
+  const lookUp = formerBasesOf.get(context) ?? (await import('./former-bases')).formerBases(context.location);
+  formerBasesOf.set(context, lookUp);
+  return lookUp(path);
+}
+
+async function merge(conflict: Conflict, context: DecisionContext): Promise<Outcome> {
+  const { path, actual, desired } = conflict;
+  const { bases, limits } = context;
   // A deleted file holds no edit to carry over, and the application needs it.
   if (!actual) return { action: 'overwrite' };
   const live = liveSourceOf(conflict);
   if (!live || !desired?.source) return { action: 'keep' };
+  const base = await baseOf(conflict, context);
   if (Math.max(sizeOf(live), sizeOf(desired.source)) > limits.filteredFileBytes) {
     return base === desired.content
       ? { action: 'keep' }
@@ -85,8 +99,13 @@ async function ask(handler: Handler, conflict: Conflict): Promise<Decision> {
   }
 }
 
-function backup(suffix: string, handler: Handler): Outcome {
-  if (suffix !== '' && !/[/\\\0]/.test(suffix)) return { action: 'backup', suffix };
+function stemOf(path: string, { sideFiles }: Handler, { location }: DecisionContext): string | undefined {
+  const goesToState = sideFiles === undefined ? isInLoadedFolder(path) : sideFiles === 'state';
+  return goesToState && location ? asidePathOf(location, path) : undefined;
+}
+
+function backup(suffix: string, handler: Handler, stem: string | undefined): Outcome {
+  if (suffix !== '' && !/[/\\\0]/.test(suffix)) return { action: 'backup', suffix, stem };
   const message = `${JSON.stringify(suffix)} cannot end the name of a backup.`;
   return {
     action: 'refuse',
@@ -100,10 +119,14 @@ export async function decide(conflict: Conflict, context: DecisionContext): Prom
     const handler = context.handlers.find(conflict.path, conflict.desired === undefined);
     const decision = await ask(handler, conflict);
     if (decision === 'abort') return { action: 'refuse', problem: aborted(conflict, handler) };
-    if (decision === 'merge') return await merge(conflict, context);
-    if (decision === 'backup') return backup(handler.suffix ?? defaultBackupSuffix, handler);
+    const stem = stemOf(conflict.path, handler, context);
+    if (decision === 'merge') {
+      const outcome = await merge(conflict, context);
+      return outcome.action === 'conflict' ? { ...outcome, stem } : outcome;
+    }
+    if (decision === 'backup') return backup(handler.suffix ?? defaultBackupSuffix, handler, stem);
     if (typeof decision === 'string') return { action: decision };
-    if ('backup' in decision) return backup(decision.backup, handler);
+    if ('backup' in decision) return backup(decision.backup, handler, stem);
     const { desired } = conflict;
     if (!desired?.source) return { action: 'keep' };
     // The index holds the hash of what was shipped, and staging will see only the handler's bytes.

@@ -1,9 +1,10 @@
-import { readFileSync } from 'node:fs';
-import { Flag, type Index } from '../state/records';
+import { readFileSync, statSync } from 'node:fs';
+import { Flag, type Index, type IndexRecord } from '../state/records';
 import { sha256 } from '../support/hash';
 import { linesHoldingSecrets, mayHoldSecrets, type SecretLines } from '../support/secret-lines';
+import { type Found, SecretSearch } from '../support/secret-search';
 import { searchableText } from '../support/secrets';
-import { type DiffSecrets, resemblesSecret } from './hide-secret-lines';
+import { type DiffSecrets, setsPassword, tellingParts } from './hide-secret-lines';
 import type { PathChange } from './plan';
 
 export interface DiffSide {
@@ -12,8 +13,7 @@ export interface DiffSide {
 }
 
 /** The old secret may be gone from the config, so only the index can say where it stood. */
-function recordedLines(path: string, { header, records }: Index): SecretLines | undefined {
-  const record = records.get(path);
+function recordedLines(record: IndexRecord | undefined, { header }: Index): SecretLines | undefined {
   return record && (header?.secretLines?.[record.content] ?? (record.flags & Flag.secret ? 'unknown' : undefined));
 }
 
@@ -26,26 +26,44 @@ function linesAt(text: string, numbers: readonly number[]): string[] {
   return numbers.map((number) => lines[number - 1] ?? '');
 }
 
-function deployedSecretLines({ header, records }: Index): string[] {
-  return [...records].flatMap(([path, { type, content }]) => {
-    const numbers = type === 'file' ? header?.secretLines?.[content] : undefined;
-    try {
-      const bytes = numbers && readFileSync(path);
-      return numbers && bytes && sha256(bytes) === content ? linesAt(searchableText(bytes), numbers) : [];
-    } catch {
-      // A file that is gone or closed to us has nothing to tell.
-      return [];
-    }
-  });
+interface Deployed {
+  readonly search: SecretSearch;
+  /** For each part of a line that may be a secret, the files that have it. */
+  readonly paths: ReadonlyMap<string, readonly string[]>;
 }
 
-const judges = new WeakMap<Index, (line: string) => boolean>();
+/** Of a file that has been edited, any line may be the one. */
+function secretLinesIn(path: string, content: string, numbers: readonly number[]): string[] {
+  try {
+    const bytes = statSync(path).isFile() ? readFileSync(path) : Buffer.alloc(0);
+    const text = searchableText(bytes);
+    return sha256(bytes) === content ? linesAt(text, numbers) : text.split('\n');
+  } catch {
+    // A file that is gone or closed to us has nothing to tell.
+    return [];
+  }
+}
 
-/** Somebody may have copied a secret by hand that has been changed since, or that this command does not decrypt. */
-function typedSecretsOf(index: Index): DiffSecrets['looksSecret'] {
+function readDeployed({ header, records }: Index): Deployed {
+  const paths = new Map<string, string[]>();
+  for (const [path, { type, content }] of records) {
+    const numbers = type === 'file' ? header?.secretLines?.[content] : undefined;
+    for (const part of new Set(numbers && secretLinesIn(path, content, numbers).flatMap(tellingParts)))
+      paths.set(part, [...(paths.get(part) ?? []).slice(0, 1), path]);
+  }
+  return { paths, search: new SecretSearch(paths.keys()) };
+}
+
+const deployedOf = new WeakMap<Index, Deployed>();
+
+/** Somebody may have copied another file's secret, which has been changed since or which this command does not decrypt. */
+function typedSecretsIn(path: string, index: Index): DiffSecrets['looksSecret'] {
   if (!index.header?.secretLines && !mayHoldSecrets()) return undefined;
-  if (!judges.has(index)) judges.set(index, resemblesSecret(deployedSecretLines(index)));
-  return judges.get(index);
+  const deployed = deployedOf.get(index) ?? readDeployed(index);
+  deployedOf.set(index, deployed);
+  const isOfAnother = ({ secret }: Found): boolean =>
+    deployed.paths.get(secret)?.some((other) => other !== path) ?? false;
+  return (line) => setsPassword(line) || deployed.search.find(line).some(isOfAnother);
 }
 
 /** For a diff from what is on the disk to what a run would put there. */
@@ -58,7 +76,7 @@ export function secretsOfChange(
   const record = index.records.get(path);
   const oldHash = sha256(old.bytes);
   const isAsWritten = record?.content === oldHash;
-  const wasSecret = recordedLines(path, index) !== undefined;
+  const wasSecret = recordedLines(record, index) !== undefined;
   const isSecret = ((after?.flags ?? 0) & Flag.secret) !== 0;
   const known = after?.secretLines?.content === sha256(next.bytes) ? after.secretLines.lines : undefined;
   // A merge brings lines of the edited file into the new one.
@@ -67,14 +85,25 @@ export function secretsOfChange(
   const isPrivate = before !== undefined && (before.mode & 0o077) === 0 && before.mode !== record?.mode;
   const isUnknown = wasSecret || ((isSecret || isPrivate) && !isAsWritten);
   const oldLines = index.header?.secretLines?.[oldHash] ?? (isUnknown ? 'unknown' : []);
-  const looksSecret = isAsWritten ? undefined : typedSecretsOf(index);
+  const looksSecret = isAsWritten ? undefined : typedSecretsIn(path, index);
   return { old: withFound(oldLines, old), next: nextLines, disk: '-', looksSecret };
 }
 
-/** For a diff from what was shipped to what is on the disk. */
-export function secretsOfEdit(path: string, shipped: DiffSide, live: DiffSide, index: Index): DiffSecrets {
-  const old = withFound(recordedLines(path, index), shipped);
+/** For a diff from what was shipped to what is on the disk. Unless `isWhole`, the text of some secret lines is lost. */
+export function secretsOfEdit(
+  { path, record }: { readonly path: string; readonly record: IndexRecord },
+  shipped: DiffSide,
+  live: DiffSide,
+  index: Index,
+  isWhole: boolean,
+): DiffSecrets {
+  const old = withFound(recordedLines(record, index), shipped);
   if (old === 'unknown') return { old, next: old, disk: '+' };
-  const judges = [typedSecretsOf(index), old.length > 0 ? resemblesSecret(linesAt(shipped.text, old)) : undefined];
+  const own = new SecretSearch(new Set(linesAt(shipped.text, old).flatMap(tellingParts)));
+  const judges = [
+    typedSecretsIn(path, index),
+    (line: string): boolean => own.find(line).length > 0,
+    isWhole ? undefined : (line: string): boolean => tellingParts(line).length > 0,
+  ];
   return { old, next: withFound([], live), disk: '+', looksSecret: (line) => judges.some((judge) => judge?.(line)) };
 }

@@ -11,6 +11,7 @@ import { type DiffSecrets, hideSecretLines } from './hide-secret-lines';
 import type { PathChange } from './plan';
 
 export const largestDiffedFile = 2 ** 20;
+export const undiffable = '(binary, or larger than 1 MiB)';
 const defaultMostEdits = 5000;
 
 async function sideOf(source: ContentSource | undefined, path: string): Promise<DiffSide | undefined> {
@@ -28,7 +29,7 @@ export async function contentDiff(
 ): Promise<string[]> {
   const old = await sideOf(from, path);
   const next = await sideOf(to, path);
-  if (!old || !next) return ['(binary, or larger than 1 MiB)'];
+  if (!old || !next) return [undiffable];
   if (from && to && old.text === next.text && Buffer.compare(old.bytes, next.bytes) !== 0)
     return ['(the same text in another encoding)'];
   const options = { context: 3, maxEditLength: mostEdits };

@@ -11,6 +11,8 @@ import { suggest } from '../support/suggest';
 
 export const builtInHandlers: readonly string[] = ['overwrite', 'keep', 'abort', 'backup', 'merge'];
 
+const sideFilePlaces = ['beside', 'state'];
+
 /** A modification handler, ready to be asked. */
 export interface Handler {
   /** For messages. */
@@ -18,6 +20,7 @@ export interface Handler {
   /** A built-in handler's name, or a user's function. */
   readonly decision: string | ModificationHandler;
   readonly suffix?: string;
+  readonly sideFiles?: string;
   readonly rank: number;
   readonly declared?: Declared;
 }
@@ -78,7 +81,7 @@ export class Handlers {
     };
 
     for (const spec of [...(graph?.projects.values() ?? [])].flatMap((project) => project.declarations.handlers.all)) {
-      const { project, name, dir, selection, priority, suffix, declared } = spec;
+      const { project, name, dir, selection, priority, suffix, sideFiles, declared } = spec;
       const rank = this.priorities.indexOf(priority);
       if (rank < 0) {
         const hint = `Add it to 'modificationPriorities' in the config. ${suggest(priority, this.priorities)}`;
@@ -89,10 +92,20 @@ export class Handlers {
           location: declared(),
         });
       }
+      if (sideFiles !== undefined && !sideFilePlaces.includes(sideFiles)) {
+        const message = `'sideFiles' of the handler '${name}' is '${sideFiles}'.`;
+        problems.push({
+          code: 'INVALID_OPTION',
+          message,
+          hint: suggest(sideFiles, sideFilePlaces),
+          location: declared(),
+        });
+      }
       const handler = {
         label: `the handler '${name}' of ${project}`,
         decision: lookUp(spec.handler, declared),
         suffix,
+        sideFiles,
         rank,
         declared,
       };
@@ -104,6 +117,7 @@ export class Handlers {
         name,
         handler: storable(handler.decision),
         suffix,
+        sideFiles,
         priority,
         dir,
         ...where,
@@ -166,7 +180,7 @@ export class Handlers {
   }
 
   private addFormer(stored: StoredHandler): void {
-    const { project, name, suffix, priority, dir, include, exclude, paths } = stored;
+    const { project, name, suffix, sideFiles, priority, dir, include, exclude, paths } = stored;
     const { graph, isComplete } = this.sources;
     const owner = graph?.projects.get(project);
     if (owner && (isComplete || owner.declarations.handlers.all.some((spec) => spec.name === name))) return;
@@ -174,6 +188,7 @@ export class Handlers {
       label: `the handler '${name}' of ${project}`,
       decision: stored.handler,
       suffix,
+      sideFiles,
       rank: Math.max(0, this.priorities.indexOf(priority)),
     };
     const listed = new Set(paths);

@@ -1,5 +1,5 @@
 import type { SecretLines } from '../support/secret-lines';
-import { isDistinctive, SecretSearch } from '../support/secret-search';
+import { isDistinctive } from '../support/secret-search';
 import { hiddenText } from '../support/secrets';
 
 type Sign = '-' | '+';
@@ -30,12 +30,16 @@ interface Row {
 const assignment = /^[\s#;/!-]{0,200}(?:export\s+)?["']?([\w.-]{1,200})["']?\s*[=:]/;
 const passwordAssignment = /(?:pass(?:word|wd|phrase)?|pwd?|secret|token|(?:api|private).?key)["']?\s*[=:>]\s*\S/i;
 
-/** Tells a line that sets something named like a password, or that repeats a telling part of one of `secretLines`. */
-export function resemblesSecret(secretLines: readonly string[]): (line: string) => boolean {
-  const values = secretLines.map((line) => line.replace(assignment, '').trim());
-  const parts = values.flatMap((value) => [value.replace(/^["']|["',;]+$/g, ''), ...value.split(/[\s"'<>=:;,@/&?]+/)]);
-  const search = new SecretSearch(new Set(parts.filter(isDistinctive)));
-  return (line) => passwordAssignment.test(line) || search.find(line).length > 0;
+/** The parts of a line's value that could be a password. */
+export function tellingParts(line: string): string[] {
+  const value = line.replace(assignment, '').trim();
+  const parts = value.split(/[\s"'<>=:;,@/&?]+/);
+  const whole = value.replace(/^["']|["',;]+$/g, '');
+  return [...(/\s/.test(whole) ? [] : [whole]), ...parts].filter(isDistinctive);
+}
+
+export function setsPassword(line: string): boolean {
+  return passwordAssignment.test(line);
 }
 
 function rowsOf(hunks: readonly Hunk[], { old, next, disk, looksSecret }: DiffSecrets): Row[][] {

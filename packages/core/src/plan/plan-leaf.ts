@@ -1,4 +1,5 @@
-import { type IndexRecord, sameContent, sameEntry, sameMode } from '../state/records';
+import { Flag, type IndexRecord, sameContent, sameEntry, sameMode } from '../state/records';
+import { conflictSuffix } from '../state/side-files';
 import { sha256 } from '../support/hash';
 import { noStamp } from '../support/stamp';
 import type { Desired } from '../tasks/desired-tree';
@@ -6,8 +7,7 @@ import type { Actual } from './disk';
 import { type Draft, sameMeaning } from './draft';
 import type { Conflict } from './plan';
 
-/** The new version of a file whose merge failed is put beside it, under this ending. */
-export const conflictSuffix = '.stowline-new';
+export { conflictSuffix };
 
 /** How a path differs from what we last wrote; `undefined` if it does not. */
 export function driftOf(actual: Actual | undefined, record: IndexRecord | undefined): Conflict['kind'] | undefined {
@@ -28,22 +28,29 @@ function leave(draft: Draft, desired: Desired, actual: Actual | undefined, recor
   if (record && record.task !== task) draft.records.set(desired.path, { ...record, task });
 }
 
+/** Where the last conflict put its new version. A handler may have been told another place since. */
+function lastSideOf({ input }: Draft, path: string): string | undefined {
+  return [path, input.asideOf?.(path) ?? path]
+    .map((stem) => stem + conflictSuffix)
+    .find((side) => input.records.has(side));
+}
+
 /** Deleting the file beside a conflict says that it is settled: that version is then the one to merge from. */
 function mergeBaseOf(draft: Draft, path: string, record: IndexRecord | undefined): string | undefined {
-  const beside = draft.input.records.get(path + conflictSuffix);
-  if (beside && !draft.input.disk.at(path + conflictSuffix)) return beside.content;
+  const side = lastSideOf(draft, path);
+  if (side && !draft.input.disk.at(side)) return draft.input.records.get(side)?.content;
   return record?.type === 'file' ? record.content : undefined;
 }
 
 /** The file beside this conflict takes the place of the one whose deletion settled the last. */
 function keepSettledBase(draft: Draft, { path, claimant }: Desired, content: string): void {
-  const settled = draft.input.records.get(path + conflictSuffix);
+  const settled = draft.input.records.get(lastSideOf(draft, path) ?? '');
   if (settled) draft.records.set(path, { ...settled, content, task: claimant.task, stamp: noStamp });
 }
 
-function putBeside(draft: Draft, desired: Desired): string {
-  const path = desired.path + conflictSuffix;
-  const beside: Desired = { ...desired, path, indexAs: undefined };
+function putBeside(draft: Draft, desired: Desired, stem: string | undefined): string {
+  const path = (stem ?? desired.path) + conflictSuffix;
+  const beside: Desired = { ...desired, path, parent: stem ? undefined : desired.parent, indexAs: undefined };
   const record = draft.input.records.get(path);
   const actual = draft.input.disk.hashed(path);
   if (actual && sameEntry(actual, beside)) draft.accept(beside, actual, record);
@@ -58,6 +65,16 @@ function putBeside(draft: Draft, desired: Desired): string {
   return path;
 }
 
+/**
+ * The mode of a file that holds the operator's text, which may be a password: nobody gets to read or write it who could
+ * not before. Those who can read it may be let to run it.
+ */
+export function mergedMode(desired: Desired, actual: Actual | undefined, record: IndexRecord | undefined): number {
+  if (actual?.type !== 'file' || process.platform === 'win32') return desired.mode;
+  const operatorChose = record ? !sameMode(actual, record) : !(desired.flags & Flag.secret || desired.hasChosenMode);
+  return operatorChose ? actual.mode : desired.mode & (actual.mode | ((actual.mode & 0o444) >> 2));
+}
+
 function writeDecided(
   draft: Draft,
   desired: Desired,
@@ -65,8 +82,7 @@ function writeDecided(
   record: IndexRecord | undefined,
   bytes: Uint8Array,
 ): void {
-  const operatorChoseMode = actual?.type === 'file' && record !== undefined && !sameMode(actual, record);
-  const mode = operatorChoseMode ? actual.mode : desired.mode;
+  const mode = mergedMode(desired, actual, record);
   const written: Desired = { ...desired, type: 'file', mode, content: sha256(bytes), source: { bytes } };
   if (actual && sameEntry(actual, written)) {
     draft.accept(desired, actual, record);
@@ -123,7 +139,7 @@ export async function planLeaf(
       path,
       kind,
       outcome: 'conflict',
-      other: putBeside(draft, desired),
+      other: putBeside(draft, desired, outcome.stem),
       conflicts: outcome.conflicts,
     });
   } else if (outcome?.action === 'write') {
@@ -132,7 +148,7 @@ export async function planLeaf(
     const canCopy = actual?.type === 'file' || actual?.type === 'link';
     const other =
       outcome?.action === 'backup' && canCopy
-        ? draft.backUp(path, desired.claimant.task, actual, outcome.suffix)
+        ? draft.backUp(path, desired.claimant.task, actual, outcome.suffix, outcome.stem)
         : undefined;
     bring(draft, desired, actual, kind !== undefined);
     if (kind)

@@ -21,7 +21,8 @@ async function planEditedObsolete(draft: Draft, path: string, record: IndexRecor
   if (outcome.action === 'refuse') {
     draft.problems.push(outcome.problem);
   } else if (outcome.action === 'overwrite' || outcome.action === 'backup') {
-    const other = outcome.action === 'backup' ? draft.backUp(path, record.task, actual, outcome.suffix) : undefined;
+    const other =
+      outcome.action === 'backup' ? draft.backUp(path, record.task, actual, outcome.suffix, outcome.stem) : undefined;
     draft.remove(path, record.task, actual, true);
     draft.notices.push({ path, kind: 'edited', outcome: other ? 'backed-up' : 'removed', other });
   } else {

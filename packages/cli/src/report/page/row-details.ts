@@ -39,7 +39,8 @@ export function rowDetails(row: Row, model: Model): HTMLElement {
       element('h3', {}, model.shortPath(row.path)),
       element('p', { class: 'remark' }, ...categories.map(badge), [row.type, row.task].filter(Boolean).join(' · ')),
       note !== '' && element('p', {}, note),
-      row.diff === undefined && remark("This diff is left out. 'deploy plan --diff' prints it."),
+      row.diff === undefined &&
+        remark(`This diff is left out. 'deploy ${model.data.command === 'plan' ? 'plan --diff' : 'diff'}' prints it.`),
     ),
     row.diff && diffView(row.diff),
   );
