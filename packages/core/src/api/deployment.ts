@@ -94,6 +94,10 @@ export interface HandlerOptions extends DestinationSelection {
    * `*-enabled`, whose every file is loaded, and else `'beside'`.
    */
   readonly sideFiles?: 'beside' | 'state';
+  /** For files that the application changes or deletes: `listing --check` passes over them. */
+  readonly ignoreDrift?: boolean;
+  /** What it matches stays when nothing wants it any more, edited or not, and is not purged. */
+  readonly keepOnUndeploy?: boolean;
 }
 
 export interface ModificationHandlers extends Declarations {

@@ -57,6 +57,8 @@ export interface HandlerSpec {
   readonly handler: ModificationHandler | string;
   readonly suffix?: string;
   readonly sideFiles?: string;
+  readonly ignoreDrift?: boolean;
+  readonly keepOnUndeploy?: boolean;
 }
 
 export interface ResourceSpec {

@@ -9,7 +9,13 @@ import { createFileSets, type PathBases } from './file-sets';
 import { createFilters } from './filters-dsl';
 import { taskPath } from './task-names';
 
-const handlerKinds = { ...selectionKinds, priority: 'string', sideFiles: 'string' };
+const handlerKinds = {
+  ...selectionKinds,
+  priority: 'string',
+  sideFiles: 'string',
+  ignoreDrift: 'boolean',
+  keepOnUndeploy: 'boolean',
+};
 
 function createHandlers({ handlers }: ProjectDeclarations, bases: PathBases): ModificationHandlers {
   const declare = (
@@ -24,6 +30,8 @@ function createHandlers({ handlers }: ProjectDeclarations, bases: PathBases): Mo
       handler,
       suffix,
       sideFiles: options.sideFiles,
+      ignoreDrift: options.ignoreDrift || undefined,
+      keepOnUndeploy: options.keepOnUndeploy || undefined,
     });
   const builtIn =
     (handler: string) =>

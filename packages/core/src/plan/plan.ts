@@ -55,6 +55,8 @@ export interface PlanInput {
   readonly disk: Disk;
   /** For an indexed path that nothing desires: has its task run, or ceased to exist? */
   isObsolete(path: string, record: IndexRecord): boolean;
+  /** For a path that nothing desires: is it the application's, to be left where it is? */
+  isKept?(path: string): boolean;
   decide(conflict: Conflict): Promise<Outcome>;
   /** The stem of a path's side files when they go to the state. */
   asideOf?(path: string): string;

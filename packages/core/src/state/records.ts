@@ -64,6 +64,8 @@ export interface StoredHandler {
   readonly handler: string;
   readonly suffix?: string;
   readonly sideFiles?: string;
+  readonly ignoreDrift?: boolean;
+  readonly keepOnUndeploy?: boolean;
   readonly priority: string;
   readonly dir: string;
   readonly include?: readonly string[];
