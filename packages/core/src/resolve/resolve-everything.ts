@@ -89,7 +89,10 @@ export async function resolveEverything(
       hosts.push([chosen, await loaderFor(chosen)]);
     }
     // A settings script may pick any conf, and is not run to find out which.
-    if (hosts[0] && assembly?.descriptor.artifacts.some(({ artifact }) => artifact.type === 'deploy-settings-ts')) {
+    if (
+      hosts[0] &&
+      assembly?.descriptor.artifacts.some(({ artifact }) => artifact.type.startsWith('deploy-settings-'))
+    ) {
       hosts.push([{ ...hosts[0][0], confs: expandConfs(assembly.descriptor, '*') }, hosts[0][1]]);
     }
     const resolutions = await settle(hosts.map((host) => resolveHost(...host)));

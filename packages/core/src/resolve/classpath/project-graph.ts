@@ -32,6 +32,7 @@ export interface Candidate {
 /** The candidates for one file, the nearest first. There is no winner where their ranges leave no version. */
 export interface Contest {
   readonly candidates: Candidate[];
+  readonly ranges: readonly string[];
   winner?: Candidate;
 }
 
@@ -125,10 +126,10 @@ export class ProjectGraph {
       const winners = new Set<Candidate>();
       for (const candidate of level) {
         const key = this.contestKey(fileKey({ ...candidate.id, ...candidate.artifact, type: candidate.artifact.ext }));
-        const contest = contests.get(key) ?? { candidates: [] };
+        const contest = contests.get(key) ?? { candidates: [], ranges: this.ranges.get(key) ?? [] };
         contests.set(key, contest);
         contest.candidates.push(candidate);
-        if (!this.beats(candidate, contest.winner, this.ranges.get(key) ?? [])) continue;
+        if (!this.beats(candidate, contest)) continue;
         if (contest.winner) winners.delete(contest.winner);
         contest.winner = candidate;
         winners.add(candidate);
@@ -139,7 +140,7 @@ export class ProjectGraph {
   }
 
   /** Candidates come nearest first, so only a later version in the same POM displaces a winner. */
-  private beats(candidate: Candidate, winner: Candidate | undefined, ranges: readonly string[]): boolean {
+  private beats(candidate: Candidate, { winner, ranges }: Contest): boolean {
     const { revision } = candidate.id;
     if (candidate.range && isDynamic(revision)) return false;
     if (!ranges.every((range) => rangeHolds(range, revision))) return false;

@@ -53,13 +53,17 @@ function runningContests(contests: readonly Contest[]): Contest[] {
 
 function problemsOf(contest: Contest, project: string): Problem[] {
   const wayTo = ({ parent }: Candidate): string => (parent ? `${wayTo(parent)} > ${formatId(parent.id)}` : project);
-  const { candidates, winner = candidates.length === 1 ? candidates[0] : undefined } = contest;
+  const { candidates, winner } = contest;
   if (winner?.module) return notFromMaven(winner.module);
-  if (winner?.error) {
-    const suffix = `\n  asked for by ${wayTo(winner)}`;
-    return winner.error.problems.map((problem) => ({ ...problem, message: problem.message + suffix }));
+  const failed = winner ?? (candidates.length === 1 ? candidates[0] : undefined);
+  if (failed?.error) {
+    const suffix = `\n  asked for by ${wayTo(failed)}`;
+    return failed.error.problems.map((problem) => ({ ...problem, message: problem.message + suffix }));
   }
-  const ranges = candidates.map((candidate) => candidate.range && `\n  ${candidate.range} from ${wayTo(candidate)}`);
+  const ranges = contest.ranges.map((range) => {
+    const stating = candidates.find((candidate) => candidate.range === range);
+    return `\n  ${range} from ${stating ? wayTo(stating) : 'beneath a version that this range evicts'}`;
+  });
   return [
     {
       code: 'VERSION_CONFLICT',
