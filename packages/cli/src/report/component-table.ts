@@ -1,9 +1,11 @@
 import { type ModuleId, moduleKey } from '@stowline/core/resolve/entry';
 import {
+  type FileSetVersion,
   type IndexHeader,
   type LoadedConfig,
   type ProjectGraph,
   projectOfTask,
+  type RunResult,
   rootPath,
 } from '@stowline/core/run/entry';
 import type { Component } from './report-data';
@@ -15,13 +17,14 @@ export class ComponentTable {
   private readonly entries: Entry[] = [{ name: rootPath, dependencies: [] }];
   private readonly byProject = new Map([[rootPath, 0]]);
   private readonly byModule = new Map<string, number>();
+  private readonly byTask = new Map<string, number>();
 
   get components(): readonly Component[] {
     return this.entries;
   }
 
   positionOfTask(task: string): number {
-    return this.positionOf(projectOfTask(task));
+    return this.byTask.get(task) ?? this.positionOf(projectOfTask(task));
   }
 
   addPlanned({ projects }: ProjectGraph): void {
@@ -56,6 +59,23 @@ export class ComponentTable {
       const chosen = named.find(([, notation]) => `${notation}:`.startsWith(`${key}:`))?.[0];
       const name = chosen ?? (isTaken ? `${module.org}.${module.name}` : module.name);
       this.setRevision(this.byModule.get(key) ?? this.positionOf(`:${name}`), module, 'from');
+    }
+  }
+
+  /** A file set that states a version stands as a component beneath its project. */
+  addFileSets(
+    installed: readonly FileSetVersion[] = [],
+    planned: readonly FileSetVersion[] = [],
+    changes: RunResult['modules'] = [],
+  ): void {
+    for (const { name, task } of [...installed, ...planned]) {
+      const from = installed.find((set) => set.name === name)?.version;
+      const { to } = changes.find(({ module }) => module === name) ?? { to: from };
+      if (this.byTask.has(task) || (from ?? to) === undefined) continue;
+      const project = this.positionOfTask(task);
+      const position = this.entries.push({ name, module: name, from, to, dependencies: [] }) - 1;
+      this.byTask.set(task, position);
+      this.update(project, { dependencies: [...(this.entries[project]?.dependencies ?? []), position] });
     }
   }
 

@@ -10,18 +10,19 @@ import { headingOf } from './heading';
 import type { Category, ReportData, Row } from './report-data';
 
 /** The most pressing first. */
-const categories: Readonly<Record<ListedResource['state'], Category>> = {
+const categories: Readonly<Record<ListedResource['state'] | 'exempt', Category>> = {
   missing: { name: 'Missing', kind: 'danger', isCounted: true, concern: 'Was deployed, and is gone.' },
   'type-changed': { name: 'Other type', kind: 'danger', isCounted: true, concern: 'Something else is in its place.' },
   modified: { name: 'Modified', kind: 'caution', isCounted: true, concern: 'Its content or mode is not as deployed.' },
   unreadable: { name: 'Unreadable', kind: 'caution', isCounted: true, concern: 'It could not be checked.' },
+  exempt: { name: 'Exempt', kind: 'neutral', isCounted: true },
   unknown: { name: 'Unknown', kind: 'neutral', isCounted: true },
   ok: { name: 'Clean', kind: 'good', isCounted: true },
 };
 
 function headlineOf(resources: readonly ListedResource[]): string {
   const deployed = resources.filter(({ state }) => state !== 'unknown');
-  const drifted = deployed.filter(({ state }) => state !== 'ok').length;
+  const drifted = deployed.filter(({ state }) => !['ok', 'exempt'].includes(state)).length;
   if (deployed.length === 0) return 'Nothing is deployed';
   return `${drifted > 0 ? `Drift in ${count(drifted)} of` : 'No drift in'} ${counted(deployed.length, 'deployed path')}`;
 }
@@ -51,6 +52,7 @@ export async function listingReport(
   const diffs = await editDiffs(listing, session);
   const table = new ComponentTable();
   table.addInstalled(header, config);
+  table.addFileSets(header?.fileSets);
   const order = Object.keys(categories);
   const rows = resources.map(
     ({ path, type, task, state }): Row => ({

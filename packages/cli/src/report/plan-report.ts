@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import type { Notice, RunResult } from '@stowline/core/run/entry';
+import { declaredVersions, type Notice, type RunResult } from '@stowline/core/run/entry';
 import { counted } from '../output/words';
 import { type BoundedDiffs, boundedDiffs } from './bounded-diffs';
 import { ComponentTable } from './component-table';
@@ -74,6 +74,7 @@ export async function planReport(result: RunResult, warnings: readonly string[])
   const table = new ComponentTable();
   if (graph) table.addPlanned(graph);
   table.addInstalled(index.header, graph?.config);
+  table.addFileSets(index.header?.fileSets, graph && declaredVersions(graph), result.modules);
   const { diffs, remark } = await boundedDiffs(result);
   const rows = rowsOf(result, diffs, table);
   const touched = new Set(changes.map(({ task }) => table.positionOfTask(task))).size;

@@ -32,12 +32,16 @@ export interface Drift extends Omit<LocalEdit, 'diff'> {
   readonly record: IndexRecord;
 }
 
+function isDrift(state: string): state is Drift['state'] {
+  return ['modified', 'missing', 'type-changed', 'unreadable'].includes(state);
+}
+
 /** A file that was there before us has no record, and is compared with the version that it conflicts with. */
 export function driftIn({ resources, index }: Listing, { site }: Session): Drift[] {
   const conflicts = new Map(openConflicts(site, index).map((conflict) => [conflict.path, conflict]));
   const drift = resources.flatMap(({ path, type, state }): Drift[] => {
     const record = index.records.get(path);
-    if (record?.type !== type || state === 'ok' || state === 'unknown' || conflictedFileOf(site, path)) return [];
+    if (record?.type !== type || !isDrift(state) || conflictedFileOf(site, path)) return [];
     return [{ path, task: record.task, state, conflict: conflicts.get(path)?.other, record }];
   });
   for (const { path, other, record } of conflicts.values())
