@@ -22,6 +22,8 @@ export interface Handler {
   readonly suffix?: string;
   readonly sideFiles?: string;
   readonly rank: number;
+  readonly ignoreDrift?: boolean;
+  readonly keepOnUndeploy?: boolean;
   readonly declared?: Declared;
 }
 
@@ -81,7 +83,8 @@ export class Handlers {
     };
 
     for (const spec of [...(graph?.projects.values() ?? [])].flatMap((project) => project.declarations.handlers.all)) {
-      const { project, name, dir, selection, priority, suffix, sideFiles, declared } = spec;
+      const { project, name, dir, selection, priority, suffix, sideFiles, declared, ignoreDrift, keepOnUndeploy } =
+        spec;
       const rank = this.priorities.indexOf(priority);
       if (rank < 0) {
         const hint = `Add it to 'modificationPriorities' in the config. ${suggest(priority, this.priorities)}`;
@@ -107,6 +110,8 @@ export class Handlers {
         suffix,
         sideFiles,
         rank,
+        ignoreDrift,
+        keepOnUndeploy,
         declared,
       };
       this.live.add(dir, selection, handler);
@@ -118,6 +123,8 @@ export class Handlers {
         handler: storable(handler.decision),
         suffix,
         sideFiles,
+        ignoreDrift,
+        keepOnUndeploy,
         priority,
         dir,
         ...where,
@@ -148,6 +155,11 @@ export class Handlers {
       hint: "Give one a later priority from 'modificationPriorities', or exclude the path from the other.",
       location: second.declared?.(),
     });
+  }
+
+  /** Whether any handler of the path says so, whatever its priority. */
+  says(option: 'ignoreDrift' | 'keepOnUndeploy', path: string): boolean {
+    return [this.live, this.former].some((handlers) => handlers.match(path).some((handler) => handler[option]));
   }
 
   /** What may decide about a path, without insisting that it is one handler. */
@@ -189,6 +201,8 @@ export class Handlers {
       decision: stored.handler,
       suffix,
       sideFiles,
+      ignoreDrift: stored.ignoreDrift,
+      keepOnUndeploy: stored.keepOnUndeploy,
       rank: Math.max(0, this.priorities.indexOf(priority)),
     };
     const listed = new Set(paths);

@@ -43,7 +43,8 @@ function purge(draft: Draft, directory: string, task: string): void {
   for (const name of disk.namesIn(directory)) {
     const path = childOf(directory, name);
     const isStillIndexed = records.has(path) && !draft.records.has(path);
-    const actual = draft.gone.has(path) || draft.spared.has(path) ? undefined : disk.at(path);
+    const actual =
+      draft.gone.has(path) || draft.spared.has(path) || draft.input.isKept?.(path) ? undefined : disk.at(path);
     if (actual?.type === 'directory') {
       if (disk.isMountPoint(path)) continue;
       purge(draft, path, task);
@@ -77,6 +78,7 @@ function planObsoleteDirectories(draft: Draft, directories: ReadonlyMap<string, 
     if (!isReplaced) draft.records.set(path, undefined);
     const actual = disk.at(path);
     if (actual?.type !== 'directory' || (stillDesired.size > 0 && stillDesired.has(disk.identityOf(path)))) continue;
+    if (draft.input.isKept?.(path)) continue;
     if (purgeUnknownFiles && record.flags & Flag.declared) purge(draft, path, record.task);
     if (!isReplaced && record.flags & Flag.created && draft.willBeEmpty(path)) draft.remove(path, record.task, actual);
   }
@@ -98,6 +100,7 @@ export async function planRemovals(draft: Draft, adopted: Adopted): Promise<void
     const actual = disk.hashed(path);
     if (!actual || adopted.stamps.has(actual.stamp)) continue;
     if (disk.isMountPoint(path)) keepMounted(draft, path);
+    else if (draft.input.isKept?.(path)) draft.spared.add(path);
     else if (sameEntry(actual, record)) draft.remove(path, record.task, actual);
     else await planEditedObsolete(draft, path, record, actual);
   }
