@@ -2,6 +2,7 @@ import type { CommandSpec } from '../command';
 import { assemblyCommands } from './assembly';
 import { authoringCommands } from './authoring';
 import { deploymentCommands } from './deployment-commands';
+import { editCommands } from './edits';
 import { fleetCommands } from './fleet';
 import { repositoryCommands } from './repository-commands';
 import { runtimeCommands } from './runtime';
@@ -14,6 +15,7 @@ function forOtherHosts(spec: CommandSpec): CommandSpec {
 /** In the order of `deploy --help`. */
 export const commands: readonly CommandSpec[] = [
   ...deploymentCommands,
+  ...editCommands,
   ...repositoryCommands,
   ...runtimeCommands,
   ...variablesCommands,

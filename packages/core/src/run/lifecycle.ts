@@ -6,6 +6,7 @@ import { startSurvey } from '../workers/survey';
 import { announceSwitch, identityOf } from './identity';
 import { OwedWork } from './owed-work';
 import { type PreparedRun, visibleChanges } from './prepared-run';
+import { reviewPlan } from './review-plan';
 import { moduleChanges, RunRecord } from './run-record';
 import type { RunResult } from './run-result';
 import { type Session, withSignal } from './session';
@@ -95,6 +96,7 @@ class Lifecycle {
     const { run, session } = this;
     const found = suspects ?? (await startSurvey(run.state.index.stored, session)());
     this.plan = await this.goingAround(() => this.scripted(() => run.plan(found)));
+    reviewPlan(session, run, this.plan, this.dryRun);
     this.changes = [...visibleChanges(this.plan.changes), ...run.resources.changes];
   }
 

@@ -62,7 +62,7 @@ export async function stepsOf(
   run: PreparedRun,
   { plan, changes, owed, dryRun }: Occasion,
 ): Promise<RunStep[]> {
-  if (run.command === 'restore') return [];
+  if (run.command === 'restore' || run.hasNoSteps) return [];
   const planned: PlannedRun = {
     ...session.site,
     command: run.command === 'revert' ? 'rollback' : run.command,
