@@ -41,7 +41,9 @@ function listComponents({ config, resolution, scripts }: ConfigureRequest): Comp
   const taken = new Set(entries.map(([name]) => name));
   const components = resolution.components.map((resolved): Component => {
     const { org, name: own } = resolved.module;
-    const name = names.get(resolved) ?? (taken.has(own) ? `${org}.${own}` : own);
+    // A conflict manager may keep several revisions of one module.
+    const free = [own, `${org}.${own}`].find((candidate) => !taken.has(candidate));
+    const name = names.get(resolved) ?? free ?? `${org}.${own}-${resolved.module.revision}`;
     taken.add(name);
     return { name, resolved, script: scripts.get(resolved) ?? {} };
   });
