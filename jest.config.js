@@ -3,7 +3,10 @@ module.exports = {
   testMatch: ['**/*.test.ts'],
   transform: { '\\.(ts|mjs|js)$': '@sucrase/jest-plugin' },
   // These ship as ES modules only, which jest cannot load as they are.
-  transformIgnorePatterns: ['/node_modules/(?!zstddec/|import-meta-resolve/|toml-eslint-parser/|jsonc-parser/lib/esm/)', '<rootDir>/dist/'],
+  transformIgnorePatterns: [
+    '/node_modules/(?!zstddec/|import-meta-resolve/|toml-eslint-parser/|jsonc-parser/lib/esm/)',
+    '<rootDir>/dist/',
+  ],
   moduleNameMapper: {
     '^stowline$': '<rootDir>/packages/core/src/index.ts',
     '^stowline/testing$': '<rootDir>/packages/core/src/testing/index.ts',

@@ -15,7 +15,7 @@ export async function run({
     const { writeReport } = await import('../report/write-report');
     writeReport(flags.html, await listingReport(listing, session, [...terminal.warnings]), options);
   }
-  const counts = { ok: 0, modified: 0, missing: 0, 'type-changed': 0, unreadable: 0, unknown: 0 };
+  const counts = { ok: 0, modified: 0, missing: 0, 'type-changed': 0, unreadable: 0, exempt: 0, unknown: 0 };
   for (const { state } of resources) counts[state]++;
   terminal.result(
     () => listingReportOf(listing),
@@ -25,6 +25,6 @@ export async function run({
     .filter(([, number]) => number > 0)
     .map(([state, number]) => `${count(number)} ${state}`);
   terminal.info(`${summary.join(', ') || 'Nothing is deployed'}.${file ? ` The whole listing is in ${file}.` : ''}`);
-  const hasDrift = counts.ok + counts.unknown < resources.length;
+  const hasDrift = counts.ok + counts.exempt + counts.unknown < resources.length;
   return flags.check && (hasDrift || interrupted) ? exitCodes.differences : exitCodes.done;
 }

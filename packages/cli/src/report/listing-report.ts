@@ -10,7 +10,7 @@ import { headingOf } from './heading';
 import type { Category, ReportData, Row } from './report-data';
 
 /** The most pressing first. */
-const categories: Readonly<Record<ListedResource['state'] | 'exempt', Category>> = {
+const categories: Readonly<Record<ListedResource['state'], Category>> = {
   missing: { name: 'Missing', kind: 'danger', isCounted: true, concern: 'Was deployed, and is gone.' },
   'type-changed': { name: 'Other type', kind: 'danger', isCounted: true, concern: 'Something else is in its place.' },
   modified: { name: 'Modified', kind: 'caution', isCounted: true, concern: 'Its content or mode is not as deployed.' },

@@ -88,7 +88,8 @@ export interface ListedPath {
   readonly type: string;
   /** `null` for an unknown one. */
   readonly task: string | null;
-  readonly state: 'ok' | 'modified' | 'missing' | 'unknown' | 'type-changed' | 'unreadable';
+  /** `exempt`: not as deployed, under a handler with `ignoreDrift`. */
+  readonly state: 'ok' | 'modified' | 'missing' | 'unknown' | 'type-changed' | 'unreadable' | 'exempt';
 }
 
 export interface ListingReport {

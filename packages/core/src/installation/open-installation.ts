@@ -32,7 +32,12 @@ const installationKinds: OptionKinds<InstallationOptions> = {
   signal: 'object',
 };
 const changeKinds = { dryRun: 'boolean', allowEmptyTarget: 'boolean' };
-const deployKinds = { failOnConflict: 'boolean', allowEmptyTarget: 'boolean', switchEnvironment: 'boolean', move: 'boolean' };
+const deployKinds = {
+  failOnConflict: 'boolean',
+  allowEmptyTarget: 'boolean',
+  switchEnvironment: 'boolean',
+  move: 'boolean',
+};
 
 /** Tells a script's `process.exit` or stray error from the host program's own. */
 const runningWatch = new AsyncLocalStorage<RunWatch | undefined>();

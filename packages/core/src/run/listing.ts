@@ -2,6 +2,7 @@ import { type Dirent, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { InterruptedRun, ListedPath, ListingReport } from '../api/results';
 import type { Disk } from '../plan/disk';
+import { Handlers } from '../plan/handlers';
 import { observe } from '../plan/observe';
 import { inspectResource } from '../plan/plan-resources';
 import { Flag, type Index, type IndexRecord, sameEntry } from '../state/records';
@@ -29,7 +30,15 @@ export interface Listing {
 }
 
 const letters = { file: 'F', directory: 'D', link: 'L' } as const;
-const marks = { ok: ' ', modified: 'M', missing: '!', unknown: '?', 'type-changed': '~', unreadable: 'X' } as const;
+const marks = {
+  ok: ' ',
+  modified: 'M',
+  missing: '!',
+  unknown: '?',
+  'type-changed': '~',
+  unreadable: 'X',
+  exempt: '-',
+} as const;
 
 function listingLine({ letter, state, path, task }: ListedResource): string {
   return `${letter}${marks[state]} ${printablePath(path)}${task ? ` (${task})` : ''}`;
@@ -149,6 +158,12 @@ async function observeReadable(
   }
 }
 
+function exemptionsOf({ header }: Index): (path: string) => boolean {
+  if (!header?.guards.some(({ ignoreDrift }) => ignoreDrift)) return () => false;
+  const handlers = new Handlers({ config: undefined, graph: undefined, stored: header, isComplete: false });
+  return (path) => handlers.says('ignoreDrift', path);
+}
+
 export function listingReportOf({ resources, interrupted }: Listing): ListingReport {
   return { resources: resources.map(({ path, type, task, state }) => ({ path, type, task, state })), interrupted };
 }
@@ -161,13 +176,15 @@ export async function compareWithIndex(session: Session, verify: boolean): Promi
   const resources = findUnknown(index);
   const { disk, unreadable } = await observeReadable(session, index, await suspects());
   stopwatch.lap('observe');
+  const isExempt = exemptionsOf(index);
   for (const [path, record] of index.records) {
+    const state = unreadable.has(path) ? 'unreadable' : stateOf(path, record, disk, index);
     resources.push({
       path,
       type: record.type,
       letter: letters[record.type],
       task: record.task,
-      state: unreadable.has(path) ? 'unreadable' : stateOf(path, record, disk, index),
+      state: state !== 'ok' && isExempt(path) ? 'exempt' : state,
     });
   }
   resources.sort((a, b) => (a.path < b.path ? -1 : 1));

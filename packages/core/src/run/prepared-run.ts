@@ -85,6 +85,7 @@ export async function plannerFor(
     disk,
     isObsolete,
     purgeUnknownFiles,
+    isKept: handlers && ((path) => handlers.says('keepOnUndeploy', path)),
     asideOf: (path) => asidePathOf(session.site, path),
     async decide(conflict) {
       const bytes = intent.merged?.get(conflict.path);
