@@ -1,8 +1,9 @@
-import { mkdirSync, readFileSync, statSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { startSshHosts } from '../support/sshd';
-import { compare, deployCommand, runnerIn } from './measure';
-import { referenceRepository, upgradedComponents, write, zipOf } from './workload';
+import { zipBytes } from '../support/zip';
+import { compare, deployCommand, runnerIn, shell } from './measure';
+import { filesOf, referenceRepository, upgradedComponents, write, zipOf } from './workload';
 
 /** Every host gets them all, and version 2 of the assembly changes one. */
 const componentsPerHost = 12;
@@ -27,6 +28,16 @@ export default defineDeployment(({ properties }) => ({
 `;
 }
 
+/** As ssh counts them, with its own framing. */
+function transfersIn(sshLog) {
+  const found = readFileSync(sshLog, 'utf8').matchAll(/Transferred: sent (\d+), received (\d+)/g);
+  return [...found].map(([, sent, received]) => ({ sent: Number(sent), received: Number(received) }));
+}
+
+function hostNames(components) {
+  return Array.from({ length: Math.max(2, Math.round(components / 10)) }, (_, host) => `host${host}`);
+}
+
 /** With the settings that Ansible's manual gives for speed: pipelining, shared connections and no facts. */
 function ansibleCommand(scratch, { hosts, sshConfig }, zips) {
   const lines = Object.values(hosts).map(({ name, home }) => `${name} home=${home} ansible_remote_tmp=${home}/tmp`);
@@ -45,7 +56,7 @@ function ansibleCommand(scratch, { hosts, sshConfig }, zips) {
 
 /** 20 hosts on loopback, all at once, so the controller and the hosts share this machine's cores. One round each. */
 export async function fleetJobs({ directory, scratch, components }) {
-  const names = Array.from({ length: Math.max(2, Math.round(components / 10)) }, (_, host) => `host${host}`);
+  const names = hostNames(components);
   const repository = referenceRepository(directory, componentsPerHost);
   const { run, measure } = runnerIn(scratch);
   const estate = await startSshHosts(join(scratch, 'hosts.d'), names);
@@ -72,8 +83,7 @@ export async function fleetJobs({ directory, scratch, components }) {
         ours: () => measure([...deployCommand, 'fleet', 'deploy', '-P', `version=${version}`], site),
         theirs: () => measure(ansibleCommand(scratch, estate, zips)),
       });
-      // As ssh counts them, with its own framing.
-      const sent = [...readFileSync(sshLog, 'utf8').matchAll(/Transferred: sent (\d+)/g)].map(([, bytes]) => +bytes);
+      const sent = transfersIn(sshLog).map((transfer) => transfer.sent);
       if (sent.length !== names.length) throw new Error(`${sent.length} connections for ${names.length} hosts.`);
       const archives = zips.reduce((sum, zip) => sum + statSync(zip).size, 0);
       notes.push(`| ${job} | ${Math.max(...sent)} | ${archives} |`);
@@ -83,4 +93,96 @@ export async function fleetJobs({ directory, scratch, components }) {
     await estate.stop();
   }
   console.log(['', '| Job | Bytes sent to a host | Bytes of the archives |', '|---|---|---|', ...notes].join('\n'));
+}
+
+/** A rollout that changes nothing, against the least that any tool in Node must do on each host. */
+export async function idleFleetJob({ directory, scratch, components }, rounds) {
+  const names = hostNames(components);
+  const { run, measure } = runnerIn(scratch);
+  const estate = await startSshHosts(join(scratch, 'idle-hosts'), names);
+  const site = join(scratch, 'idle-fleet');
+  const repository = referenceRepository(directory, componentsPerHost);
+  write(join(site, 'deploy.config.ts'), configFor(repository, names, ['-F', estate.sshConfig]));
+  const rollOut = [...deployCommand, 'fleet', 'deploy', '-P', 'version=1'];
+  const startNode = 'config=$1; shift; for host; do ssh -n -F "$config" "$host" node -e 0 & done; wait';
+  try {
+    for (const _ of ['installs', 'fills the caches']) run(rollOut, site);
+    compare({
+      job: `${names.length} hosts, nothing changed`,
+      peer: '`node -e 0` over ssh',
+      rounds,
+      ours: () => measure(rollOut, site),
+      theirs: () => measure(shell(startNode, estate.sshConfig, ...names)),
+    });
+  } finally {
+    await estate.stop();
+  }
+}
+
+const changes = [
+  ['1% of its entries rewritten', (content) => Buffer.from(content).reverse()],
+  ['a line added to 1% of its entries', (content) => Buffer.concat([Buffer.from('a line\n'), Buffer.from(content)])],
+];
+
+/** Each upgrade comes from a folder and a cache that have never seen the earlier archive. The row is in bytes. */
+export async function differenceJob({ scratch, components }) {
+  const { run, measure } = runnerIn(scratch);
+  const estate = await startSshHosts(join(scratch, 'difference-hosts'), ['host']);
+  const { home } = estate.hosts.host;
+  const [tree, sshLog] = [join(scratch, 'unpacked'), join(scratch, 'difference.log')];
+  const sshOptions = ['-F', estate.sshConfig, '-E', sshLog, '-o', 'LogLevel=VERBOSE'];
+  const files = Object.assign({}, ...Array.from({ length: components * 0.85 }, (_, part) => filesOf(part, 1)));
+  const counted = (command, cwd) => {
+    write(sshLog, '');
+    return { ...measure(command, cwd), ...transfersIn(sshLog)[0] };
+  };
+  const rollOut = (version) => {
+    const site = join(scratch, `machine-${version}`);
+    const fleet = { sshOptions, installation: '~/by-stowline', environments: { bench: { hosts: ['host'] } } };
+    write(join(site, `shop-${version}.zip`), zipBytes(files));
+    write(
+      join(site, 'deploy.config.ts'),
+      `import { archive } from 'stowline';
+      export default { target: { localDirectory: './out' }, fleet: ${JSON.stringify(fleet)},
+        configure: (p) => p.deployment((d) => d.files.add('shop', { from: archive('./shop-${version}.zip') })) };`,
+    );
+    const { size } = statSync(join(site, `shop-${version}.zip`));
+    return { size, ...counted(['env', `STOWLINE_HOME=${site}/home`, ...deployCommand, 'fleet', 'deploy'], site) };
+  };
+  const shown = ({ sent, received, seconds }) =>
+    `${(sent / 1e3).toFixed(0)} kB sent, ${(received / 1e3).toFixed(0)} kB back, ${seconds.toFixed(1)} s`;
+  try {
+    for (const [name, content] of Object.entries(files)) write(join(tree, name), content);
+    run(['cp', '-al', tree, join(home, 'by-rsync')]);
+    rollOut(0);
+    for (const [version, [job, change]] of changes.entries()) {
+      for (const name of Object.keys(files).filter((_, position) => position % 100 === 10 + version)) {
+        files[name] = change(files[name]);
+        rmSync(join(tree, name));
+        write(join(tree, name), files[name]);
+      }
+      const ours = rollOut(version + 1);
+      const theirs = counted([
+        'rsync',
+        '-az',
+        '--delete',
+        '-e',
+        `ssh ${sshOptions.join(' ')}`,
+        `${tree}/`,
+        `host:${home}/by-rsync`,
+      ]);
+      const ratio = `${(ours.sent / theirs.sent).toFixed(2)}×`;
+      const cells = [
+        `Zip of ${(ours.size / 1e6).toFixed(0)} MB, ${job}`,
+        shown(ours),
+        '`rsync -z`, unpacked',
+        shown(theirs),
+        ratio,
+      ];
+      console.log(`| ${[...cells, ours.megabytes.toFixed(0), ours.cores.toFixed(1)].join(' | ')} |`);
+    }
+    run(['diff', '-rq', join(home, 'by-stowline/out'), join(home, 'by-rsync')]);
+  } finally {
+    await estate.stop();
+  }
 }
