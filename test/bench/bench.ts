@@ -3,7 +3,7 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { findProgram } from '../support/requirements';
-import { fleetJobs } from './fleet-jobs';
+import { differenceJob, fleetJobs, idleFleetJob } from './fleet-jobs';
 import { printHead } from './measure';
 import { hugeEntryJob, oneArchiveJob, slowPeerJobs, smallJob } from './other-jobs';
 import { prepareReference, referenceJobs } from './reference-jobs';
@@ -25,6 +25,8 @@ const jobs = {
   'one-archive': { needs: ['bsdtar'], run: oneArchiveJob },
   'huge-entry': { needs: ['bsdtar'], run: hugeEntryJob },
   fleet: { needs: ['sshd', 'ssh', 'ansible-playbook', 'unzip'], run: fleetJobs },
+  'idle-fleet': { needs: ['sshd', 'ssh'], run: idleFleetJob },
+  difference: { needs: ['sshd', 'ssh', 'rsync'], run: differenceJob },
   'slow-peers': {
     needs: ['gradle', 'ansible-playbook', 'unzip'],
     run: (place) => slowPeerJobs(prepareReference(place)),
@@ -32,7 +34,7 @@ const jobs = {
 };
 
 async function main() {
-  const chosen = positionals.length > 0 ? positionals : ['small', 'reference'];
+  const chosen = positionals.length > 0 ? positionals : ['small', 'reference', 'idle-fleet', 'difference'];
   const unknown = chosen.filter((name) => !jobs[name]);
   if (unknown.length > 0) throw new Error(`There is no job ${unknown}. Choose from: ${Object.keys(jobs).join(', ')}.`);
   const missing = ['time', ...chosen.flatMap((name) => jobs[name].needs)].filter((program) => !findProgram(program));
