@@ -39,10 +39,59 @@ export interface XmlContentOptions extends TextFilterOptions {
   withXml?(document: XmlDocument): void;
 }
 
+/** A value of a structured document. Within a list or an object, `null` is written as the format's null. */
+export type DocumentValue = FilterValue | null | readonly DocumentValue[] | { readonly [key: string]: DocumentValue };
+
+/** What `yamlContent`, `jsonContent`, `tomlContent`, `iniContent` and `envContent` share. */
+export interface DocumentContentOptions extends TextFilterOptions {
+  /**
+   * Values by path, applied in order: `web.title`, `servers[0].port`, `servers[name=a].port`, `labels["a.b"]`, and
+   * `[1].kind` for the second document of a YAML file. A key that the file lacks is added. `null` removes.
+   */
+  readonly set?: Readonly<Record<string, DocumentValue>>;
+}
+
+export interface YamlContentOptions extends DocumentContentOptions {
+  /** Runs after `set`, for edits that depend on what the file holds. */
+  withYaml?(document: StructuredDocument): void;
+}
+
+export interface JsonContentOptions extends DocumentContentOptions {
+  /** Runs after `set`, for edits that depend on what the file holds. */
+  withJson?(document: StructuredDocument): void;
+}
+
+export interface TomlContentOptions extends DocumentContentOptions {
+  /** Runs after `set`, for edits that depend on what the file holds. */
+  withToml?(document: StructuredDocument): void;
+}
+
+export interface IniContentOptions extends DocumentContentOptions {
+  /** Runs after `set`, for edits that depend on what the file holds. */
+  withIni?(document: StructuredDocument): void;
+}
+
+export interface EnvContentOptions extends DocumentContentOptions {
+  /** Runs after `set`, for edits that depend on what the file holds. */
+  withEnv?(document: StructuredDocument): void;
+}
+
+/** Takes the paths of the option `set`, and sees all earlier edits. The empty path is the whole document. */
+export interface StructuredDocument {
+  /** A copy of the value, or `undefined` if there is none. */
+  read(path: string): DocumentValue | undefined;
+  /** Does what one entry of the option `set` does. */
+  set(path: string, value: DocumentValue): void;
+  /** Writes the format's null, where `set` would remove the key. */
+  setNull(path: string): void;
+  /** Adds an item to a list, which it creates if need be. In an INI file, it repeats the key. */
+  append(path: string, value: DocumentValue): void;
+}
+
 export interface EditLinesOptions extends TextFilterOptions {
   /**
    * Gets each line without its ending, numbered from 1. Returns the new line, several lines, `null` to remove
-   * the line, or `undefined` to keep it.
+   * the line, or `undefined` to keep it. A promise is refused.
    */
   action(line: string, lineNumber: number): string | string[] | null | undefined;
 }

@@ -1,4 +1,4 @@
 /** What the commands use of this folder. */
 export { explainPath } from './explain-path';
-export type { Claim, Explanation, ModeOrigin, Named, Origin } from './explanation';
+export type { Claim, Explanation, FilterOutcome, ModeOrigin, Named, Origin } from './explanation';
 export { indexedTasks } from './indexed-tasks';

@@ -22,6 +22,7 @@ import type { Desired } from '../tasks/desired-tree';
 import { type Schedule, scheduleTasks } from '../tasks/schedule';
 import { readSource } from '../workers/content-source';
 import type { Explanation } from './explanation';
+import { cutAtArchive, explainInner } from './inner-file';
 import { countBeneath, deployedModule, handlerAt, stateOnDisk } from './recorded-facts';
 import { named } from './trace-claim';
 import { type Trace, traceDesired } from './trace-desired';
@@ -29,8 +30,10 @@ import { type Trace, traceDesired } from './trace-desired';
 interface Inquiry {
   readonly session: Session;
   readonly index: Index;
-  /** As it was typed. */
+  /** As it was typed, up to any `!/`. */
   readonly given: string;
+  /** The rest: a file inside that archive. */
+  readonly entry?: string;
   /** Missing when the scripts cannot be run. */
   readonly scripts?: Trace & { readonly graph: ProjectGraph; readonly schedule: Schedule };
 }
@@ -41,7 +44,7 @@ function openInquiry(session: Session, given: string): Inquiry {
   reportUnfinishedRun(session);
   const index = readIndex(session.site);
   refuseOtherInstallation(session, index);
-  return { session, index, given };
+  return { session, index, ...cutAtArchive(given, session, index) };
 }
 
 /** The path as Stowline spells it: it may have been reached through a link, or be relative to a target. */
@@ -176,7 +179,9 @@ function explainUnknown(path: string, { index, scripts }: Inquiry): Omit<Explana
 async function answer(inquiry: Inquiry): Promise<Explanation> {
   const path = inquiry.scripts?.path ?? choosePath(inquiry);
   const found = explainEntry(path, inquiry) ?? (await explainResource(path, inquiry)) ?? explainUnknown(path, inquiry);
-  return { ...found, basis: inquiry.scripts ? 'scripts' : 'index' };
+  const explanation = { ...found, basis: inquiry.scripts ? 'scripts' : 'index' } as const;
+  const { entry, scripts } = inquiry;
+  return entry ? explainInner(explanation, entry, scripts?.tree.entries.get(path)?.source) : explanation;
 }
 
 function askScripts(session: ConfiguredSession, given: string): Promise<Explanation> {

@@ -29,6 +29,8 @@ export interface Claim {
 export interface FilterOutcome extends Named {
   /** `exempt`: the file set has `filtered: false`. */
   readonly outcome: 'changed' | 'unchanged' | 'exempt';
+  /** The file inside the archive that it ran on, such as `WEB-INF/lib/db.jar!/db.properties`. */
+  readonly entry?: string;
 }
 
 export interface ModeOrigin {
@@ -47,6 +49,8 @@ export interface HandlerInfo {
 /** What `deploy why` tells. It holds no file's content and no resource's spec. */
 export interface Explanation extends Partial<Claim> {
   readonly path: string;
+  /** For a file inside an archive: the deployed archive, which all but `filters` is about. */
+  readonly archive?: string;
   readonly type: string;
   /** `index` when the scripts could not be run. */
   readonly basis: 'scripts' | 'index';

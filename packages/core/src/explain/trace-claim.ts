@@ -37,7 +37,7 @@ async function findOrigin(
       const artifact = artifacts[position];
       const origin: Origin = {
         kind: local.kind === 'archive' ? 'archive' : 'file',
-        path: found.source && 'file' in found.source ? found.source.file : local.path,
+        path: local.url ?? (found.source && 'file' in found.source ? found.source.file : local.path),
         artifact: artifact && fileNameOf(artifact),
         entry: entry?.name,
       };

@@ -1,3 +1,4 @@
+import { archiveSeparator } from '../formats/inner-paths';
 import type { ProjectGraph } from '../model/project-node';
 import { taskPath } from '../model/task-names';
 import { Flag, type Index } from '../state/records';
@@ -43,13 +44,16 @@ function modeOrigin(desired: Desired, traced: TracedClaim, { graph, schedule, in
   return { value, from: isFromSource ? 'source' : 'default' };
 }
 
-function watched(filter: Filter, outcomes: FilterOutcome[]): Filter {
+function watched(filter: Filter, path: string, outcomes: FilterOutcome[]): Filter {
   return {
     ...filter,
+    // It may find its file in another archive.
+    optional: true,
     async filter(file): Promise<Uint8Array | undefined> {
       const result = await filter.filter(file);
       const isChanged = ArrayBuffer.isView(result) && Buffer.compare(result, file.bytes) !== 0;
-      outcomes.push({ ...named(filter), outcome: isChanged ? 'changed' : 'unchanged' });
+      const entry = file.path.slice(path.length + archiveSeparator.length) || undefined;
+      outcomes.push({ ...named(filter), outcome: isChanged ? 'changed' : 'unchanged', entry });
       return result;
     },
   };
@@ -67,9 +71,15 @@ export async function traceDesired(request: TraceRequest): Promise<Trace> {
     const file = entries.find((entry) => entry.path === path);
     if (!file?.source) return [];
     twin = entries.find((other) => other !== file && other.source === file.source)?.path;
-    const matching = indexFilters(all).match(path);
+    const matching = [
+      ...new Set(
+        indexFilters(all)
+          .match(path)
+          .map((turn) => turn.filter),
+      ),
+    ];
     if (file.claimant.unfiltered) for (const filter of matching) filters.push({ ...named(filter), outcome: 'exempt' });
-    const watchedFilters = matching.map((filter) => watched(filter, filters));
+    const watchedFilters = matching.map((filter) => watched(filter, path, filters));
     return applyFilters([file], watchedFilters, limits, reporter);
   };
   const state = await collectDesired(graph, schedule, index, cacheDirectory, { runFilters });

@@ -1,5 +1,5 @@
 import { isFilterValue } from '../formats/filter-value';
-import { type Problem, StowlineError, throwProblems } from '../support/error';
+import { isStowlineError, type Problem, StowlineError, throwProblems } from '../support/error';
 
 /** Says what a value is without showing it, as it may be a secret. */
 export function kindOf(value: unknown): string {
@@ -57,7 +57,7 @@ export function readEntries(filter: string, option: string, entries: [string, un
   return new Map(entries.map(([key, value]) => [String(key), String(value)]));
 }
 
-function entriesOf(filter: string, option: string, record: unknown): [string, unknown][] {
+export function entriesOf(filter: string, option: string, record: unknown): [string, unknown][] {
   const tag = Object.prototype.toString.call(record);
   if (tag === '[object Map]') return [...(record as Map<string, unknown>)];
   if (tag === '[object Object]') return Object.entries(record as object);
@@ -66,4 +66,18 @@ function entriesOf(filter: string, option: string, record: unknown): [string, un
 
 export function invalidResult(file: string, cause: string, hint: string): StowlineError {
   return new StowlineError({ code: 'INVALID_FILTER_RESULT', message: `${file}: ${cause}.`, hint });
+}
+
+/** Goes on after an entry that fails, so that all bad ones are reported together. */
+export function setAll<Value>(entries: Iterable<[string, Value]>, set: (path: string, value: Value) => void): void {
+  const problems: Problem[] = [];
+  for (const [path, value] of entries) {
+    try {
+      set(path, value);
+    } catch (error) {
+      if (!isStowlineError(error)) throw error;
+      problems.push(...error.problems);
+    }
+  }
+  throwProblems(problems);
 }

@@ -1,8 +1,10 @@
 import type { ContentFilter } from '../api/content-filter';
 import type { OverridePropertiesOptions } from '../api/filter-options';
+import { checkLineCount } from '../formats/node-limit';
 import { decodeProperties, readPropertiesLines, valuesOf } from '../formats/properties';
 import { editProperties, writePropertiesLines } from '../formats/properties-edit';
 import { isBinary } from '../formats/text';
+import { forFormat } from './for-format';
 import { checkOptional, invalidOption, readChanges, readEntries } from './options';
 
 const filter = 'overrideProperties';
@@ -16,12 +18,13 @@ export function overrideProperties(options: OverridePropertiesOptions): ContentF
     throw invalidOption(filter, 'there is nothing to do', 'Give `properties` or `withProperties`.');
   }
 
-  return async (file) => {
+  return forFormat(filter, 'properties', async (file) => {
     if (isBinary(file.bytes)) {
       file.warn(`${file.path} is binary, so its properties were not overridden.`);
       return undefined;
     }
     const decoded = await decodeProperties(file.bytes, file.path, encoding);
+    checkLineCount(decoded.text, { file: file.path, limits: file.limits });
     // Java reads \uXXXX in any encoding, so only a stated encoding is trusted with other characters.
     const isWritable = encoding === undefined ? undefined : decoded.canEncode;
     let lines = editProperties(readPropertiesLines(decoded.text, file.path), changes, isWritable);
@@ -33,7 +36,7 @@ export function overrideProperties(options: OverridePropertiesOptions): ContentF
     }
     const text = writePropertiesLines(lines);
     return text === decoded.text ? undefined : decoded.encode(text);
-  };
+  });
 }
 
 function difference(before: Map<string, string>, after: Map<string, string>, file: string): Map<string, string | null> {

@@ -1,8 +1,8 @@
 import type { ContentFilter } from '../api/content-filter';
-import type { XmlContentOptions, XmlDocument } from '../api/filter-options';
+import type { XmlContentOptions } from '../api/filter-options';
 import { decodeText, decodeXml } from '../formats/text';
-import { isStowlineError, type Problem, throwProblems } from '../support/error';
-import { checkOptional, invalidOption, readChanges, readValues } from './options';
+import { forFormat } from './for-format';
+import { checkOptional, invalidOption, readChanges, readValues, setAll } from './options';
 
 const filter = 'xmlContent';
 
@@ -16,26 +16,19 @@ export function xmlContent(options: XmlContentOptions): ContentFilter {
     throw invalidOption(filter, 'there is nothing to do', 'Give `set` or `withXml`.');
   }
 
-  return async ({ path: file, bytes, limits }) => {
+  return forFormat(filter, 'XML', async ({ path: file, bytes, limits }) => {
     const { openXml } = await import('../formats/xml/document');
     const decoded = await (encoding === undefined ? decodeXml(bytes, file) : decodeText(bytes, { file, encoding }));
-    const xml = openXml(decoded.text, { file, maxDepth: limits.xmlDepth, namespaces, canEncode: decoded.canEncode });
-    setAll(xml.document, changes);
+    const xml = openXml(decoded.text, {
+      file,
+      maxDepth: limits.xmlDepth,
+      maxNodes: limits.documentNodes,
+      namespaces,
+      canEncode: decoded.canEncode,
+    });
+    setAll(changes, xml.document.set);
     await options.withXml?.(xml.document);
     const text = xml.write();
     return text === decoded.text ? undefined : decoded.encode(text);
-  };
-}
-
-function setAll(document: XmlDocument, changes: ReadonlyMap<string, string | null>): void {
-  const problems: Problem[] = [];
-  for (const [path, value] of changes) {
-    try {
-      document.set(path, value);
-    } catch (error) {
-      if (!isStowlineError(error)) throw error;
-      problems.push(...error.problems);
-    }
-  }
-  throwProblems(problems);
+  });
 }

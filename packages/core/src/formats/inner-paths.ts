@@ -31,11 +31,13 @@ export function archivesOf(scope: Scope): Scope | undefined {
   return { dir: base, selection: { include: patterns.map(([outer = '']) => outer), exclude } };
 }
 
-/** Both take an absolute path such as `/srv/shop.war!/WEB-INF/lib/db.jar`, as the list of its parts. */
+/** Each takes an absolute path such as `/srv/shop.war!/WEB-INF/lib/db.jar`, as the list of its parts. */
 export interface InnerSelection {
   selects(parts: readonly string[]): boolean;
   /** Whether something inside this archive may be selected. */
   enters(parts: readonly string[]): boolean;
+  /** Whether a pattern means this file as an archive, and does not merely match it by a final `*`. */
+  names(parts: readonly string[]): boolean;
 }
 
 export function compileInnerSelection(scope: Scope): InnerSelection {
@@ -51,6 +53,8 @@ export function compileInnerSelection(scope: Scope): InnerSelection {
   };
   return {
     selects: (parts) => compiled.some((one) => one.length === parts.length && fits(one, parts)) && isKept(parts),
+    names: (parts) =>
+      compiled.some((one, index) => fits(one, parts) && patterns[index]?.[parts.length - 1]?.endsWith('*') === false),
     enters: (parts) => compiled.some((one) => one.length > parts.length && fits(one, parts)) && isKept(parts),
   };
 }

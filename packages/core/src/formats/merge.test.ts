@@ -17,14 +17,15 @@ async function expectMerge(path, texts, expected) {
 
 test.each([
   ['distant edits', 'a|b|c|', 'A|b|c|', 'a|b|C|', 'A|b|C|'],
-  ['neighbouring lines', 'a|b|', 'A|b|', 'a|B|', 'A|B|'],
-  ['an addition after a changed line', 'a|v1|', 'a|v1|mine|', 'a|v2|', 'a|v2|mine|'],
+  ['neighbouring lines', 'a|b|', 'A|b|', 'a|B|', ['lines 1-2']],
+  ['an addition after a changed line', 'a|v1|', 'a|v1|mine|', 'a|v2|', ['lines 2-3']],
   ['the same edit on both sides', 'a|b|c|', 'A|b|c|', 'A|b|C|', 'A|b|C|'],
-  ['an edit that was partly adopted', 'a|b|c|', 'A|B|c|', 'A|b|c|', 'A|B|c|'],
+  ['an edit that was partly adopted', 'a|b|c|', 'A|B|c|', 'A|b|c|', ['lines 1-2']],
   ['a deletion', 'a|b|c|d|', 'a|c|d|', 'a|b|c|D|', 'a|c|D|'],
-  ['an editor added the final newline', 'a|b', 'A|b|', 'a|b|c', 'A|b|c|'],
-  ['no final newline', 'a|b', 'A|b', 'a|b|c', 'A|b|c'],
-  ['the new version moved to CRLF', 'a|b|', 'A|b|', 'a\r|B\r|', 'A\r|B\r|'],
+  ['an editor added the final newline', 'a|b|c|d', 'a|b|c|d|', 'A|b|c|d', 'A|b|c|d|'],
+  ['no final newline', 'a|b|c', 'A|b|c', 'a|b|c|d', 'A|b|c|d'],
+  ['a change that may be on either of two equal lines', 'a|x|x|b|', 'a|x|b|', 'A|x|x|b|', ['lines 1-2']],
+  ['the new version moved to CRLF', 'a||b|', 'A||b|', 'a\r|\r|B\r|', 'A\r|\r|B\r|'],
   ['mixed endings', 'a\r|b|c|', 'a\r|B|c|', 'a\r|b|c|d|', 'a\r|B|c|d|'],
   ['one line, two ways', 'a|b|c|', 'x|a|secret|c|', 'a|B|c|', ['line 3']],
   ['an edit of a deleted line', 'a|b|c|', 'a|c|', 'a|B|c|', ['after line 1']],
@@ -50,14 +51,37 @@ test.each([
 
 describe.each(['a.conf', 'a.properties'])('%s', (path) => {
   test.each(Object.keys(savedAs))("stays as the operator's editor saved it: %s", async (form) => {
-    const merged = await merge(path, '#é\na=1\nb=1\n', savedAs[form]('#é\na=2\nb=1\n'), '#é\na=1\nb=ü\nc=1\n');
-    expect(merged).toEqual(savedAs[form]('#é\na=2\nb=ü\nc=1\n'));
+    const merged = await merge(
+      path,
+      '#é\na=1\nx=0\nb=1\n',
+      savedAs[form]('#é\na=2\nx=0\nb=1\n'),
+      '#é\na=1\nx=0\nb=ü\nc=1\n',
+    );
+    expect(merged).toEqual(savedAs[form]('#é\na=2\nx=0\nb=ü\nc=1\n'));
   });
 
   test('takes the encoding of the new version while the edit is ASCII', async () => {
     const latin1 = savedAs['Latin-1'];
-    expect(await merge(path, 'a=1\nb=1\n', 'a=2\nb=1\n', latin1('a=1\nb=é\n'))).toEqual(latin1('a=2\nb=é\n'));
+    expect(await merge(path, 'a=1\nx=0\nb=1\n', 'a=2\nx=0\nb=1\n', latin1('a=1\nx=0\nb=é\n'))).toEqual(
+      latin1('a=2\nx=0\nb=é\n'),
+    );
   });
+
+  test.each([
+    [
+      'UTF-8 into an unknown code page',
+      'a=1\nx=0\nb=1\n',
+      savedAs['Latin-1']('a=\xcf\xf0\xe8\nx=0\nb=1\n'),
+      'a=1\nx=0\nb=ü\n',
+    ],
+    ['an unknown code page into UTF-8', 'a=1\nx=0\nb=1\n', 'a=ü\nx=0\nb=1\n', savedAs['Latin-1']('a=1\nx=0\nb=\xcf\n')],
+    [
+      'letters on which the likely code pages differ',
+      '#é\na=1\nx=0\nb=1\n',
+      savedAs['Latin-1']('#é\na=ð\nx=0\nb=1\n'),
+      '#é\na=1\nx=0\nb=ñ\n',
+    ],
+  ])('does not carry %s', async (_, ...texts) => expect(await merge(path, ...texts)).toEqual(['the encoding']));
 
   test('merges 30,000 repetitive lines with many edits', async () => {
     const file = (...edited) =>

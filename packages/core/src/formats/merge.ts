@@ -1,8 +1,12 @@
-import { isAscii } from 'node:buffer';
+import { defaultLimits, type Limits } from '../api/limits';
 import { isStowlineError } from '../support/error';
-import type { TextMerge, Versions } from './merge-lines';
-import { decodeProperties } from './properties';
-import { asBuffer, type DecodedText, decodeText, isBinary } from './text';
+import { likelyFormatsOf, loadSyntax, plainFormatOf } from './format-of';
+import { mergeDocument } from './merge/document';
+import { decodeSide, encodeMerged } from './merge/encoding';
+import { mergeLines } from './merge/lines';
+import { allOf, mapVersions, type TextMerge, type Versions } from './merge/versions';
+import { checkLineCount } from './node-limit';
+import { asBuffer, isBinary } from './text';
 
 export interface MergeInput {
   readonly path: string;
@@ -12,50 +16,47 @@ export interface MergeInput {
   readonly local: Uint8Array;
   /** The new version. */
   readonly next: Uint8Array;
+  readonly limits?: Limits;
 }
 
 /** A conflict names a key, or lines of the local file, and never a value. */
 export type MergeResult = { merged: Uint8Array } | { conflicts: string[] };
 
-/** Merges properties by key and other text by line. The result never holds conflict markers. */
+/** A merge holds the three versions and its result. */
+const copiesHeld = 4;
+
+/** Merges structured documents by key and other text by line. The result never holds conflict markers. */
 export async function mergeThreeWay(input: MergeInput): Promise<MergeResult> {
-  const { path, base, local, next } = input;
+  const { path, base, local, next, limits = defaultLimits } = input;
   if (asBuffer(local).equals(base)) return { merged: next };
   if (asBuffer(next).equals(base) || asBuffer(next).equals(local)) return { merged: local };
   if ([base, local, next].some(isBinary)) return { conflicts: ['binary content'] };
   try {
-    return await mergeText(input, /\.properties$/i.test(path));
+    const decode = (bytes: Uint8Array): ReturnType<typeof decodeSide> =>
+      decodeSide(bytes, path, plainFormatOf(path, '') === 'properties');
+    const sides = { base: await decode(base), local: await decode(local), next: await decode(next) };
+    const share = { ...limits, documentNodes: limits.documentNodes / copiesHeld };
+    const result = await mergeTexts(
+      mapVersions(sides, (side) => side.text),
+      path,
+      share,
+    );
+    if ('conflicts' in result) return result;
+    const merged = await encodeMerged(result.text, sides);
+    return typeof merged === 'string' ? { conflicts: [merged] } : { merged };
   } catch (error) {
     // A file that we cannot read is for the operator to merge; it must not stop the deployment.
-    if (isStowlineError(error)) return { conflicts: [error.message] };
-    throw error;
+    if (!isStowlineError(error)) throw error;
+    return { conflicts: [error.code === 'LIMIT_EXCEEDED' ? 'it is too large to merge' : error.message] };
   }
 }
 
-async function mergeText(input: MergeInput, isProperties: boolean): Promise<MergeResult> {
-  const file = input.path;
-  const decode = (bytes: Uint8Array): Promise<DecodedText> =>
-    isProperties ? decodeProperties(bytes, file) : decodeText(bytes, { file });
-  const decoded = { base: await decode(input.base), local: await decode(input.local), next: await decode(input.next) };
-  const texts = { base: decoded.base.text, local: decoded.local.text, next: decoded.next.text };
-  const result: TextMerge = isProperties
-    ? (await import('./merge-properties')).mergeProperties(texts, file)
-    : (await import('./merge-lines')).mergeLines(texts);
-  if ('conflicts' in result) return result;
-  const target = encodingsInOrder(input, decoded).find((candidate) => candidate.canEncode(result.text));
-  return target ? { merged: target.encode(result.text) } : { conflicts: ['the encoding'] };
-}
-
-/** The encoding and byte-order mark of the side that changed them come first. */
-function encodingsInOrder(bytes: Versions<Uint8Array>, decoded: Versions<DecodedText>): DecodedText[] {
-  const form = (side: keyof typeof decoded): string => {
-    const bomLength = decoded[side].encode('').length;
-    // Plain ASCII suits UTF-8 and the code pages alike.
-    const isPlain = decoded[side].encoding === 'utf-8' && isAscii(bytes[side]);
-    return isPlain ? 'ascii' : `${decoded[side].encoding} ${bomLength}`;
-  };
-  const [base, local, next] = [form('base'), form('local'), form('next')];
-  const hasBom = decoded.base.encode('').length > 0;
-  const followsNext = local === base ? next !== 'ascii' || hasBom : local === 'ascii' && !hasBom;
-  return followsNext ? [decoded.next, decoded.local] : [decoded.local, decoded.next];
+async function mergeTexts(texts: Versions<string>, file: string, limits: Limits): Promise<TextMerge> {
+  for (const text of allOf(texts)) checkLineCount(text, { file, limits }, 1);
+  const evident = plainFormatOf(file, texts.next);
+  for (const format of evident ? [evident] : likelyFormatsOf(texts.next)) {
+    const result = mergeDocument(await loadSyntax(format), texts, { file, limits }, !evident);
+    if (result) return result;
+  }
+  return mergeLines(texts);
 }

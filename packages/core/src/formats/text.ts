@@ -94,6 +94,10 @@ export function lineEndingOf(text: string): string {
   return /\r\n?|\n/.exec(text)?.[0] ?? '\n';
 }
 
+export function withLineFeeds(text: string): string {
+  return text.replace(/\r\n?/g, '\n');
+}
+
 export interface Line {
   readonly text: string;
   /** Empty for a last line that has none. */

@@ -1,6 +1,7 @@
 import type { ContentFilter } from '../api/content-filter';
 import type { Filters } from '../api/filters';
 import type { DestinationSelection } from '../api/selection';
+import { envContent, iniContent, jsonContent, tomlContent, yamlContent } from '../filters/document-content';
 import { editLines } from '../filters/edit-lines';
 import { fullContent } from '../filters/full-content';
 import { overrideProperties } from '../filters/override-properties';
@@ -27,6 +28,11 @@ export function createFilters({ filters }: ProjectDeclarations, bases: PathBases
     overrideProperties: builtIn(overrideProperties),
     replacePlaceholders: builtIn(replacePlaceholders),
     xmlContent: builtIn(xmlContent),
+    yamlContent: builtIn(yamlContent),
+    jsonContent: builtIn(jsonContent),
+    tomlContent: builtIn(tomlContent),
+    iniContent: builtIn(iniContent),
+    envContent: builtIn(envContent),
     editLines: builtIn(editLines),
     fullContent: builtIn(fullContent),
   }) as Filters;

@@ -8,6 +8,7 @@ import { redact } from '../support/secrets';
 import { type ContentSource, readSource, sizeOf } from '../workers/content-source';
 import { type DiffSide, secretsOfChange } from './diff-secrets';
 import { type DiffSecrets, hideSecretLines } from './hide-secret-lines';
+import { innerDiffs } from './inner-diffs';
 import type { PathChange } from './plan';
 
 export const largestDiffedFile = 2 ** 20;
@@ -73,6 +74,8 @@ export async function diffOf(change: PathChange, index: Index, mostEdits?: numbe
     before?.type === 'file' ? { file: path, size: statSync(path).size } : undefined,
     after?.type === 'file' ? after.source : undefined,
   ];
-  const hunks = await contentDiff(path, sides, (old, next) => secretsOfChange(change, old, next, index), mostEdits);
-  return redact([...head, ...hunks].join('\n'));
+  const hunksOf = (name: string, both: readonly (ContentSource | undefined)[]): Promise<string[]> =>
+    contentDiff(name, both, (old, next) => secretsOfChange(change, old, next, index), mostEdits);
+  const inner = await innerDiffs(path, after?.innerFiles ?? [], sides, hunksOf);
+  return redact([...head, ...(await hunksOf(path, sides)), ...inner].join('\n'));
 }

@@ -1,60 +1,33 @@
 import type { Limits } from '../api/limits';
+import { archivesOf, compileInnerSelection } from '../formats/inner-paths';
+import { patternList } from '../formats/selection';
 import { SelectionIndex } from '../formats/selection-index';
-import type { Declaration, FilterSpec } from '../model/declarations';
-import { scriptError } from '../scripts/script-location';
-import { type Problem, StowlineError } from '../support/error';
+import type { Problem } from '../support/error';
 import { sha256 } from '../support/hash';
+import { printablePath } from '../support/paths';
 import { problemsOf } from '../support/problems-of';
 import type { Reporter } from '../support/reporter';
 import { noStamp } from '../support/stamp';
-import { type ContentSource, SourceReader, sizeOf } from '../workers/content-source';
+import { SourceReader, sizeOf } from '../workers/content-source';
 import type { Desired } from './desired-tree';
+import { checkFilteredSize, type Filter, FilterRun, type Turn } from './filter-run';
 import { noteSecrets } from './note-secrets';
 
-export type Filter = Declaration & FilterSpec;
+export type { Filter };
 
-export function indexFilters(filters: readonly Filter[]): SelectionIndex<Filter> {
-  const index = new SelectionIndex<Filter>();
-  for (const filter of filters.toSorted((a, b) => a.order - b.order)) index.add(filter.dir, filter.selection, filter);
+/** An archive also matches the filters that reach into it. */
+export function indexFilters(filters: readonly Filter[]): SelectionIndex<Turn> {
+  const index = new SelectionIndex<Turn>();
+  for (const filter of filters.toSorted((a, b) => a.order - b.order)) {
+    index.add(filter.dir, filter.selection, { filter });
+    const archives = archivesOf(filter);
+    if (archives) index.add(archives.dir, archives.selection, { filter, inner: compileInnerSelection(filter) });
+  }
   return index;
 }
 
-function readForFiltering(file: Desired, source: ContentSource, reader: SourceReader, limits: Limits): Uint8Array {
-  if (sizeOf(source) <= limits.filteredFileBytes) return reader.read(source);
-  throw new StowlineError({
-    code: 'LIMIT_EXCEEDED',
-    message: `${file.path} matches a filter and has ${sizeOf(source)} bytes; the limit is ${limits.filteredFileBytes}.`,
-    hint: "Exclude it from the filter, or raise 'limits.filteredFileBytes' in the config.",
-  });
-}
-
-async function filterFile(
-  file: Desired,
-  original: Uint8Array,
-  filters: readonly Filter[],
-  limits: Limits,
-  reporter: Reporter,
-): Promise<void> {
-  let bytes = original;
-  const marks: (string | undefined)[] = [];
-  const markSecret = (text?: string): void => void marks.push(text);
-  for (const { name, filter, declared } of filters) {
-    try {
-      const result = await filter({
-        path: file.path,
-        project: file.claimant.project ?? ':',
-        bytes,
-        limits,
-        markSecret,
-        warn: (message) => reporter.warn(message),
-      });
-      if (result !== undefined && !ArrayBuffer.isView(result))
-        throw new Error('it must return bytes or undefined. For text, use textFilter().');
-      bytes = result ?? bytes;
-    } catch (error) {
-      throw scriptError(error, declared(), `The filter '${name}' on ${file.path}`);
-    }
-  }
+async function filterFile(file: Desired, original: Uint8Array, turns: readonly Turn[], run: FilterRun): Promise<void> {
+  const { bytes, marks } = await run.run([file.path], original, turns);
   file.content = sha256(bytes);
   // What a filter makes of the same source may differ next time.
   file.origin = noStamp;
@@ -62,6 +35,14 @@ async function filterFile(
   if (!isUnchanged || marks.length > 0) noteSecrets(file, bytes, original, marks);
   // Unchanged bytes can be read again, so a filter on everything does not hold everything in memory.
   if (!isUnchanged) file.source = { bytes };
+  if (run.innerFiles.size > 0) file.innerFiles = [...run.innerFiles.keys()];
+}
+
+function innerMiss({ name, declared, selection }: Filter, archive: string): string {
+  const patterns = patternList(selection.include).filter((pattern) => typeof pattern === 'string');
+  const location = declared();
+  const cause = `no file inside ${printablePath(archive)} matches ${patterns.join(' or ') || 'it'}`;
+  return `The filter '${name}'${location ? ` (${location})` : ''} does nothing: ${cause}. Check the path, or add 'optional: true'.`;
 }
 
 /**
@@ -78,17 +59,27 @@ export async function applyFilters(
   const index = indexFilters(filters);
   const reader = new SourceReader();
   const problems: Problem[] = [];
+  const firstArchives = new Map<Filter, string>();
+  const used = new Set<Filter>();
   for (const file of files) {
     if (!file.source || !file.claimant.running || file.claimant.unfiltered) continue;
-    const matching = index.match(file.path);
-    if (matching.length === 0) continue;
+    const turns = index.match(file.path);
+    if (turns.length === 0) continue;
     try {
-      await filterFile(file, readForFiltering(file, file.source, reader, limits), matching, limits, reporter);
+      checkFilteredSize(file.path, sizeOf(file.source), limits);
+      const run = new FilterRun(file.claimant.project ?? ':', limits, reporter);
+      await filterFile(file, reader.read(file.source), turns, run);
+      for (const filter of run.used) used.add(filter);
+      for (const { filter, inner } of turns)
+        if (inner && !firstArchives.has(filter)) firstArchives.set(filter, file.path);
     } catch (error) {
       problems.push(...problemsOf(error));
     }
   }
   reader.close();
+  for (const [filter, archive] of firstArchives) {
+    if (!used.has(filter) && !filter.optional) reporter.warn(innerMiss(filter, archive));
+  }
   // A cause that is no file's own, such as a locked key ring, is told once.
   return [...new Map(problems.map((problem) => [problem.message, problem])).values()];
 }

@@ -2,6 +2,7 @@ import {
   type Claim,
   type Explanation,
   explainPath,
+  type FilterOutcome,
   type ModeOrigin,
   type Named,
   type Origin,
@@ -76,12 +77,21 @@ function contentLines(contents: Explanation['contents'], isVerbose: boolean): st
   ];
 }
 
+function filterText(filter: FilterOutcome, { archive, path }: Explanation): string {
+  const entry = filter.entry && `${archive}!/${filter.entry}` !== path ? printablePath(filter.entry) : undefined;
+  const outcome = entry
+    ? `${filter.outcome === 'changed' ? 'changed' : 'changed nothing in'} ${entry}`
+    : outcomes[filter.outcome];
+  return `${outcome}: ${nameOf(filter)}`;
+}
+
 function describe(facts: Explanation, isVerbose: boolean): string {
   const { module, repository, deployedRevision, declaration, source, filters, mode, handler, linkTarget } = facts;
   const deployed = deployedRevision ? `; ${deployedRevision} is deployed` : '';
   const isUnwanted = facts.state === 'unknown' && facts.basis === 'scripts';
   const fields: Record<string, string | readonly (string | undefined)[] | undefined> = {
     Type: `${facts.type}${linkTarget ? ` to ${printablePath(linkTarget)}` : ''}${facts.secret ? ', holds a secret' : ''}`,
+    Inside: facts.archive && `${printablePath(facts.archive)}, which the lines below are about, but for the filters`,
     State: [
       states[facts.state] + (isUnwanted ? ', and no task wants it' : ''),
       facts.pending && pendings[facts.pending],
@@ -92,7 +102,7 @@ function describe(facts: Explanation, isVerbose: boolean): string {
     Declared: declaration && `${declaration.kind} '${declaration.name}'${at(declaration.location)}`,
     Source: source && sourceText(source),
     Replaces: facts.replaces?.map(claimText),
-    Filters: filters?.length === 0 ? 'none' : filters?.map((one) => `${outcomes[one.outcome]}: ${nameOf(one)}`),
+    Filters: filters?.length === 0 ? 'none' : filters?.map((one) => filterText(one, facts)),
     Mode: mode && `${mode.value}, ${modeOrigins[mode.from]}${mode.declaration ? ` ${nameOf(mode.declaration)}` : ''}`,
     Handler: handler && `${handler.action}: ${spelledOut(handler.description)}${at(handler.location)}`,
     Holds: contentLines(facts.contents, isVerbose),

@@ -41,7 +41,6 @@ class XmlApi {
         const nodes = query.select(path, context);
         if (nodes.length === 0) throw query.nothingSelected(path, context);
         for (const node of nodes) this.set(node, path, value);
-        query.invalidate();
       },
     };
   }
@@ -56,11 +55,10 @@ class XmlApi {
   }
 
   private element(node: XmlNode): XmlElement {
-    const { editor, query } = this;
+    const { editor } = this;
     const inserting =
       (insert: (xml: string) => XmlNode[]) =>
       (xml: string): XmlElement[] => {
-        query.invalidate();
         return insert(this.textOf(xml, 'the markup to insert')).map((added) => this.element(added));
       };
     return {
@@ -71,7 +69,6 @@ class XmlApi {
       },
       attribute: (name) => node.getAttribute(name) ?? undefined,
       setAttribute: (name, value) => {
-        query.invalidate();
         editor.setAttribute(node, name, this.textOf(value, `the attribute ${name}`));
       },
       removeAttribute: (name) => {
@@ -79,7 +76,6 @@ class XmlApi {
         if (attribute) editor.remove(attribute);
       },
       setText: (value) => {
-        query.invalidate();
         editor.setText(node, this.textOf(value, `the text of ${node.nodeName}`));
       },
       append: inserting((xml) => editor.append(node, xml)),

@@ -7,6 +7,7 @@ import { isXmlName, parseXml, parseXmlFragment } from './parser';
 export interface EditorOptions {
   readonly file: string;
   readonly maxDepth: number;
+  readonly maxNodes?: number;
   /** Characters that the file's encoding lacks are written as references. */
   canEncode(text: string): boolean;
 }

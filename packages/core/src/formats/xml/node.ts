@@ -3,6 +3,8 @@
 
 export const NodeType = { element: 1, attribute: 2, text: 3, instruction: 7, comment: 8, document: 9 } as const;
 
+const noAttributes: readonly XmlNode[] = [];
+
 export class XmlNode {
   parentNode: XmlNode | null = null;
   ownerElement: XmlNode | null = null;
@@ -11,13 +13,13 @@ export class XmlNode {
   previousSibling: XmlNode | null = null;
   nextSibling: XmlNode | null = null;
   /** With namespace declarations, which XPath does not count as attributes. */
-  writtenAttributes: readonly XmlNode[] = [];
+  writtenAttributes: readonly XmlNode[] = noAttributes;
   /** Source before the node that XPath does not see: the prolog, or an attribute up to its opening quote. */
   lead = '';
   /** Source after the children or the value: an end tag, a closing quote, or the space that ends the document. */
   close = '';
-  /** The position in document order, valid after `numberNodes`. */
-  order = 0;
+  /** The position in document order; negative until `inOrder` needs it. */
+  order = -1;
 
   constructor(
     readonly nodeType: number,
@@ -103,7 +105,7 @@ export class XmlNode {
 
   compareDocumentPosition(other: XmlNode): number {
     const [preceding, following] = [2, 4];
-    return other.order < this.order ? preceding : following;
+    return inOrder(other, this) < 0 ? preceding : following;
   }
 
   /** Inserts at the end when there is no `reference`. */
@@ -151,7 +153,13 @@ export function* walk(root: XmlNode, leave?: (node: XmlNode) => void): Generator
   }
 }
 
-export function numberNodes(document: XmlNode): void {
+/** Nodes never move, so the numbers hold until a new node is compared. A loop of edits and reads thus stays linear. */
+export function inOrder(a: XmlNode, b: XmlNode): number {
+  if (a.order < 0 || b.order < 0) numberNodes(a.ownerDocument);
+  return a.order - b.order;
+}
+
+function numberNodes(document: XmlNode): void {
   let order = 0;
   for (const node of walk(document)) {
     node.order = order++;
@@ -159,15 +167,16 @@ export function numberNodes(document: XmlNode): void {
   }
 }
 
+/** Joins in batches: a string that grows piece by piece keeps an object for each piece. */
 export function writeXml(root: XmlNode): string {
-  let text = '';
-  const leave = (node: XmlNode): void => {
-    text += node.close;
-  };
-  for (const node of walk(root, leave)) {
-    text += isElement(node) ? `${node.lead}<${node.nodeName}` : node.lead;
-    for (const attribute of node.writtenAttributes) text += attribute.lead + attribute.raw + attribute.close;
-    text += node.raw;
+  const batches: string[] = [];
+  const pieces: string[] = [];
+  for (const node of walk(root, ({ close }) => pieces.push(close))) {
+    pieces.push(node.lead);
+    if (isElement(node)) pieces.push('<', node.nodeName);
+    for (const { lead, raw, close } of node.writtenAttributes) pieces.push(lead, raw, close);
+    pieces.push(node.raw);
+    if (pieces.length > 4096) batches.push(pieces.splice(0).join(''));
   }
-  return text;
+  return [...batches, ...pieces].join('');
 }

@@ -8,6 +8,7 @@ export interface ParseOptions {
   /** Names the text in errors. */
   readonly file: string;
   readonly maxDepth: number;
+  readonly maxNodes?: number;
   /** Receives the document's declarations, so that markup added later can use them. */
   readonly entities?: Entities;
 }
@@ -46,7 +47,9 @@ export function parseXmlFragment(text: string, options: ParseOptions): XmlNode {
 
 class Parser {
   private at = 0;
+  private nodes = 0;
   private readonly entities: Entities;
+  private readonly known = new Map<string, string>();
 
   constructor(
     private readonly text: string,
@@ -84,7 +87,7 @@ class Parser {
         if (!tag || tag[1] !== parent.nodeName) {
           this.fail(depth > 0 ? `expected </${parent.nodeName}>` : 'an end tag closes nothing');
         }
-        parent.close = tag[0];
+        parent.close = this.shared(tag[0]);
         parent = parent.parentNode ?? document;
         depth--;
         continue;
@@ -93,6 +96,10 @@ class Parser {
       const node = this.readNode();
       node.lead = lead;
       parent.insertBefore(node, null);
+      this.nodes += 1 + node.writtenAttributes.length;
+      if (this.nodes > (this.options.maxNodes ?? Number.POSITIVE_INFINITY)) {
+        this.fail('it has more nodes than the limit', 'If there is memory for it, raise `limits.documentNodes`.');
+      }
       if (node.nodeType !== NodeType.element) continue;
       if (isOutside && hasRoot) this.fail('there is a second root element');
       if (depth >= this.options.maxDepth)
@@ -157,7 +164,10 @@ class Parser {
       const text = this.take(tokens.text)?.[0] ?? '';
       if (text.includes(']]>')) this.fail('text holds ]]>');
       value += this.entities.resolve(text.replace(/\r\n?/g, '\n'), this.fail);
-      if (!this.sees('<![CDATA[')) return new XmlNode(NodeType.text, '#text', value, this.text.slice(start, this.at));
+      if (!this.sees('<![CDATA[')) {
+        const raw = this.shared(this.text.slice(start, this.at));
+        return new XmlNode(NodeType.text, '#text', value === raw ? raw : this.shared(value), raw);
+      }
       this.at += '<![CDATA['.length;
       value += this.takeUntil(']]>', 'a CDATA section').replace(/\r\n?/g, '\n');
     }
@@ -165,7 +175,7 @@ class Parser {
 
   private readStartTag(): XmlNode {
     const tagName = this.take(tokens.startTag)?.[1] ?? this.fail('a < starts no tag and should be written &lt;');
-    const element = new XmlNode(NodeType.element, tagName);
+    const element = new XmlNode(NodeType.element, this.shared(tagName));
     const attributes = new Map<string, XmlNode>();
     for (let match = this.take(tokens.attribute); match; match = this.take(tokens.attribute)) {
       const [lead, attributeName = '', quote = ''] = match;
@@ -173,12 +183,22 @@ class Parser {
       const raw = this.takeUntil(quote, 'an attribute');
       if (raw.includes('<')) this.fail(`the attribute ${attributeName} holds a < or lacks its closing quote`);
       const value = this.entities.resolve(raw.replace(/\r\n|[\t\r\n]/g, ' '), this.fail);
-      const attribute = new XmlNode(NodeType.attribute, attributeName, value, raw);
-      attributes.set(attributeName, Object.assign(attribute, { lead, close: quote, ownerElement: element }));
+      const attribute = new XmlNode(NodeType.attribute, this.shared(attributeName), value, raw);
+      attribute.lead = this.shared(lead);
+      attribute.close = quote;
+      attribute.ownerElement = element;
+      attributes.set(attributeName, attribute);
     }
-    element.writtenAttributes = [...attributes.values()];
-    element.raw = this.take(tokens.tagEnd)?.[0] ?? this.fail(`the tag <${tagName}> is malformed`);
+    if (attributes.size > 0) element.writtenAttributes = Array.from(attributes.values()).slice();
+    element.raw = this.shared(this.take(tokens.tagEnd)?.[0] ?? this.fail(`the tag <${tagName}> is malformed`));
     return element;
+  }
+
+  /** Names and indentation repeat throughout a file, and one copy of each will do. */
+  private shared(text: string): string {
+    const known = this.known.get(text);
+    if (known === undefined && this.known.size < 10_000) this.known.set(text, text);
+    return known ?? text;
   }
 
   private sees(start: string): boolean {

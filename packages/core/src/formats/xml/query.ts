@@ -1,45 +1,16 @@
 import { errorMessage, StowlineError } from '../../support/error';
-import { isElement, NodeType, numberNodes, walk, type XmlNode } from './node';
-
-interface XPathValue {
-  /** Only on a node set. */
-  toArray?(): XmlNode[];
-  stringValue(): string;
-}
-
-interface XPathLibrary {
-  PathExpr: { applySteps(steps: unknown[], context: unknown, nodes: XmlNode[]): XmlNode[] };
-  parse(path: string): {
-    evaluate(options: {
-      node: XmlNode;
-      namespaces(prefix: string): string | null;
-      allowAnyNamespaceForNoPrefix: boolean;
-    }): XPathValue;
-  };
-}
-
-// Required, because the package's own types would put the browser's globals into every file of the project.
-const xpath: XPathLibrary = require('xpath');
-
-// The package drops duplicate nodes only after the last step, which makes //a//a//a take 23 s on 200 nested elements.
-const { applySteps } = xpath.PathExpr;
-xpath.PathExpr.applySteps = (steps, context, nodes) =>
-  steps.reduce((found: XmlNode[], step) => [...new Set(applySteps([step], context, found))], nodes);
+import { isElement, NodeType, walk, type XmlNode } from './node';
+import { type XPathValue, xpath } from './xpath-library';
 
 /** XPath over one document, with errors that help to correct the path. */
 export class XmlQuery {
-  private isNumbered = false;
+  private readonly parsed = new Map<string, ReturnType<typeof xpath.parse>>();
 
   constructor(
     private readonly document: XmlNode,
     private readonly file: string,
     private readonly namespaces: ReadonlyMap<string, string>,
   ) {}
-
-  /** To be called when nodes were added. */
-  invalidate(): void {
-    this.isNumbered = false;
-  }
 
   read(path: string, context: XmlNode): string | undefined {
     const result = this.evaluate(path, context);
@@ -66,8 +37,6 @@ export class XmlQuery {
   }
 
   private evaluate(path: string, node: XmlNode): XPathValue {
-    if (!this.isNumbered) numberNodes(this.document);
-    this.isNumbered = true;
     const resolved = new Map(this.namespaces);
     const namespaces = (prefix: string): string | null => {
       const uri = resolved.get(prefix) ?? this.namespaceInDocument(prefix);
@@ -75,7 +44,9 @@ export class XmlQuery {
       return uri;
     };
     try {
-      return xpath.parse(path).evaluate({ node, namespaces, allowAnyNamespaceForNoPrefix: true });
+      const parsed = this.parsed.get(path) ?? xpath.parse(path);
+      if (this.parsed.size < 1000) this.parsed.set(path, parsed);
+      return parsed.evaluate({ node, namespaces, allowAnyNamespaceForNoPrefix: true });
     } catch (error) {
       throw this.invalid(path, errorMessage(error));
     }

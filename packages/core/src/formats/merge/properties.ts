@@ -1,28 +1,49 @@
-import { mapVersions, settleEndings, type TextMerge, type Versions } from './merge-lines';
-import { mergeRegions, type Region, slice } from './merge-regions';
-import { type PropertiesLine, readPropertiesLines, valuesOf } from './properties';
-import { editProperties, writePropertiesLines } from './properties-edit';
+import type { Data } from '../document/data';
+import { shiftText } from '../document/tree';
+import { type PropertiesLine, readPropertiesLines, valuesOf } from '../properties';
+import { editProperties, writePropertiesLines } from '../properties-edit';
+import { properties } from '../syntaxes/properties';
+import { lineEndingOf } from '../text';
+import { mergedByLine } from './data';
+import { settleEndings } from './lines';
+import { innerIndent } from './long-values';
+import { mergeRegions, type Region, slice } from './regions';
+import { changed, mapVersions, type Versions } from './versions';
 
 type Lines = readonly PropertiesLine[];
 
-/** Values are merged by key, and only they can conflict. Comments and order are then merged as well as they can be. */
-export function mergeProperties(texts: Versions<string>, file: string): TextMerge {
+/**
+ * Writes the values that the merge decided, with comments and order merged as well as they can be. Properties have a
+ * writer of their own, as a key may be defined again anywhere and only the last definition counts.
+ */
+export function mergeProperties(texts: Versions<string>, decided: Data, file: string): string {
   const versions = mapVersions(texts, (text) => readPropertiesLines(text, file));
-  const { base, local, next } = mapVersions(versions, valuesOf);
+  const definitions = mapVersions(versions, lastDefinitions);
   const wanted = new Map<string, string>();
-  const conflicts: string[] = [];
-  for (const key of new Set([...local.keys(), ...next.keys()])) {
-    const [before, ours, theirs] = [base.get(key), local.get(key), next.get(key)];
-    if (ours !== before && theirs !== before && ours !== theirs) conflicts.push(`key ${key}`);
-    const value = ours === before ? theirs : ours;
-    if (value !== undefined) wanted.set(key, value);
+  const continued = new Map<string, PropertiesLine>();
+  for (const [key, data] of decided.kind === 'map' ? decided.entries : []) {
+    if (data.kind !== 'scalar') continue;
+    const sources = mapVersions(definitions, (lines) => lines.get(key)?.text ?? '');
+    const line = data.meaning === mergedByLine ? continuedLine(data.source, sources, file) : undefined;
+    if (line) continued.set(key, line);
+    wanted.set(key, line?.entry?.value ?? String(data.value));
   }
-  if (conflicts.length > 0) return { conflicts };
-
-  const lines = settleEndings(chooseDefinitions(mergeLayout(versions), versions, wanted), versions);
+  const chosen = settleEndings(chooseDefinitions(mergeLayout(versions), versions, wanted), versions);
+  const effective = lastDefinitions(chosen);
+  const lines = chosen.map((line) => {
+    const merged = line.entry && effective.get(line.entry.key) === line && continued.get(line.entry.key);
+    return merged
+      ? { ...merged, text: merged.text.replaceAll('\n', lineEndingOf(line.text)), ending: line.ending }
+      : line;
+  });
   const written = valuesOf(lines);
   const corrections = new Map([...wanted].filter(([key, value]) => written.get(key) !== value));
-  return { text: writePropertiesLines(editProperties(lines, corrections)) };
+  return writePropertiesLines(editProperties(lines, corrections));
+}
+
+function continuedLine(source: string, sources: Versions<string>, file: string): PropertiesLine | undefined {
+  const indent = changed(mapVersions(sources, (text) => innerIndent(text, properties)));
+  return readPropertiesLines(shiftText(source, '', indent, false), file)[0];
 }
 
 /** A definition is known by its key alone, so that a changed value never gets in the way of a changed comment. */
@@ -31,8 +52,8 @@ function identify(line: PropertiesLine): string {
 }
 
 function mergeLayout(versions: Versions<Lines>): Lines {
-  const { base, local, next } = mapVersions(versions, (lines) => lines.map(identify));
-  return mergeRegions(base, local, next).flatMap((region) =>
+  const ids = mapVersions(versions, (lines) => lines.map(identify));
+  return mergeRegions(ids, true).flatMap((region) =>
     region.take === 'conflict' ? combine(versions, region) : slice(versions[region.take], region[region.take]),
   );
 }

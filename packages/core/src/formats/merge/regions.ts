@@ -1,6 +1,5 @@
-// Three-way alignment over the Myers diff of `diff`. Not node-diff3, whose own diff took 18 s to merge two
-// one-line edits into a file of 5,000 lines, every third one blank.
-import { diffArrays } from 'diff';
+import { certainMatches } from './align';
+import type { Versions } from './versions';
 
 export interface Range {
   readonly start: number;
@@ -21,10 +20,8 @@ interface Hunk extends Range {
   readonly growth: number;
 }
 
-/** Past this many moved lines the whole stretch counts as rewritten, as the diff's time grows with its square. */
-const maxEditLength = 2000;
-
-export function mergeRegions(base: readonly string[], local: readonly string[], next: readonly string[]): Region[] {
+/** With `mayTouch`, changes of the two sides may be neighbours, unless both add or remove something. */
+export function mergeRegions({ base, local, next }: Versions<readonly string[]>, mayTouch: boolean): Region[] {
   const hunks = [...findHunks(base, local, 'local'), ...findHunks(base, next, 'next')];
   hunks.sort((a, b) => a.start - b.start || a.end - b.end);
   const regions: Region[] = [];
@@ -49,7 +46,7 @@ export function mergeRegions(base: readonly string[], local: readonly string[], 
     }
     regions.push({ take, ...ranges });
   };
-  for (const group of groupHunks(hunks)) {
+  for (const group of groupHunks(hunks, mayTouch)) {
     emit(group.start, []);
     emit(group.end, group.hunks);
   }
@@ -65,12 +62,12 @@ function areEqual(a: readonly string[], b: readonly string[]): boolean {
   return a.length === b.length && a.every((item, index) => item === b[index]);
 }
 
-/** Hunks clash when they overlap, or touch while both add or remove lines: then their order is a guess. */
-function groupHunks(hunks: readonly Hunk[]): { start: number; end: number; hunks: Hunk[] }[] {
+function groupHunks(hunks: readonly Hunk[], mayTouch: boolean): { start: number; end: number; hunks: Hunk[] }[] {
   const groups: ReturnType<typeof groupHunks> = [];
   for (const hunk of hunks) {
     const group = groups.at(-1);
-    const touches = group?.end === hunk.start && hunk.growth !== 0 && group.hunks.some(({ growth }) => growth !== 0);
+    const isOrderClear = mayTouch && (hunk.growth === 0 || group?.hunks.every(({ growth }) => growth === 0));
+    const touches = group?.end === hunk.start && !isOrderClear;
     if (group && (hunk.start < group.end || touches)) {
       group.hunks.push(hunk);
       group.end = Math.max(group.end, hunk.end);
@@ -90,33 +87,7 @@ function findHunks(base: readonly string[], changed: readonly string[], side: Hu
     start = end + 1;
     changedStart = changedEnd + 1;
   };
-  const shorter = Math.min(base.length, changed.length);
-  let head = 0;
-  let tail = 0;
-  for (; head < shorter && base[head] === changed[head]; head++) keep(head, head);
-  while (head + tail < shorter && base.at(-1 - tail) === changed.at(-1 - tail)) tail++;
-  const middle = (lines: readonly string[]): string[] => lines.slice(head, lines.length - tail);
-  for (const [a, b] of commonLines(middle(base), middle(changed))) keep(head + a, head + b);
-  for (; tail >= 0; tail--) keep(base.length - tail, changed.length - tail);
+  for (const [a, b] of certainMatches(base, changed)) keep(a, b);
+  keep(base.length, changed.length);
   return hunks;
-}
-
-/** Lines that only one side has are left out first: they cannot match, and they are most of a large edit. */
-function* commonLines(a: readonly string[], b: readonly string[]): Generator<[number, number]> {
-  const shared = (lines: readonly string[], other: ReadonlySet<string>): number[] =>
-    [...lines.keys()].filter((index) => other.has(lines[index] ?? ''));
-  const inA = shared(a, new Set(b));
-  const inB = shared(b, new Set(a));
-  const changes = diffArrays(
-    inA.map((index) => a[index]),
-    inB.map((index) => b[index]),
-    { maxEditLength },
-  );
-  let i = 0;
-  let j = 0;
-  for (const { added, removed, count } of changes ?? []) {
-    if (added) j += count;
-    else if (removed) i += count;
-    else for (let n = 0; n < count; n++) yield [inA[i++] ?? 0, inB[j++] ?? 0];
-  }
 }

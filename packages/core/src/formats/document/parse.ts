@@ -1,0 +1,23 @@
+import { StowlineError } from '../../support/error';
+import { checkNodeCount, countIn } from '../node-limit';
+import type { Reading, Syntax } from './syntax';
+import type { Collection } from './tree';
+
+/** `text` has `\n` for every line ending. */
+export function parseDocument(syntax: Syntax, text: string, reading: Reading): Collection {
+  // The XML parser counts for itself. For the others, this estimate refuses a file before it takes any memory.
+  if (syntax.name !== 'XML') {
+    checkNodeCount(countIn(text, syntax.isFlat ? /\n/g : /[\n,[{]|- /g), syntax.weight, reading);
+  }
+  return guardingDepth(reading.file, () => syntax.parse(text, reading));
+}
+
+export function guardingDepth<T>(file: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if ((error as Error | undefined)?.name !== 'RangeError') throw error;
+    const hint = 'Edit the file with a text filter.';
+    throw new StowlineError({ code: 'LIMIT_EXCEEDED', message: `${file} nests too deeply to be read.`, hint });
+  }
+}

@@ -1,0 +1,110 @@
+// The `xpath` package, with the steps that took quadratic time or more replaced.
+import { inOrder, type XmlNode } from './node';
+
+export interface XPathValue {
+  /** Only on a node set. */
+  toArray?(): XmlNode[];
+  stringValue(): string;
+}
+
+interface Context {
+  contextNode: XmlNode;
+  contextPosition: number;
+  contextSize: number;
+  clone(): Context;
+}
+
+interface Step {
+  readonly axis: number;
+  readonly predicates: readonly unknown[];
+  readonly nodeTest: {
+    readonly prefix?: string | null;
+    readonly localName?: string;
+    matches(node: XmlNode, context: Context): boolean;
+  };
+}
+
+interface NodeSet {
+  tree: unknown;
+  nodes: XmlNode[];
+  size: number;
+  addArray(this: NodeSet, nodes: XmlNode[]): void;
+  toArray(this: NodeSet): XmlNode[];
+  first(this: NodeSet): XmlNode | null;
+}
+
+interface XPathLibrary {
+  Step: Readonly<Record<string, number>>;
+  XNodeSet: { prototype: NodeSet };
+  PathExpr: {
+    applySteps(steps: readonly Step[], context: Context, nodes: XmlNode[]): XmlNode[];
+    applyStep(step: Step, context: Context, node: XmlNode): XmlNode[];
+    predicateMatches(predicate: unknown, context: Context): boolean;
+  };
+  parse(path: string): {
+    evaluate(options: {
+      node: XmlNode;
+      namespaces(prefix: string): string | null;
+      allowAnyNamespaceForNoPrefix: boolean;
+    }): XPathValue;
+  };
+}
+
+// Required, because the package's own types would put the browser's globals into every file of the project.
+export const xpath: XPathLibrary = require('xpath');
+
+const { PathExpr, XNodeSet, Step: axes } = xpath;
+const reverseAxes = [axes.ANCESTOR, axes.ANCESTORORSELF, axes.PARENT, axes.PRECEDING, axes.PRECEDINGSIBLING];
+
+/** The name is compared first, as the package looks up the namespace of every node that it meets. */
+function candidatesOf(step: Step, context: Context, node: XmlNode): XmlNode[] {
+  const { axis, nodeTest } = step;
+  if (axis !== axes.CHILD && axis !== axes.ATTRIBUTE) {
+    const found = PathExpr.applyStep(step, context, node);
+    return step.predicates.length === 0
+      ? found
+      : found.sort(reverseAxes.includes(axis) ? (a, b) => inOrder(b, a) : inOrder);
+  }
+  // The package must see a test with a prefix, to tell if that is not declared.
+  const name = nodeTest.prefix ? '' : (nodeTest.localName ?? '');
+  const nodes = axis === axes.CHILD ? node.childNodes : node.attributes;
+  return nodes.filter((one) => one.nodeName.endsWith(name) && nodeTest.matches(one, context));
+}
+
+function applyStep(step: Step, context: Context, nodes: readonly XmlNode[]): XmlNode[] {
+  const inner = step.predicates.length > 0 ? context.clone() : context;
+  const found: XmlNode[] = [];
+  // Without this at each step, //a//a//a takes 23 s on 200 nested elements.
+  const mayRepeat = nodes.length > 1 && step.axis !== axes.CHILD && step.axis !== axes.ATTRIBUTE;
+  const seen = mayRepeat ? new Set<XmlNode>() : undefined;
+  for (const node of nodes) {
+    if (step.axis === axes.CHILD && !node.firstChild) continue;
+    let candidates = candidatesOf(step, context, node);
+    for (const predicate of step.predicates) {
+      candidates = candidates.filter((one, index, { length }) => {
+        inner.contextNode = one;
+        inner.contextPosition = index + 1;
+        inner.contextSize = length;
+        return PathExpr.predicateMatches(predicate, inner);
+      });
+    }
+    for (const one of candidates) if (!seen || seen.size < seen.add(one).size) found.push(one);
+  }
+  return found;
+}
+
+PathExpr.applySteps = (steps, context, nodes) => steps.reduce((found, step) => applyStep(step, context, found), nodes);
+
+// The package compares each new node of a set with all the others.
+XNodeSet.prototype.addArray = function (nodes) {
+  const all = this.nodes.concat(nodes);
+  this.nodes = all.length > 1 ? [...new Set(all)] : all;
+  this.size = this.nodes.length;
+  this.tree = null;
+};
+XNodeSet.prototype.toArray = function () {
+  return this.nodes.toSorted(inOrder);
+};
+XNodeSet.prototype.first = function () {
+  return this.toArray()[0] ?? null;
+};
