@@ -84,21 +84,6 @@ withJudges.test.each(formats)(
       console.info(
         `${format}: ${cases.length} merges, ${wrong.length} wrong, ${apart.length - missed.length} of ${apart.length} merged`,
       );
-    if (process.env.SHOW)
-      require('node:fs').writeFileSync(
-        `/tmp/team/documents/.git/${format}.out`,
-        [wrong, withoutNote, missed]
-          .map(
-            (l, i) =>
-              `#### ${i} ${l.length}\n` +
-              l
-                .map(shown)
-                .sort((a, b) => a.length - b.length)
-                .slice(0, 2)
-                .join('\n'),
-          )
-          .join('\n'),
-      );
     expect([...wrong, ...withoutNote].slice(0, 1).map(shown)).toEqual([]);
     expect(missed.length / apart.length).toBeLessThanOrEqual(0.01);
   },
