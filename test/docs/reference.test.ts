@@ -17,7 +17,8 @@ function firstCells(text: string): string {
 
 test('errors.md has each code of the source once, and no other', () => {
   // Codes reach their errors through helpers too, so every text in their form counts, but for these.
-  const otherTexts = /^((STOWLINE|IS|ERR)_.*|HOST_TYPE|ENVIRONMENT|JAVA_VERSION|CATALINA_BASE|END_OF_UNIT)$/;
+  const otherTexts =
+    /^((STOWLINE|IS|ERR|BLOCK|QUOTE)_.*|HOST_TYPE|ENVIRONMENT|JAVA_VERSION|CATALINA_BASE|END_OF_UNIT)$/;
   const computed = ['HOST_TYPE_REQUIRED', 'UNKNOWN_HOST_TYPE'];
   const texts = [...found(source, /'([A-Z]+(?:_[A-Z]+)+)'/g), ...found(source, /(?:code:|Code =) '([A-Z]+)'/g)];
   const codes = new Set([...texts.filter((text) => !otherTexts.test(text)), ...computed]);

@@ -12,15 +12,23 @@ export type * from './api/content-filter';
 export type * from './api/declarations';
 export type * from './api/deployment';
 export type {
+  DocumentContentOptions,
+  DocumentValue,
   EditLinesOptions,
+  EnvContentOptions,
   FilterValue,
   FullContentOptions,
+  IniContentOptions,
+  JsonContentOptions,
   OverridePropertiesOptions,
   ReplacePlaceholdersOptions,
+  StructuredDocument,
   TextFilterOptions,
+  TomlContentOptions,
   XmlContentOptions,
   XmlDocument,
   XmlElement,
+  YamlContentOptions,
 } from './api/filter-options';
 export type * from './api/filters';
 export type { Limits } from './api/limits';

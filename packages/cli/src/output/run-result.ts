@@ -95,6 +95,7 @@ function formatResult(
     line[0] === '+' ? colors.green(line) : line[0] === '-' ? colors.red(line) : line;
   const listed = (isListed ? changes : []).flatMap((change) => [
     changeLine(change, colors),
+    ...(('after' in change && change.after?.innerFiles) || []).map((path) => `    filtered: ${printablePath(path)}`),
     ...(diffs?.get(change)?.split('\n').map(colored) ?? []),
   ]);
   const rows = table(

@@ -70,7 +70,11 @@ export interface RunEntry extends Identity {
 
 /** What `plan`, `deploy`, `undeploy` and `rollback` answer. */
 export interface RunReport extends Identity {
-  readonly changes: readonly (Change & { readonly diff?: string })[];
+  readonly changes: readonly (Change & {
+    readonly diff?: string;
+    /** The files inside an archive that filters ran on. */
+    readonly innerFiles?: readonly string[];
+  })[];
   readonly notices: readonly Notice[];
   readonly steps: readonly (Pick<Step, 'phase' | 'description'> & { readonly task?: string })[];
   readonly modules: readonly ModuleChange[];

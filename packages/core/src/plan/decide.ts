@@ -53,7 +53,7 @@ async function merge(conflict: Conflict, context: DecisionContext): Promise<Outc
   const shipped = base === undefined ? undefined : bases.read(base);
   if (!shipped) return { action: 'conflict', conflicts: ['the version that it started from is not known'] };
   const { mergeThreeWay } = await import('../formats/merge');
-  const result = await mergeThreeWay({ path, base: shipped, local, next });
+  const result = await mergeThreeWay({ path, base: shipped, local, next, limits });
   return 'merged' in result
     ? { action: 'write', bytes: result.merged }
     : { action: 'conflict', conflicts: result.conflicts };

@@ -21,7 +21,8 @@ export function reportOf(result: RunResult, diffs?: ReadonlyMap<Change, string>)
   return {
     changes: changes.map((change) => {
       const { action, path, task, type } = change;
-      return { action, path, task, type, diff: diffs?.get(change) };
+      const innerFiles = 'after' in change ? change.after?.innerFiles : undefined;
+      return { action, path, task, type, innerFiles, diff: diffs?.get(change) };
     }),
     ...rest,
   };

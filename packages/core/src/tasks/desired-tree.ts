@@ -31,6 +31,8 @@ export interface Desired extends Entry {
   flags: number;
   /** Where they are known: the lines that hold secrets, in the content with this hash. */
   secretLines?: { readonly content: string; readonly lines: readonly number[] };
+  /** The files inside this archive that filters ran on, as `/srv/shop.war!/WEB-INF/web.xml`. */
+  innerFiles?: readonly string[];
   /** A script chose the mode, so it holds for a directory that we did not make, and over a secret's 0600. */
   hasChosenMode: boolean;
   /** What the index is to say in place of this entry; `null` for nothing. For putting back an earlier state. */
