@@ -5,7 +5,7 @@ export const checkout = join(__dirname, '../..');
 
 export const pages = [
   'README.md',
-  ...readdirSync(join(checkout, 'docs'))
+  ...readdirSync(join(checkout, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];

@@ -80,12 +80,13 @@ export function readHistory(stateDirectory: string): HistoryEntry[] {
     readEntry(stateDirectory, id, position === all.length - 1),
   );
   // A revert says what it undid in its own record, so that one rename settles both runs.
-  const reverts = history.filter(({ command, isVoid }) => command === 'revert' && isVoid);
-  return history.map((entry) =>
-    !entry.isVoid && reverts.some(({ found }) => found === entry.id)
-      ? { ...entry, isVoid: true, outcome: 'reverted' }
-      : entry,
+  const reverts = history.filter(
+    ({ command, isVoid, outcome }) => command === 'revert' && (isVoid || outcome === 'passed'),
   );
+  return history.map((entry) => {
+    const revert = entry.isVoid ? undefined : reverts.find(({ found }) => found === entry.id);
+    return revert ? { ...entry, isVoid: revert.isVoid, outcome: 'reverted' } : entry;
+  });
 }
 
 export function rewriteEntry(entry: HistoryEntry, flush: boolean): void {
