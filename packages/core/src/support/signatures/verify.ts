@@ -1,0 +1,51 @@
+import { createHash } from 'node:crypto';
+import { errorMessage, StowlineError } from '../error';
+import { type AllowedSigners, judgeSigner } from './allowed-signers';
+import { readSignature, type Signature } from './signature-file';
+
+export interface Signer {
+  /** The name that the allowed signers give it. */
+  readonly principal: string;
+  readonly fingerprint: string;
+}
+
+export interface Signed {
+  /** Starts the sentence of an error: a path, or `The module a:b:1`. */
+  readonly subject: string;
+  /** Go on with these very bytes: a file that is read again may have changed. */
+  readonly content: Uint8Array | string;
+  /** The text of the `.sig` file, if there is one. */
+  readonly signature: string | undefined;
+}
+
+function intactSignature(subject: string, content: Signed['content'], text: string): Signature {
+  let message = `${subject} is not what was signed.`;
+  try {
+    const signature = readSignature(text);
+    if (signature.covers(createHash(signature.hash).update(content).digest())) return signature;
+  } catch (error) {
+    message = `${subject} has a signature that cannot be used: ${errorMessage(error)}.`;
+  }
+  const hint = 'Do not use it. Find out who changed it, and get it again from the one who signs it.';
+  throw new StowlineError({ code: 'SIGNATURE_INVALID', message, hint });
+}
+
+/** Throws unless one of the allowed signers has signed exactly this content. */
+export function verifySignature({ subject, content, signature: text }: Signed, signers: AllowedSigners): Signer {
+  if (text === undefined) {
+    throw new StowlineError({
+      code: 'SIGNATURE_MISSING',
+      message: `${subject} is not signed.`,
+      hint: `Have it made with --sign <key>, by a key that ${signers.file} allows.`,
+    });
+  }
+  const signature = intactSignature(subject, content, text);
+  const { fingerprint } = signature.key;
+  const verdict = judgeSigner(signers, signature);
+  if ('principal' in verdict) return { principal: verdict.principal, fingerprint };
+  throw new StowlineError({
+    code: 'SIGNER_NOT_ALLOWED',
+    message: `${subject} is signed by the key ${fingerprint}, which ${signers.file} does not allow: ${verdict.refusal}.`,
+    hint: 'Have it signed by an allowed key. If you trust this one, give it a line in that file.',
+  });
+}
