@@ -38,7 +38,9 @@ function folderOf({ org, name }: ModuleName): string {
 }
 
 function pathOf(id: ModuleId, artifact: Artifact, builds: Builds | undefined): string {
-  const { name, ext, extra, classifier = extra.attachedAs } = artifact;
+  const { ext, extra } = artifact;
+  const name = extra.attachedAs ? id.name : artifact.name;
+  const classifier = extra.attachedAs ?? artifact.classifier;
   const file = `${name}-${buildOf(builds, ext, classifier) ?? id.revision}${classifier ? `-${classifier}` : ''}.${ext}`;
   return checkedPath(`${folderOf(id)}/${baseRevision(id.revision)}/${file}`);
 }

@@ -76,8 +76,17 @@ function toDependency(declared: PomDependency): Dependency {
  */
 function attachedArtifacts(name: string, pom: Pom): Artifact[] {
   return splitList(pom.property('stowline.artifacts')).map((entry) => {
-    const [type = '', ...ext] = entry.split('.');
-    return { name, type, ext: ext.join('.'), extra: { attachedAs: type } };
+    const [attachedAs = '', ...ext] = entry.split('.');
+    // What `deploy publish` adds where the entry does not say all.
+    const stated = (key: string): string | undefined => pom.property(`stowline.artifact.${entry}.${key}`);
+    const classifier = stated('classifier');
+    return {
+      name: stated('name') ?? name,
+      type: stated('type') ?? attachedAs,
+      ext: ext.join('.'),
+      ...(classifier && { classifier }),
+      extra: { attachedAs },
+    };
   });
 }
 
