@@ -42,6 +42,7 @@ export * from './api/sources';
 export type * from './api/steps';
 export type * from './api/target';
 export type * from './api/tasks';
+export type { Trust } from './api/trust';
 export {
   type ArtifactDefinition,
   type ArtifactFilter,

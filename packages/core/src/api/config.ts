@@ -7,6 +7,7 @@ import type { Repository } from './repositories';
 import type { ResourceType, Site } from './resource-type';
 import type { PlannedRun, Step } from './steps';
 import type { TargetOptions } from './target';
+import type { Trust } from './trust';
 import type { VariablesConfig } from './variables';
 
 /** What the command line says, before the config is read. */
@@ -24,6 +25,8 @@ export interface ConfigContext {
 /** The operator's `deploy.config.ts`. Relative paths start at its folder. */
 export interface DeploymentConfig extends VariablesConfig, FleetConfig {
   readonly repositories?: readonly Repository[];
+  /** With it, only what one of these keys has signed is deployed or run. A repository may state its own. */
+  readonly trust?: Trust;
   /** `org:name:revision`; the revision may be dynamic. */
   readonly assembly?: string;
   readonly hostType?: string;

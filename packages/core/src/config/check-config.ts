@@ -2,6 +2,7 @@ import type { DeploymentConfig, Plugin } from '../api/config';
 import { fleetConfigKinds } from '../api/fleet';
 import { defaultLimits } from '../api/limits';
 import type { TargetFlags } from '../api/target';
+import { checkTrust } from '../api/trust';
 import { variablesConfigKinds } from '../api/variables';
 import { checkOptions, type OptionKinds } from '../support/check-options';
 import { StowlineError } from '../support/error';
@@ -16,6 +17,7 @@ export const targetFlagKinds: OptionKinds<TargetFlags> = {
 
 const configKinds: OptionKinds<DeploymentConfig> = {
   repositories: 'array',
+  trust: 'object',
   assembly: 'string',
   hostType: 'string',
   environment: 'string',
@@ -96,6 +98,7 @@ export function checkConfig(config: DeploymentConfig): void {
   checkOptions("the config's scripts", scripts, allOfKind(scripts, 'string!'));
   checkOptions<Record<string, unknown>>("the config's limits", limits, allOfKind(defaultLimits, 'number'));
   for (const [name, value] of Object.entries(limits)) checkPositive(`limits.${name}`, value);
+  if (config.trust) checkTrust("the config's trust", config.trust);
   checkEnvironments(config.environments);
   checkPositive('keepHistory', config.keepHistory);
   for (const key of Object.keys(scripts)) checkScriptKey(key);
