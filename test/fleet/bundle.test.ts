@@ -122,7 +122,7 @@ test('a file that the config reads unseen is missed at once, and can be included
 test('never holds the key ring, its password, the state or the target, and needs no key to be made', async () => {
   const box = sandbox({ 'deploy.config.ts': config("keyRing: { passwordFile: 'pass' }"), pass: 'ring-password' });
   await box.deploy('keys', 'init');
-  const ciphertext = (await box.run(['encrypt'], { input: 'plain-secret' })).stdout.trim();
+  const ciphertext = (await box.run(['encrypt'], { input: 'plain-text-pw' })).stdout.trim();
   box.write({
     'deploy.config.ts':
       config(`${home} keyRing: { passwordFile: 'pass' }, variables: [{ values: { pw: '${ciphertext}' } }],
@@ -134,14 +134,14 @@ test('never holds the key ring, its password, the state or the target, and needs
   const env = { STOWLINE_KEY_PASSWORD: 'wrong' };
   const { json } = await box.run(['bundle', '--out', 'b.tgz', '--json'], { env });
   expect(json.files).toEqual(['site/deploy.config.ts']);
-  expect(contentOf(box.path('b.tgz'))).not.toMatch(/ring-password|plain-secret/);
+  expect(/ring-password|plain-text-pw/.exec(contentOf(box.path('b.tgz')))?.[0]).toBeUndefined();
 
   const host = sandbox({
     'home/shop/deploy.keys.json': box.read('deploy.keys.json'),
     'home/shop/pass': 'ring-password',
   });
   expect(unpack(box.path('b.tgz'), host)(['deploy']).status).toBe(0);
-  expect(host.read('home/shop/out/all/pw')).toBe('plain-secret');
+  expect(host.read('home/shop/out/all/pw')).toBe('plain-text-pw');
 });
 
 needs('nginx').test('holds no repository password, and never asks the repository', async () => {

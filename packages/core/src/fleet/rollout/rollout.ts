@@ -79,10 +79,10 @@ export class Rollout {
     if (command === 'rollback') for (const remote of idle) this.spared.add(remote);
     await inParallel(idle, options.parallel, (remote) => changeHost(remote, this.change, options));
     this.passed.push(...idle);
-    // Those that are out already cost no capacity.
+    // Those that are out already cost no capacity, and make room for the others.
     const waiting = ready
       .filter(({ hasWork }) => hasWork)
-      .sort((a, b) => rankOf(a) - rankOf(b) || Number(b.isOut) - Number(a.isOut));
+      .sort((a, b) => Number(b.isOut) - Number(a.isOut) || rankOf(a) - rankOf(b));
     if (waiting.length === 0 && !(await once.run('afterFirst', idle))) return onceFailed;
 
     const size = batchSizeOf(hosts.length, options);
@@ -100,7 +100,7 @@ export class Rollout {
       if (isFirst && !(await once.run('afterFirst', batch))) return onceFailed;
       observed?.push(...batch);
       // A canary whose checks did not run after all does not count, while a better one is to be had.
-      const isBetterLeft = waiting[0] !== undefined && rankOf(waiting[0]) === 0 && !takesDown(command);
+      const isBetterLeft = waiting.some((remote) => rankOf(remote) === 0) && !takesDown(command);
       canariesWanted = Math.max(
         0,
         canariesWanted - batch.filter(({ health }) => !isBetterLeft || health === 'proven').length,
