@@ -44,6 +44,7 @@ test.each([
   ],
   ['an item renamed twice', 's: [{name: a}]', 's: [{name: b}]', 's: [{name: c}]', ['key s']],
   ['words that lie apart', 'l: [a, b, c]', 'l: [m, b, c]', 'l: [a, b, c, n]', 'l: [m, b, c, n]'],
+  ['one variable added twice', 'l: [A=1, B=1]', 'l: [A=1, B=1, X=m]', 'l: [X=n, A=1, B=1]', ['key l']],
   ['words that touch', 'l: [a, b]', 'l: [m, b]', 'l: [a, n]', ['key l']],
   [
     'flow and block',
@@ -84,6 +85,7 @@ test.each([
     '{¶  "a": 1,¶  "n": 1¶}',
     '{¶  "a": 1,¶  "m": 1, // mine¶  "n": 1¶}',
   ],
+  ['an emptied file', '{"a":1}', '', '{"a":1,"b":1}', ['the whole document']],
   ['one line', '{"a":1,"b":1}', '{"a":2,"b":1}', '{"b":2,"a":1}', '{"b":2,"a":2}'],
   ['the operator spread it out', '{"a":1}', '{¶  "a": 2¶}¶', '{"a":1,"b":1}', '{¶  "a": 2,¶  "b":1¶}¶'],
   ['lines within a string', '{"s":"a\\nb\\nc"}', '{"s":"A\\nb\\nc"}', '{"s":"a\\nb\\nC"}', '{"s":"A\\nb\\nC"}'],
@@ -156,6 +158,13 @@ test.each([
     '<s>¶<a/>¶</s>',
     ['the result would have the undeclared prefix x'],
   ],
+  [
+    'one port taken twice',
+    '<s><C port="1"/></s>',
+    '<s><C port="1"/><C port="2" a=""/></s>',
+    '<s><C port="2"/><C port="1"/></s>',
+    ['key /s/C'],
+  ],
   ['a long text', '<s>a¶b¶c</s>', '<s>A¶b¶c</s>', '<s>a¶b¶C</s>', '<s>A¶b¶C</s>'],
   [
     'two new orders',
@@ -167,6 +176,18 @@ test.each([
 ])('XML: %s', merges('a.xml'));
 
 test.each([
+  ['a.yml.dist', 'a: 1¶b: 1¶', 'a: 2¶b: 1¶', 'a: 1¶b: 2¶', 'a: 2¶b: 2¶'],
+  [
+    'config',
+    'a:¶  x: 1¶  y: 1¶',
+    'a:¶  x: 1¶  y: 1¶  m: 1¶',
+    'a:¶    x: 2¶    y: 1¶',
+    'a:¶    x: 2¶    y: 1¶    m: 1¶',
+  ],
+  ['.apprc', '// c¶{¶"a":1,¶"b":1¶}', '// c¶{¶"n":1,¶"a":1,¶"b":1¶}', '// c¶{¶"a":1,¶"b":1,¶"n":2¶}', ['key n']],
+  ['default/shop', 'A=1¶B=1¶', 'X=1¶A=1¶B=1¶', 'A=1¶B=1¶X=2¶', ['the result would have the key X twice']],
+  ['notes', 'a: 1¶b: 1¶', 'a: 2¶b: 1¶', 'a: 1¶b: 2¶', ['lines 1-2']],
+  ['notes', 'a: 1¶b: 1¶', 'n: 1¶a: 1¶b: 1¶', 'a: 1¶b: 1¶n: 2¶', ['the result would have the key n twice']],
   ['a.ini', '[cache]¶on=0¶', '[cache]¶on=1¶', '[debug]¶on=0¶', ['key cache']],
   ['a.ini', '[s]¶a=1¶', '[s]¶Port=1¶a=1¶', '[s]¶a=1¶port=2¶', ['the result would have the key s.port twice']],
   ['a.ini', '[s]¶e=a¶e=b¶x=1¶', '[s]¶e=a¶e=b¶e=m¶x=1¶', '[s]¶e=a¶e=b¶x=2¶', '[s]¶e=a¶e=b¶e=m¶x=2¶'],

@@ -249,6 +249,9 @@ test.each([
     '<?xml version="1.0"?><a/>',
     'xmlContent',
   ],
+  [overrideProperties({ properties: { 'a.b': 2 } }), 'a.conf', 'a:\n  b: 1\n', 'a:\n  b: 1\n', 'yamlContent'],
+  [iniContent({ set: { a: 2 } }), 'a.conf', '<a/>', '<a/>', 'xmlContent'],
+  [yamlContent({ set: { a: 2 } }), 'a.properties', 'a=1', 'a=1', 'overrideProperties'],
   [xmlContent({ set: { '/a': 1 } }), 'a.json', '{}', '{}', 'jsonContent'],
   [jsonContent({ set: { a: 2 } }), 'A.TOML', 'a = 1', 'a = 1', 'tomlContent'],
   [iniContent({ set: { 's.a': 'x' } }), 'a.toml', '[s]\na = 1\n', '[s]\na = 1\n', 'tomlContent'],
@@ -257,4 +260,27 @@ test.each([
     text: expected,
     warnings: [expect.stringContaining(`Use ${right}`)],
   });
+});
+
+describe('a key of INI without its section', () => {
+  const php = '[PHP]\nmemory_limit = 1M\n;max_time = 1\n[Date]\n;date.timezone =\n[Session]\nsession.name = a\n';
+  const added = async (set) => {
+    const { text } = await runFilter(iniContent({ set }), php, { path: 'php.ini' });
+    const sections = text.split(/^(?=\[)/m).map((section) => section.trim().split('\n'));
+    return sections.flatMap(([name, ...lines]) => lines.flatMap((line) => (php.includes(line) ? [] : name + line)));
+  };
+
+  test.each([
+    [{ memory_limit: '1G' }, '[PHP]memory_limit = 1G'],
+    [{ max_time: 5 }, '[PHP]max_time = 5'],
+    [{ 'date.timezone': 'UTC' }, '[Date]date.timezone = UTC'],
+    [{ 'Date.date.timezone': 'UTC' }, '[Date]date.timezone = UTC'],
+    [{ 'session.name': 'b' }, '[Session]session.name = b'],
+    [{ 'session.other': 'a&b' }, '[Session]session.other = "a&b"'],
+    [{ 'xdebug.mode': 'debug' }, '[xdebug]xdebug.mode = debug'],
+    [{ 'PHP.error_reporting': 'E_ALL & ~E_NOTICE' }, '[PHP]error_reporting = E_ALL & ~E_NOTICE'],
+  ])('goes where the application reads it: %j', async (set, line) => expect(await added(set)).toEqual([line]));
+
+  test('is refused where two sections have it', () =>
+    expect(run('ini', '[a]\nport=1\n[b]\nport=1\n', { set: { port: 2 } })).rejects.toThrow('several sections'));
 });

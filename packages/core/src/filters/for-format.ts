@@ -1,6 +1,6 @@
 import type { ContentFilter, FilteredFile } from '../api/content-filter';
 import type { Format } from '../formats/document/syntax';
-import { loadSyntax, plainFormatOf } from '../formats/format-of';
+import { likelyFormatsOf, loadSyntax, plainFormatOf } from '../formats/format-of';
 import { asBuffer, decodeText, withLineFeeds } from '../formats/text';
 import { isStowlineError } from '../support/error';
 
@@ -25,11 +25,20 @@ async function parsesAs(format: Format, bytes: Uint8Array, { path: file, limits 
   }
 }
 
+/** For a name such as `app.conf`. TOML and INI look too much alike, and like properties, to be told by their content. */
+async function guessFormat(file: FilteredFile, start: string, expected: Format): Promise<Format> {
+  const [likely] = likelyFormatsOf(file.path, start);
+  const isOther = likely && likely !== expected && likely !== 'TOML';
+  // JSON is YAML too, and a value of INI may go on in indented lines.
+  const mayBeBoth = (expected === 'YAML' && likely === 'JSON') || (expected === 'INI' && /^\[/m.test(start));
+  return isOther && !mayBeBoth && (await parsesAs(likely, file.bytes, file)) ? likely : expected;
+}
+
 /** On a file that is plainly of another format, the filter warns, and its result is taken only if it breaks nothing. */
 export function forFormat(name: string, format: Format, filter: ContentFilter): ContentFilter {
   return async (file) => {
     const start = asBuffer(file.bytes).toString('utf8', 0, 1024);
-    const actual = plainFormatOf(file.path, start) ?? format;
+    const actual = plainFormatOf(file.path, start) ?? (await guessFormat(file, start, format));
     if (actual === format) return filter(file);
     const warn = (outcome: string): void =>
       file.warn(`${file.path} is ${actual}, and ${name} is for ${format}${outcome}. Use ${filterFor[actual]}.`);
@@ -41,7 +50,7 @@ export function forFormat(name: string, format: Format, filter: ContentFilter): 
         return result;
       }
     } catch (error) {
-      if (!isStowlineError(error) || !error.code.endsWith('_MALFORMED')) throw error;
+      if (!isStowlineError(error) || !/_MALFORMED$|^DOCUMENT_EDIT_INVALID$/.test(error.code)) throw error;
     }
     warn(', so the file is left as it is');
     return undefined;

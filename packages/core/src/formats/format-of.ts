@@ -35,9 +35,24 @@ export function plainFormatOf(path: string, text: string): Format | undefined {
   return /^%YAML /.test(start) ? 'YAML' : undefined;
 }
 
-/** Those that a file such as `server.conf` may have. It has one only if it parses as such. */
-export function likelyFormatsOf(text: string): Format[] {
-  const first = /^[ \t]*([^\s#;].*)/m.exec(text.slice(0, 65_536))?.[1] ?? '';
+const firstLineOf = (text: string): string => /^[ \t]*(?!\/\/)([^\s#;].*)/m.exec(text.slice(0, 65_536))?.[1] ?? '';
+
+/** Those that a file such as `server.conf` or `app.yml.dist` may have. It has one only if it parses as such. */
+export function likelyFormatsOf(path: string, text: string): Format[] {
+  const named = plainFormatOf(path.replace(/\.(?:dist|example|sample|default|local|template|tmpl|in)$/i, ''), '');
+  // Any text parses as properties, and those have an encoding of their own.
+  if (named && named !== 'properties') return [named];
+  const first = firstLineOf(text);
   if (/^\[[\w ."'-]+\]\s*$/.test(first)) return ['TOML', 'INI'];
-  return /^<[A-Za-z]/.test(first) ? ['XML'] : [];
+  if (/^\{\s*(?:"|$)/.test(first)) return ['JSON'];
+  if (/^<[A-Za-z!]/.test(first)) return ['XML'];
+  return /^[\w.-]+:[ \t]*\r?\n +(?:- |[\w.-]+:\s)/m.test(text.slice(0, 4096)) ? ['YAML'] : [];
+}
+
+/** One that plain text may have by chance: too little to merge by, but enough to refuse a merge that breaks it. */
+export function possibleFormatOf(text: string): Format | undefined {
+  const first = firstLineOf(text);
+  if (/^(?:export )?[A-Z_][A-Z\d_]*=/.test(first)) return '.env';
+  if (/^\[\s*$/.test(first)) return 'JSON';
+  return /^(?:---\s*$|[\w.-]+:(?:\s|$))/.test(first) ? 'YAML' : undefined;
 }

@@ -1,9 +1,10 @@
 import { defaultLimits, type Limits } from '../api/limits';
 import { isStowlineError } from '../support/error';
-import { likelyFormatsOf, loadSyntax, plainFormatOf } from './format-of';
+import { likelyFormatsOf, loadSyntax, plainFormatOf, possibleFormatOf } from './format-of';
 import { mergeDocument } from './merge/document';
 import { decodeSide, encodeMerged } from './merge/encoding';
 import { mergeLines } from './merge/lines';
+import { faultOf } from './merge/unnamed-format';
 import { allOf, mapVersions, type TextMerge, type Versions } from './merge/versions';
 import { checkLineCount } from './node-limit';
 import { asBuffer, isBinary } from './text';
@@ -54,9 +55,19 @@ export async function mergeThreeWay(input: MergeInput): Promise<MergeResult> {
 async function mergeTexts(texts: Versions<string>, file: string, limits: Limits): Promise<TextMerge> {
   for (const text of allOf(texts)) checkLineCount(text, { file, limits }, 1);
   const evident = plainFormatOf(file, texts.next);
-  for (const format of evident ? [evident] : likelyFormatsOf(texts.next)) {
+  for (const format of evident ? [evident] : likelyFormatsOf(file, texts.next)) {
     const result = mergeDocument(await loadSyntax(format), texts, { file, limits }, !evident);
     if (result) return result;
   }
-  return mergeLines(texts);
+  const result = mergeLines(texts);
+  const possible = possibleFormatOf(texts.next);
+  if (!possible || 'conflicts' in result) return result;
+  try {
+    const fault = faultOf(result.text, texts, await loadSyntax(possible), { file, limits });
+    return fault ? { conflicts: [fault] } : result;
+  } catch (error) {
+    // Too large for a format that it may not even have.
+    if (isStowlineError(error)) return result;
+    throw error;
+  }
 }

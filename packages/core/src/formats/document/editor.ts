@@ -23,6 +23,7 @@ export class DocumentEditor implements StructuredDocument {
   private readonly root: Collection;
   private readonly text: string;
   private readonly step: string;
+  private readonly readingsOf?: (steps: Step[]) => Step[][];
 
   constructor(
     private readonly syntax: Syntax,
@@ -32,6 +33,7 @@ export class DocumentEditor implements StructuredDocument {
     this.text = withLineFeeds(original);
     this.root = parseDocument(syntax, this.text, options);
     this.step = guardingDepth(options.file, () => stepIn(this.root)) ?? '  ';
+    this.readingsOf = syntax.pathsIn?.(this.text, options.file);
   }
 
   read(path: string): DocumentValue | undefined {
@@ -114,7 +116,9 @@ export class DocumentEditor implements StructuredDocument {
   private stepsOf(path: string): Step[] {
     if (this.syntax.name === '.env' && path !== '') return [{ key: path, isQuoted: true }];
     const hint = 'Write a path such as web.title, servers[0].port, servers[name=a].port or labels["a.b"].';
-    return parsePath(path) ?? this.refuse(path, 'this is no path', hint);
+    const steps = parsePath(path) ?? this.refuse(path, 'this is no path', hint);
+    const [only = steps, second] = this.readingsOf?.(steps) ?? [];
+    return second ? this.refuse(path, 'several sections have this key', 'Start the path with its section.') : only;
   }
 
   /** Among several documents, a path that names none is for the only one that has it. */

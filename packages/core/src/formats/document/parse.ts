@@ -1,5 +1,6 @@
-import { StowlineError } from '../../support/error';
+import { isStowlineError, StowlineError } from '../../support/error';
 import { checkNodeCount, countIn } from '../node-limit';
+import { withLineFeeds } from '../text';
 import type { Reading, Syntax } from './syntax';
 import type { Collection } from './tree';
 
@@ -10,6 +11,16 @@ export function parseDocument(syntax: Syntax, text: string, reading: Reading): C
     checkNodeCount(countIn(text, syntax.isFlat ? /\n/g : /[\n,[{]|- /g), syntax.weight, reading);
   }
   return guardingDepth(reading.file, () => syntax.parse(text, reading));
+}
+
+/** The document, or why the text is none. */
+export function tryParse(syntax: Syntax, text: string, reading: Reading): Collection | string {
+  try {
+    return parseDocument(syntax, withLineFeeds(text), reading);
+  } catch (error) {
+    if (isStowlineError(error) && error.code !== 'LIMIT_EXCEEDED') return error.message;
+    throw error;
+  }
 }
 
 export function guardingDepth<T>(file: string, work: () => T): T {

@@ -3,6 +3,7 @@ import type { Limits } from '../../api/limits';
 import { StowlineError } from '../../support/error';
 import { lineAt } from '../text';
 import type { Data } from './data';
+import type { Step } from './path';
 import type { Collection, Item } from './tree';
 
 export type Format = 'properties' | 'XML' | 'YAML' | 'JSON' | 'TOML' | 'INI' | '.env';
@@ -40,6 +41,8 @@ export interface Syntax {
   readonly isFlat?: boolean;
   /** Gives the list of the file's documents. */
   parse(text: string, reading: Reading): Collection;
+  /** Where a path may be short for others: gives those that it may stand for in this text. */
+  pathsIn?(text: string, file: string): (steps: Step[]) => Step[][];
   /** A map or a list is given empty: its items are asked for in turn. */
   createItem?(request: Request): Item;
   /** What parses and yet breaks readers, such as one key in two spellings. A merge must add none. */

@@ -3,7 +3,7 @@ import { type Data, fingerprint, isSame, type ListData, type MapData, type Scala
 import type { Syntax } from '../document/syntax';
 import { scalar } from '../document/tree';
 import { attributesKey, contentKey } from '../syntaxes/xml-keys';
-import { identify } from './identify';
+import { claimOf, identify } from './identify';
 import { mergeLongValue, unindented } from './long-values';
 import { mergeOrder } from './order';
 import { mergeRegions, slice } from './regions';
@@ -105,6 +105,10 @@ export class DataMerge {
         : adds('local', 'next') || adds('next', 'local');
     const gone = ids.base.filter((id) => !byId.local.has(id) && !byId.next.has(id));
     if (gone.sort().slice(-1).some(mayBeChangedTwice)) return undefined;
+    const claimsOf = (side: 'local' | 'next', other: 'local' | 'next'): string[] =>
+      [...byId[side]].flatMap(([id, item]) => (byId.base.has(id) || byId[other].has(id) ? [] : claimOf(item)));
+    const claimed = new Set(claimsOf('local', 'next'));
+    if (claimsOf('next', 'local').some((claim) => claimed.has(claim))) return undefined;
     if (!isByName) return mergeUnnamed(lists);
 
     const order = mergeOrder(ids);

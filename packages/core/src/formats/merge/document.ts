@@ -1,25 +1,16 @@
-import { isStowlineError, StowlineError } from '../../support/error';
+import { StowlineError } from '../../support/error';
 import { type Data, dataOf, knownData, type ListData } from '../document/data';
 import { withEndingsOf } from '../document/line-endings';
-import { guardingDepth, parseDocument } from '../document/parse';
+import { guardingDepth, tryParse } from '../document/parse';
 import type { Reading, Syntax } from '../document/syntax';
 import { type Collection, write } from '../document/tree';
-import { lineEndingOf, withLineFeeds } from '../text';
+import { lineEndingOf } from '../text';
 import { mergeByEdits } from './by-edits';
 import { DataMerge, fulfils } from './data';
 import { mergeLines } from './lines';
 import { mergeProperties } from './properties';
 import { TreeMerge } from './tree';
 import { allOf, mapVersions, type TextMerge, type Versions } from './versions';
-
-function tryParse(syntax: Syntax, text: string, reading: Reading): Collection | string {
-  try {
-    return parseDocument(syntax, withLineFeeds(text), reading);
-  } catch (error) {
-    if (isStowlineError(error) && error.code !== 'LIMIT_EXCEEDED') return error.message;
-    throw error;
-  }
-}
 
 /** Such as a template, which is YAML only once it is filled in. What did parse must not be broken by the merge. */
 function mergeUnreadable(
@@ -85,6 +76,9 @@ export function mergeDocument(
   const parsed = mapVersions(texts, (text) => tryParse(syntax, text, reading));
   const faults = allOf(parsed).filter((tree) => typeof tree === 'string');
   if (faults.length > 0) return isGuess ? undefined : mergeUnreadable(syntax, texts, faults, reading);
+  // It would merge as if each key had been removed, but it is no JSON.
+  if (syntax.name === 'JSON' && (texts.local.trim() === '' || texts.next.trim() === ''))
+    return { conflicts: ['the whole document'] };
   const trees = parsed as Versions<Collection>;
   return guardingDepth(reading.file, () => {
     const data = mapVersions(trees, dataOf);

@@ -34,6 +34,12 @@ function fieldsOf(item: Data, prefix = '', fields = new Map<string, string>()): 
   return fields;
 }
 
+/** What only one item of a list can have, though it is not its name: the `A` of the word `A=1`, or a port. */
+export function claimOf(item: Data): string[] {
+  if (item.kind === 'scalar') return /^[\w.:-]+=/.exec(String(item.value)) ?? [];
+  return [...fieldsOf(item)].flatMap(([name, value]) => (/^@?port$/i.test(name) ? `port ${value}` : []));
+}
+
 const isDistinct = (values: readonly unknown[]): boolean => new Set(values).size === values.length;
 const valuesOf = (items: readonly Fields[], name: string): string[] =>
   items.flatMap((fields) => fields.get(name) ?? []);

@@ -4,6 +4,7 @@ import { asFile, collect, endOfLine, type Span } from '../document/collect';
 import type { Data } from '../document/data';
 import { isList, isPrintable, malformed, type Request, repeated, type Syntax } from '../document/syntax';
 import { type Collection, collection, type Item, item, type Scalar, scalar } from '../document/tree';
+import { iniPaths, isPhpIni } from './ini-paths';
 
 const blankOrComment = /^\s*(?:[#;]|$)/;
 const assignment = /^([^=]*?(?=[ \t]*:[ \t])|[^=]*?(?=[ \t]*=)|[^:]*?(?=[ \t]*:))[ \t]*[=:][ \t]*/;
@@ -11,7 +12,10 @@ const looksLikeKey = /^\s*[\w. -]+=(?!=)/;
 const quotedValue = /^(?:"((?:[^"\\\n]|\\.)*)"|'([^'\n]*)')([ \t]*[#;].*)?$/;
 const inlineComment = /(?:^|[ \t]+)(?:;|#(?: |$)).*$/;
 /** Readers that cut a value at `;` or `#`, and take quotes for quotes. Python and systemd do neither. */
-const quotingDialect = /^php.*\.ini|^\.user\.ini$|\.cnf$|^my\.ini$|gitconfig$/i;
+const quotingDialect = /\.cnf$|^my\.ini$|gitconfig$/i;
+const needsQuotes = /[#;="'\\]|^\s|\s$/;
+/** PHP computes with these, which is meant only among constants, as in `E_ALL & ~E_NOTICE`. */
+const needsQuotesInPhp = /^(?!(?:\bE_[A-Z_]+\b|[\d\s&|^~!()])+$).*[&|^~!()]/;
 
 /** Readers differ on quotes and inline comments, so both count in the meaning, and neither in the value. */
 function valueFrom(source: string): Scalar {
@@ -79,7 +83,10 @@ function spell(value: string, { old, parent, file, refuse, warn }: Request): str
   const after = comment.replace(/^\S/, ' $&');
   const [first = '', ...more] = value.split('\n');
   if (more.length === 0 && quoted?.[2] !== undefined && !value.includes("'")) return `'${value}'${after}`;
-  if (more.length === 0 && (quoted || (quotingDialect.test(basename(file)) && /[#;="'\\]|^\s|\s$/.test(value)))) {
+  const mustQuote = isPhpIni(file)
+    ? needsQuotes.test(value) || needsQuotesInPhp.test(value)
+    : quotingDialect.test(basename(file)) && needsQuotes.test(value);
+  if (more.length === 0 && (quoted || mustQuote)) {
     return `"${value.replace(/["\\]/g, '\\$&')}"${after}`;
   }
   const isLost = (line: string): boolean => line !== line.trim();
@@ -133,6 +140,7 @@ export const ini: Syntax = {
   indentsValues: true,
   isFlat: true,
   parse: (text, { file }) => parse(text, file),
+  pathsIn: iniPaths,
   createItem,
   hazards: (file) => repeated(namesIn(file, '')).map((name) => `the key ${name.replace(/^0\./, '')} twice`),
 };
