@@ -7,7 +7,7 @@ echo $$ >>../pids
 load() { echo "$1 $(cat conf/a)" >>../events; cat conf/a; ! grep -q fatal conf/a || exit 1; }
 trap 'load reload' HUP
 load start
-while :; do sleep 1 & wait; done`;
+while :; do sleep 100 & wait; done`;
 
 const signalled = "command: ['bin/server'], reloadOn: 'conf/**', reload: { signal: 'SIGHUP', failOn: 'refused' }";
 const release = (conf, binary = 1, options = signalled) => `
@@ -49,6 +49,23 @@ needs('/proc/self/stat').describe('a reload', () => {
     box.change('web', release('fatal', 1, piped));
     expect((await box.errors())[0].message).toContain('did not reload: it has ended');
     expect(box.events()).toEqual(['start 1', 'reload refused', 'reload 1', 'reload fatal', 'start 1']);
+  });
+
+  const untilLogged = 'touch ../late; until grep -q refused ../.deploy/logs/*; do sleep 0.1; done';
+  test.each([
+    ['a second of work', '(sleep 1; touch ../late) & until [ -e ../late ]; do true; done', 'true'],
+    [
+      'its check has begun',
+      'until [ -e ../late ]; do sleep 0.1; done',
+      `! grep -q refused conf/a || { ${untilLogged}; }`,
+    ],
+  ])('that is refused only after %s is rolled back', async (_, delay, check) => {
+    const slow = (conf) =>
+      release(conf).replace('load reload', `${delay}; load reload`).replace('! grep -q bad conf/a', check);
+    const box = installation({ web: slow(1) });
+    await box.deploy();
+    box.change('web', slow('refused'));
+    expect(codes(await box.errors())).toEqual(['RELOAD_FAILED', 'ROLLED_BACK']);
   });
 
   test('may be a command, and then covers what restartOn leaves', async () => {

@@ -1,17 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { get } from 'node:http';
+import { endProcessesIn } from '../support/reaper';
 import { component, config, sandbox } from '../support/scenario';
-
-const boxes = [];
-
-afterEach(async () => {
-  for (const box of boxes.splice(0)) {
-    for (const pid of box.exists('pids') ? box.read('pids').trim().split('\n') : []) {
-      // Only what still runs in this sandbox: the pid may have gone to another process.
-      if (readProc(pid, 'environ').includes(box.directory)) process.kill(Number(pid), 'SIGKILL');
-    }
-  }
-});
 
 function readProc(pid, name) {
   try {
@@ -52,7 +42,7 @@ export function installation(blocks, { root = '', files = {} } = {}) {
     ...Object.fromEntries(scripts),
     ...files,
   });
-  boxes.push(box);
+  endProcessesIn(box.directory);
   return Object.assign(box, {
     change: (name, body) => box.write({ [`${name}/deploy.config.ts`]: script(body) }),
     events() {

@@ -1,6 +1,7 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort } from '../support/ports';
+import { endProcessesIn } from '../support/reaper';
 import { checkout, needs } from '../support/requirements';
 import { sandbox } from '../support/scenario';
 import { codes, isAlive, page } from './support';
@@ -13,6 +14,7 @@ needs('java', debian).test(
   async () => {
     // The options only spare the JVMs' compilers.
     const box = sandbox({}, { env: { JAVA_OPTS: '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC' } });
+    endProcessesIn(box.directory);
     cpSync(join(checkout, 'examples/tomcat'), box.directory, {
       recursive: true,
       filter: (path) => !/tomcat\/(out|\.deploy)$/.test(path),

@@ -31,6 +31,8 @@ export interface Driver {
   stop(isLenient: boolean): Promise<boolean>;
   /** Without a signal, by the means that the service manager knows. */
   reload?(signal: string | undefined): Promise<string | undefined>;
+  /** Whether a process that `reload` has signalled is gone, though the shell around it may still wait for a pipe. */
+  hasLostReceiver?(): boolean;
 }
 
 export function stopFailed(

@@ -19,10 +19,13 @@ import { rotateLog } from './log-rotation';
 import { fileNameOf, type ProcessRecord, readRecord, writeRecord } from './process-record';
 import { outputFailure, runCommand } from './run-command';
 import { ScriptedDriver } from './scripted';
-import { pause } from './waiting';
+import { isBusy } from './signal-receivers';
+import { pause, waitUntil } from './waiting';
 
 /** A reload takes effect some time after it is asked for. Until then, a check would pass on the earlier files. */
 const reloadSeconds = 0.5;
+/** A large config or a loaded host takes longer, and a program that serves in its main process may never be idle. */
+const mostBusySeconds = 5;
 
 /** One version of an executable, and the means to control it. */
 export class Executable implements Driven {
@@ -126,22 +129,24 @@ export class Executable implements Driven {
   async reload(): Promise<void> {
     const { spec, context } = this;
     const { signal, command, failOn = [] } = spec.reload ?? {};
-    const patterns = { failOn: compilePatterns({ failOn }) };
     const before = await this.observe();
     writeRecord(context, this.path, { origin: spec.origin, ...this.record, logOffset: this.endOfLog() });
-    const launch = { ...this.launch(), ...patterns, input: undefined };
+    const launch = { ...this.launch(), failOn: compilePatterns({ failOn }), input: undefined };
     const ran = command ? await runCommand(command, launch, context) : undefined;
     if (ran?.failure)
       throw await this.failed('RELOAD_FAILED', `did not reload: its command ${ran.failure}.${quoteOutput(ran.output)}`);
-    let failure = command ? undefined : await this.driver.reload?.(signal);
-    if (!failure) await pause(reloadSeconds, context.signal);
-    const after = await this.observe();
-    if (after.state !== 'running' || after.instance !== before.instance) failure ??= 'it has ended';
-    for (const line of failOn.length > 0 ? await this.recentLines() : []) {
-      const matched = outputFailure(line, patterns);
-      failure ??= matched && `it ${matched}`;
-    }
+    const failure = (command ? undefined : await this.driver.reload?.(signal)) ?? (await this.awaitReload(before));
     if (failure) throw await this.failed('RELOAD_FAILED', `did not reload: ${failure}.`);
+    await this.confirmReload();
+  }
+
+  /** Throws if what it has logged since its reload matches `failOn`. */
+  async confirmReload(): Promise<void> {
+    const failOn = compilePatterns({ failOn: this.spec.reload?.failOn ?? [] });
+    for (const line of failOn.length > 0 ? await this.recentLines() : []) {
+      const matched = outputFailure(line, { failOn });
+      if (matched) throw await this.failed('RELOAD_FAILED', `did not reload: it ${matched}.`);
+    }
   }
 
   /** Returns whether there was anything to stop. `isLenient` is for a stop that must not end the run if it is in doubt. */
@@ -155,6 +160,16 @@ export class Executable implements Driven {
   private get isOriginals(): boolean {
     if (copiedFrom(this.record ?? this.spec, this.context)) return true;
     return this.spec.kind !== 'foreground' && copiedFrom(this.spec, this.context) !== undefined;
+  }
+
+  private async awaitReload({ pid, instance }: Observation): Promise<string | undefined> {
+    const { signal } = this.context;
+    await pause(reloadSeconds, signal);
+    if (pid !== undefined) await waitUntil(() => !isBusy(pid), Math.min(mostBusySeconds, this.spec.timeout), signal);
+    // What is left of it would pass for the program, and the way back would only reload it.
+    if (this.driver.hasLostReceiver?.()) await this.stop();
+    const after = await this.observe();
+    return after.state === 'running' && after.instance === instance ? undefined : 'it has ended';
   }
 
   private endOfLog(): number {

@@ -10,7 +10,7 @@ import { missingDirectory, type ReadyLaunch } from './launch';
 import { openLog } from './log-file';
 import { endLogWatcher, watchLog } from './log-rotation';
 import { type ProcessRecord, type TrackedProcess, writeRecord } from './process-record';
-import { findProcess, hasInEnvironment, isAlive, processesLedBy, sendSignal } from './process-table';
+import { findProcess, hasInEnvironment, isAlive, type ProcessEntry, processesLedBy, sendSignal } from './process-table';
 import { receiversOf } from './signal-receivers';
 import { waitUntil } from './waiting';
 
@@ -52,6 +52,8 @@ export async function stopTracked(
 
 /** A program that stays in the foreground, in a session of its own. */
 export class ForegroundDriver implements Driver {
+  private receivers: readonly ProcessEntry[] = [];
+
   constructor(
     private readonly spec: ForegroundSpec,
     private readonly driven: Driven,
@@ -80,9 +82,13 @@ export class ForegroundDriver implements Driver {
 
   async reload(signal = 'SIGHUP'): Promise<string | undefined> {
     const { pid } = await this.observe();
-    const receivers = pid === undefined ? [] : receiversOf(pid, signal);
-    for (const receiver of receivers) sendSignal(receiver, signal);
-    return receivers.length > 0 ? undefined : `none of its processes handles ${signal}`;
+    this.receivers = pid === undefined ? [] : receiversOf(pid, signal).flatMap((one) => findProcess(one) ?? []);
+    for (const receiver of this.receivers) sendSignal(receiver.pid, signal);
+    return this.receivers.length > 0 ? undefined : `none of its processes handles ${signal}`;
+  }
+
+  hasLostReceiver(): boolean {
+    return !this.receivers.every(isAlive);
   }
 
   private async spawn(launch: ReadyLaunch, log: number, record: ProcessRecord): Promise<string | undefined> {

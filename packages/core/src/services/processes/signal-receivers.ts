@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import { processesLedBy, readProc } from './process-table';
+import { type ProcessEntry, processesLedBy, readProc } from './process-table';
 
 const shellName = /^(a|ba|da|k|z)?sh$/;
 
@@ -18,15 +18,26 @@ function isShell(pid: number): boolean {
   return shellName.test(program.slice(program.lastIndexOf('/') + 1));
 }
 
+function childrenOf(pid: number, session: readonly ProcessEntry[]): number[] {
+  return session.map((entry) => entry.pid).filter((child) => fieldOf(child, 'PPid') === String(pid));
+}
+
+/** Whether the program computes or waits for a disk. Its workers do not count, as requests keep them busy. */
+export function isBusy(leader: number): boolean {
+  const isAtWork = (pid: number): boolean =>
+    /^[RD]/.test(fieldOf(pid, 'State')) || (isShell(pid) && childrenOf(pid, processesLedBy(leader)).some(isAtWork));
+  return isAtWork(leader);
+}
+
 /**
  * The processes that a signal for this program is meant for. A shell that only waits for the program would die of it
  * and pass nothing on, and so would a `tee` beside the program.
  */
 export function receiversOf(leader: number, signal: string): number[] {
-  const session = processesLedBy(leader).map(({ pid }) => pid);
+  const session = processesLedBy(leader);
   const beneath = (pid: number): number[] => {
     if (!isShell(pid) || isIn('SigCgt', pid, signal)) return [pid];
-    return session.filter((child) => fieldOf(child, 'PPid') === String(pid)).flatMap(beneath);
+    return childrenOf(pid, session).flatMap(beneath);
   };
   const programs = beneath(leader).filter((pid) => !isIn('SigIgn', pid, signal));
   // One that waits for signals in `sigwait` shows no handler.

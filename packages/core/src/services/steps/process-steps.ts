@@ -41,6 +41,7 @@ export class ProcessSteps {
   /** Stopped by this run, which has not tried to start them since. */
   private readonly down = new Set<string>();
   private readonly tried = new Set<string>();
+  private readonly reloaded = new Set<string>();
   private indexWhenStopped: string | undefined;
 
   private constructor(
@@ -103,7 +104,10 @@ export class ProcessSteps {
           if (!executable || this.handOver(path, context)) return;
           this.down.delete(path);
           this.tried.add(path);
-          if (verb === 'reload' && (await executable.isRunning())) return executable.reload();
+          if (verb === 'reload' && (await executable.isRunning())) {
+            this.reloaded.add(path);
+            return executable.reload();
+          }
           await executable.stop(true);
           await runtime.start(executable);
         },
@@ -124,6 +128,8 @@ export class ProcessSteps {
         const runtime = runtimeOf(this.run, 'after', signal);
         const expected = runtime.subjectsOf(check).filter(({ isWanted }) => isWanted);
         await runtime.awaitHealth(check, expected);
+        // The earlier config passes the check too, and a refusal of the new one may have been logged only by now.
+        for (const executable of expected) if (this.reloaded.has(executable.path)) await executable.confirmReload();
       },
     }));
   }
