@@ -1,9 +1,10 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { newKey } from '../signatures/keys';
 import { checkout, needs } from '../support/requirements';
 import { component, config, sandbox } from '../support/scenario';
-import { codesOf, statesOf, useHosts } from './support';
+import { codesOf, oldNode, statesOf, useHosts, withOldNode } from './support';
 
 const names = ['one', 'two', 'three', 'four'];
 
@@ -13,6 +14,13 @@ const app = {
     "d.files.add('app', { from: './conf.properties' }); d.filters.template('t', { include: '*' });",
   ),
 };
+
+const task = (name, args, more = {}) => ({
+  name,
+  'stowline.deploy.bundle': { installation: '{{ stowline_installation }}', ...args },
+  ...more,
+});
+const assert = (...that) => ({ 'ansible.builtin.assert': { that } });
 
 /** Keeps Ansible out of the user's own home. */
 const environmentOf = (box) => ({ HOME: box.directory, LC_ALL: 'C.UTF-8', PYTHONDONTWRITEBYTECODE: '1' });
@@ -54,12 +62,6 @@ needs('login', 'sshd', 'ssh', 'ansible-playbook').describe('Ansible', () => {
   }, 300_000);
 
   test('check mode changes nothing, diff mode shows no secret, and a newer bundle is refused', async () => {
-    const task = (name, args, more = {}) => ({
-      name,
-      'stowline.deploy.bundle': { installation: '{{ stowline_installation }}', ...args },
-      ...more,
-    });
-    const assert = (...that) => ({ 'ansible.builtin.assert': { that } });
     const secret = { secret_properties: { zone: 'hidden-zone' } };
     const tasks = [
       task('check', { src: 'b1.tgz', ...secret }, { check_mode: true, register: 'check' }),
@@ -96,6 +98,59 @@ needs('login', 'sshd', 'ssh', 'ansible-playbook').describe('Ansible', () => {
     expect(existsSync(estate.path('one', 'out/conf.properties'))).toBe(false);
     expect(readdirSync(estate.path('one', '.bundles')).filter((name) => name !== 'home')).toHaveLength(1);
   }, 300_000);
+
+  needs(oldNode).test(
+    'checks the signature, sends a Node once, runs in the background, and passes messages on',
+    async () => {
+      const failing = (name, args) => task(name, args, { register: name, ignore_errors: true });
+      const signed = { src: 'b.tgz', allowed_signers: 'signers', properties: { zone: 'north' } };
+      const tasks = [
+        failing('altered', { ...signed, src: 'altered.tgz' }),
+        failing('foreign', { ...signed, allowed_signers: 'others' }),
+        failing('unsigned', {
+          src: '{{ playbook_dir }}/unsigned.tgz',
+          remote_src: true,
+          allowed_signers: '{{ playbook_dir }}/signers',
+        }),
+        { 'ansible.builtin.stat': { path: '{{ stowline_installation }}' }, register: 'folder' },
+        failing('old', { ...signed, node: oldNode }),
+        failing('unusable', { ...signed, node_src: { 'linux-x64': 'wrong', 'linux-arm64': 'wrong' } }),
+        task('first', signed, { async: 200, poll: 1, register: 'first' }),
+        task('again', signed, { register: 'again' }),
+        assert(
+          "[altered, foreign, unsigned, old, unusable] | map(attribute='errors.0.code') | join(' ') == 'SIGNATURE_INVALID SIGNER_NOT_ALLOWED SIGNATURE_MISSING NODE_TOO_OLD NODE_UNUSABLE'",
+          'not folder.stat.exists',
+          'first is changed and first.finished',
+          "'install-systemd-shop' in first.messages | join",
+          'again is not changed and again.transferred_node is undefined',
+        ),
+      ];
+      const box = sandbox({
+        ...app,
+        'deploy.config.ts': config(`components: { app: './app' },
+        configure: (p) => p.deployment((d) => d.services.systemd('shop', { command: ['/bin/true'] }))`),
+        'play.yml': JSON.stringify([{ hosts: 'one', gather_facts: false, tasks }]),
+        wrong: Buffer.from('\x7fELF for no machine'),
+      });
+      const [key, other] = ['key', 'other'].map((name) => newKey(box.directory, name));
+      await box.deploy('bundle', '--out', 'b.tgz', '--sign', key.file);
+      box.write({
+        signers: `*@example.com ${key.line}\n`,
+        others: `ci ${other.line}\n`,
+        'unsigned.tgz': readFileSync(box.path('b.tgz')),
+        'altered.tgz': Buffer.concat([readFileSync(box.path('b.tgz')), Buffer.alloc(1)]),
+        'altered.tgz.sig': box.read('b.tgz.sig'),
+      });
+      estate.hosts.one.setLoginScript(withOldNode);
+      const { status, output } = playbook(box, 'play.yml');
+      estate.hosts.one.setLoginScript('');
+      expect({ status, output }).toMatchObject({ status: 0 });
+      expect(estate.read('one', 'out/conf.properties')).toBe('version=1\nzone=north\n');
+      const env = { PATH: '/usr/bin:/bin' };
+      expect(spawnSync(estate.path('one', 'deploy'), ['plan', '--check'], { env }).status).toBe(0);
+    },
+    300_000,
+  );
 
   test('a static or a dynamic inventory stands in for the config’s', async () => {
     const { one, two } = estate.hosts;

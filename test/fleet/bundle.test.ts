@@ -1,9 +1,12 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { appendFileSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { formatManifest, isTool, readManifest } from '@stowline/core/fleet/release/manifest';
+import { newKey, opensshAccepts } from '../signatures/keys';
 import { startNginx } from '../support/nginx';
-import { needs } from '../support/requirements';
-import { component, config, sandbox } from '../support/scenario';
-import { codesOf, published } from './support';
+import { checkout, needs } from '../support/requirements';
+import { component, config, sandbox, under } from '../support/scenario';
+import { codesOf, frozen, oldNode, published } from './support';
 
 /** Unpacks a bundle on a machine of its own, and returns how to run it. */
 function unpack(bundle, host, folder = 'release') {
@@ -233,6 +236,60 @@ test('a damaged or newer bundle is refused with nothing changed', async () => {
   symlinkSync('release/deploy', host.path('link'));
   const env = { PATH: process.env.PATH, HOME: host.path('home') };
   expect(execFileSync(host.path('link'), ['--version'], { env, encoding: 'utf8' })).toMatch(/^\d/);
+});
+
+needs(oldNode).test(
+  'on Node 18 it says NODE_TOO_OLD, as does the command itself, unless it carries a Node that runs',
+  async () => {
+    const box = sandbox({
+      'deploy.config.ts': config(
+        `${home} configure: (p) => p.deployment((d) => d.files.add('a', { content: { a: 'a' } }))`,
+      ),
+      wrong: Buffer.from('\x7fELF for no machine'),
+      // Packing the real one would take seconds.
+      right: `#!/bin/sh\nexec '${process.execPath}' "$@"\n`,
+    });
+    const host = sandbox();
+    const deploy = async (folder, ...options) => {
+      await box.deploy('bundle', '--out', 'b.tgz', ...options);
+      return unpack(box.path('b.tgz'), host, folder)(['deploy'], { PATH: `${dirname(oldNode)}:/usr/bin:/bin` });
+    };
+    const plain = await deploy('plain');
+    expect([plain.status, codesOf(plain)]).toEqual([1, ['NODE_TOO_OLD']]);
+    expect(plain.stderr).toMatch(/^error: This is Node 18.*20\.19.*\n.*--with-node.*\n$/);
+    const own = spawnSync(oldNode, [join(checkout, 'dist/deploy.js'), 'plan'], { encoding: 'utf8' });
+    expect([own.status, own.stderr]).toEqual([1, plain.stderr]);
+    expect(codesOf(await deploy('wrong', '--with-node', 'linux-arm64=wrong'))).toEqual(['NODE_UNUSABLE']);
+    expect((await deploy('both', '--with-node', 'aix.ppc64=wrong', '--with-node', 'right')).status).toBe(0);
+    expect(host.read('home/shop/out/a')).toBe('a');
+  },
+);
+
+needs('ssh-keygen').test('--sign writes what ssh-keygen accepts, and no signature outlives its bundle', async () => {
+  const box = sandbox({ 'deploy.config.ts': config() });
+  const key = newKey(box.directory, 'key');
+  box.write({ signers: `ci ${key.line}\n` });
+  expect((await box.deploy('bundle', '--out', 'b.tgz', '--sign', 'key')).json.signature).toBe(box.path('b.tgz.sig'));
+  expect(codesOf(await box.run(['bundle', '--out', 'b.tgz', '--sign', 'signers', '-P', 'a=b', '--json']))).toEqual([
+    'SIGNING_FAILED',
+  ]);
+  expect(opensshAccepts(box.path('b.tgz'), box.path('signers'))).toBe(true);
+  await box.deploy('bundle', '--out', 'b.tgz');
+  expect(box.exists('b.tgz.sig')).toBe(false);
+});
+
+test('a bundle of the first release opens whole, and deploys', async () => {
+  const box = sandbox({ 'deploy.config.ts': config() });
+  await box.deploy('bundle', '--out', 'b.tgz');
+  const run = unpack(box.path('b.tgz'), box);
+  const tool = readManifest(box.path('release')).entries.filter(isTool);
+  // The frozen copy has all but the tool, which is today's here.
+  box.write(under('release', frozen('bundle-1')));
+  const manifest = readManifest(box.path('release'));
+  const entries = [...tool, ...manifest.entries.filter((entry) => !isTool(entry))];
+  box.write({ 'release/release.json': formatManifest({ ...manifest, entries }) });
+  expect(run(['deploy'], { STOWLINE_INSTALLATION: box.path('shop') })).toMatchObject({ status: 0 });
+  expect(box.tree('shop/out')).toEqual({ 'app.txt': 'app\n', version: '2\n' });
 });
 
 needs('shellcheck').test('the launcher is clean sh', async () => {

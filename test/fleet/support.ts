@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { checkout } from '../support/requirements';
 import { config } from '../support/scenario';
 import { startSshHosts } from '../support/sshd';
 import { temporaryDirectory } from '../support/temporary';
@@ -25,6 +26,20 @@ export function published(name, revision, artifacts, more = '') {
     ...Object.fromEntries(listed.map(({ file }) => file)),
   };
 }
+
+/** Files that Stowline 0.1.0 wrote, but for its own code. */
+export function frozen(name) {
+  const files = JSON.parse(readFileSync(join(__dirname, 'frozen', `${name}.json`), 'utf8'));
+  return Object.fromEntries(
+    Object.entries(files).map(([path, file]) => [path, file.base64 ? Buffer.from(file.base64, 'base64') : file]),
+  );
+}
+
+/** `.ci/run` fetches it. */
+export const oldNode = join(checkout, 'node_modules/.cache/node-18/node');
+
+/** A login script after which `node` is the old one. */
+export const withOldNode = `PATH='${dirname(oldNode)}':/usr/bin:/bin`;
 
 let installations = 0;
 

@@ -16,6 +16,8 @@
         environment: "{{ stowline_environment | default(omit) }}"
         properties: "{{ stowline_variables | default(omit) }}"
         node: "{{ stowline_node | default(omit) }}"
+        node_src: "{{ stowline_node_src | default(omit) }}"
+        allowed_signers: "{{ allowed_signers | default(omit) }}"
       check_mode: true
       diff: false
       changed_when: false

@@ -7,6 +7,7 @@ const limit: OptionSpec = {
   repeats: true,
 };
 const dryRun: OptionSpec = { flags: '--dry-run', description: 'show what would be done, and do nothing' };
+const sign: OptionSpec = { flags: '--sign <key>', description: 'write <file>.sig, an OpenSSH signature by this key' };
 const switches: readonly OptionSpec[] = [
   { flags: '--switch-environment', description: 'deploy to hosts that were installed for another environment' },
   { flags: '--move', description: 'deploy to other targets than the hosts have, and remove the old ones' },
@@ -38,6 +39,7 @@ export const fleetCommands: readonly CommandSpec[] = [
       { flags: '--also-host-type <name>', description: 'a host type that no assembly declares', repeats: true },
       { flags: '--also-environment <name>', description: 'an environment that no assembly declares', repeats: true },
       { flags: '--with-node [platform=file]', description: 'carry the running Node, or this one', repeats: true },
+      sign,
     ],
     examples: ['deploy bundle --out shop-1.4.tar.gz', 'deploy bundle --out web.tar.gz --host-type webserver'],
     load: () => import('./bundle'),

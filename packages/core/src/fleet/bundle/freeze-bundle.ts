@@ -21,6 +21,8 @@ export interface BundleRequest {
   /** Free labels to include, where the assembly declares none. */
   readonly hostTypes?: readonly string[];
   readonly environments?: readonly string[];
+  /** The file of the key that signs it. */
+  readonly sign?: string;
   /** Set where it is to carry Node. */
   readonly nodes?: readonly string[];
 }

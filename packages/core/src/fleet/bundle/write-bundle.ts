@@ -1,4 +1,4 @@
-import { chmodSync, createWriteStream, mkdirSync, mkdtempSync, renameSync, statSync } from 'node:fs';
+import { chmodSync, createWriteStream, mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { execa } from 'execa';
@@ -8,6 +8,7 @@ import type { ConfiguredSession } from '../../run/session';
 import { type Problem, StowlineError, throwProblems } from '../../support/error';
 import { flushPath, removeTree, statIfPresent } from '../../support/files';
 import { stopIfInterrupted } from '../../support/interruption';
+import { checkSigningKey, signFile } from '../../support/signatures/sign';
 import { type Audience, Freezer } from '../freeze/freezer';
 import { assembleRelease, copyObject } from '../release/assemble-release';
 import { idOf, type Manifest, manifestName, moduleObjects, starterPath } from '../release/manifest';
@@ -15,6 +16,8 @@ import { type BundleRequest, freezeBundle } from './freeze-bundle';
 
 export interface BundleResult {
   readonly file: string;
+  /** The file of its signature. */
+  readonly signature?: string;
   readonly bytes: number;
   readonly sha256: string;
   /** The same for bundles with the same content. */
@@ -70,6 +73,8 @@ export async function writeBundle(session: ConfiguredSession, request: BundleReq
     const hint = 'Give --out the name of a file that ends in .tar.gz or .tgz.';
     throw new StowlineError({ code: 'INVALID_OPTION', message: `A bundle cannot be written to ${out}.`, hint });
   }
+  const { sign: key } = request;
+  if (key !== undefined) checkSigningKey(key);
   const freezer = new Freezer(session);
   const { manifest, audiences, withSecrets } = await freezeBundle(freezer, { ...request, out }).finally(() =>
     freezer.close(),
@@ -94,12 +99,16 @@ export async function writeBundle(session: ConfiguredSession, request: BundleReq
         `The bundle holds ${names}, with a secret in plain text, so its mode is 0600. Guard it, or encrypt the secrets.`,
       );
     }
+    const signature = key === undefined ? undefined : await signFile(key, join(scratch, 'bundle'));
+    rmSync(`${out}.sig`, { force: true });
     renameSync(join(scratch, 'bundle'), out);
+    if (signature) renameSync(signature, `${out}.sig`);
   } finally {
     removeTree(scratch);
   }
   return {
     file: out,
+    signature: key === undefined ? undefined : `${out}.sig`,
     bytes: statSync(out).size,
     sha256: hashFile(out, 'sha256'),
     release: idOf(manifest),

@@ -16,10 +16,10 @@ import { type Problem, StowlineError } from '../../support/error';
 import { statIfPresent } from '../../support/files';
 import { isWithin } from '../../support/paths';
 import { problemsOf } from '../../support/problems-of';
-import { toolVersion } from '../../support/version';
 import { FileKeyRing } from '../../variables/keys/file-key-ring';
 import { settingOf } from '../../variables/setting';
 import type { Manifest, ReleaseEntry } from '../release/manifest';
+import { ownTool } from '../release/tool-age';
 import type { Freezer } from './freezer';
 import { ModuleTaker } from './module-taker';
 import { repositorySecrets, secretsOf, withoutSecrets } from './repository-credentials';
@@ -114,7 +114,7 @@ export class ReleaseBuilder {
     for (const path of this.scripts.absolute)
       reporter.warn(`${path} is taken for a path on the host, and is left out. A relative path would be included.`);
     return {
-      toolVersion,
+      ...ownTool,
       ...settings,
       config: pathOf(configFile),
       ...this.modules.freeze(),

@@ -56,7 +56,9 @@ export class HostSession {
   /** Only a deployment writes on a host that no release was ever sent to. */
   open(): Exchanges['open'][1] {
     if (existsSync(this.store.directory) || this.opening.holder?.command === 'deploy') this.store.enter();
-    return { state: this.tryLock(), releases: this.store.releases() };
+    const deployed = this.store.manifestOf(readRecord(this.store.directory).current ?? '');
+    const tool = deployed && { toolVersion: deployed.toolVersion, toolGeneration: deployed.toolGeneration };
+    return { state: this.tryLock(), releases: this.store.releases(), tool };
   }
 
   tryLock(): HostState {
@@ -83,6 +85,11 @@ export class HostSession {
 
   assemble(): void {
     if (this.offered) this.store.assemble(this.offered.id, this.offered.manifest);
+  }
+
+  borrowTool(): void {
+    const { current = '' } = readRecord(this.store.directory);
+    this.ledger.offered = this.store.withToolOf(current, this.offered?.id ?? '');
   }
 
   async run(request: RunRequest): Promise<RunReply> {

@@ -90,8 +90,9 @@ export class Ledger {
     const goesOn = hasChanged(earlier, found) && (earlier.after ?? found.standing) === found.standing;
     const entry = { ...earlier, before: goesOn ? earlier.before : found, after: undefined };
     this.amend({ ...entry, outcome: 'running' });
-    // Even a first deployment that fails must be open to `listing` and `undeploy`.
-    if (marks) this.update(({ current = '' }) => ({ current: this.machine.withToolOf(current, release) ?? release }));
+    // The tool that writes the state stays. Even a first deployment that fails must be open to `listing` and `undeploy`.
+    if (this.offered)
+      this.update(({ current = '' }) => ({ current: this.machine.withToolOf(current, release) ?? release }));
 
     const reply = await this.machine.run(release, request);
     const { id, errors = [], output = [] } = reply.output;

@@ -3,6 +3,7 @@ import type { Problem } from '../../support/error';
 import type { ShortManifest } from '../delta/short-manifest';
 import type { ReleaseInput } from '../release/running-release';
 import type { StableSite } from '../release/stable-command';
+import type { ToolAge } from '../release/tool-age';
 import type { HostState, LockHolder, RolloutStamp } from './records';
 
 // The controller names the receiver's code by its hash, or sends it, so both ends always speak the same version.
@@ -67,7 +68,7 @@ export interface Exchanges {
   /** With a `holder` it tries to lock, and `rival` tells if it could not. `site` is for the host's own command. */
   open: [
     { installation: string; stateDirectory: string; holder?: LockHolder; site?: StableSite },
-    { releases: readonly string[]; state: HostState },
+    { releases: readonly string[]; state: HostState; tool?: ToolAge },
   ];
   /** Tries again. */
   lock: [object, HostState];
@@ -85,6 +86,8 @@ export interface Exchanges {
     { id: string; manifest?: ShortManifest; keep: number },
     { missing: readonly string[]; bases: Readonly<Record<string, string>> },
   ];
+  /** Commands then run from the deployed release, with the tool of the offered one. */
+  borrowTool: [object, object];
   /** Of the entries that an offer may refer to. */
   marks: [object, readonly string[]];
   /** Its bytes follow the frame, and it has no answer. */

@@ -24,6 +24,7 @@ async function answer(session: HostSession, request: Request): Promise<unknown> 
   if (request.type === 'lock') return session.tryLock();
   if (request.type === 'unlock') return { holder: session.lock.break() };
   if (request.type === 'assemble') session.assemble();
+  if (request.type === 'borrowTool') session.borrowTool();
   if (request.type === 'enter') session.ledger.enter(request);
   if (request.type === 'note') session.ledger.note(request.key, request.value);
   return {};

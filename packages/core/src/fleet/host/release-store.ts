@@ -7,6 +7,7 @@ import { StowlineError } from '../../support/error';
 import { namesIn, removeTree } from '../../support/files';
 import { assembleRelease } from '../release/assemble-release';
 import { digestOf, idOf, isTool, type Manifest, objectsOf, readManifest } from '../release/manifest';
+import { isOlder } from '../release/tool-age';
 import type { ByteReader } from './byte-reader';
 import { isAlive } from './fleet-lock';
 import { type Exchanges, patchName } from './protocol';
@@ -46,12 +47,13 @@ export class ReleaseStore {
     }
   }
 
-  /** Makes a release of the content of one and the tool of another. */
+  /** Makes a release of the content of one and the tool of another, unless that is older. */
   withToolOf(id: string, other: string): string | undefined {
     const [own, donor] = [this.manifestOf(id), this.manifestOf(other)];
-    if (!own || !donor || this.missing(own).length > 0) return own && id;
+    if (!own || !donor || isOlder(donor, own)) return own && id;
     const entries = [...donor.entries.filter(isTool), ...own.entries.filter((entry) => !isTool(entry))];
-    const manifest = { ...own, toolVersion: donor.toolVersion, entries };
+    const manifest = { ...own, toolVersion: donor.toolVersion, toolGeneration: donor.toolGeneration, entries };
+    if (this.missing(manifest).length > 0) return id;
     this.assemble(idOf(manifest), manifest);
     return idOf(manifest);
   }

@@ -1,6 +1,7 @@
 import type { HostOptions } from '../../api/fleet';
 import { StowlineError } from '../../support/error';
 import { parseSshOptions } from '../ssh/ssh-options';
+import { hostIsWindows } from '../ssh/windows-host';
 import { splitWords } from './split-words';
 
 /** What `ansible.cfg` and the environment set, by the names of the ssh plugin's options. */
@@ -77,6 +78,8 @@ function optionsOf(read: Read): HostOptions {
 function refuseOtherWays(read: Read, has: (name: Name) => boolean): void {
   const leaveOut = "Name a 'group' that it is not in, or list it in the config.";
   const connection = read('connection') ?? 'ssh';
+  if (/(^|\.)(winrm|psrp)$/.test(connection) || /(^|\.)(cmd|powershell)$/.test(read('shell_type') ?? ''))
+    throw hostIsWindows(leaveOut);
   if (!/^(ansible\.(builtin|legacy)\.)?(ssh|smart|paramiko(_ssh)?)$/.test(connection))
     refuse(`Its connection is '${connection}', not ssh.`, leaveOut);
   if (has('password')) refuse('Ansible logs in there with a password.', 'Stowline asks for none: give the host a key.');
@@ -85,7 +88,6 @@ function refuseOtherWays(read: Read, has: (name: Name) => boolean): void {
   const program = read('ssh_executable') ?? 'ssh';
   if (program !== 'ssh' && program !== '/usr/bin/ssh')
     refuse(`Ansible reaches it through ${program}, not ssh.`, leaveOut);
-  if (/^(cmd|powershell)$/.test(read('shell_type') ?? '')) refuse('It has no POSIX shell.', leaveOut);
 }
 
 /** How Ansible would reach a host. `text` reads one of its variables, and `names` are all that it has. */

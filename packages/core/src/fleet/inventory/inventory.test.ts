@@ -92,7 +92,11 @@ describe('an Ansible listing', () => {
   test.each([
     [{ ansible_user: '{{ admin }}' }, 'template'],
     [{ stowline_variables: { pw: { __ansible_vault: '…' } } }, 'Vault'],
-    [{ ansible_connection: 'winrm' }, 'not ssh'],
+    [{ ansible_connection: 'local' }, 'not ssh'],
+    [{ ansible_connection: 'winrm' }, 'Windows'],
+    [{ ansible_shell_type: 'powershell' }, 'Windows'],
+    [{ ansible_password: 'pw' }, 'password'],
+    [{ ansible_ssh_executable: './tunnel' }, 'not ssh'],
     [{ ansible_ssh_common_args: "-o 'open" }, 'quote'],
     [{ stowline_host_type: 'web  # checked' }, "'hostType'"],
     [{ STOWLINE_HOST_TYPE: 'web' }, 'would be ignored'],

@@ -4,6 +4,7 @@ import { StowlineError } from '../../support/error';
 import { readIfPresent } from '../../support/files';
 import { sha256 } from '../../support/hash';
 import type { Served } from './running-release';
+import type { ToolAge } from './tool-age';
 
 export const manifestName = 'release.json';
 export const starterPath = 'tool/start-release.js';
@@ -31,8 +32,7 @@ export interface FrozenModule {
 }
 
 /** What a release consists of. */
-export interface Manifest {
-  readonly toolVersion: string;
+export interface Manifest extends ToolAge {
   /** The default for `--installation`; may begin with `~/`. */
   readonly installation: string;
   readonly config: string;

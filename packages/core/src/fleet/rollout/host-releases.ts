@@ -13,9 +13,11 @@ import { installationOf } from '../freeze/installation-of';
 import { layerApplies } from '../freeze/layer-applies';
 import { ReleaseBuilder } from '../freeze/release-builder';
 import { repositorySecrets } from '../freeze/repository-credentials';
+import { toolEntries } from '../freeze/tool-entries';
 import type { Exchanges } from '../host/protocol';
 import { isTool, type Manifest } from '../release/manifest';
 import type { ReleaseInput } from '../release/running-release';
+import { ownTool } from '../release/tool-age';
 import type { Greeting } from '../ssh/start-node';
 import type { FleetCommand } from './report';
 import { storableSite } from './storable-site';
@@ -57,6 +59,12 @@ export class HostReleases {
   async installationFor(host: FleetHost, detectedPlatform: string): Promise<string> {
     const audience = { ...host, host: host.name, overlay: { ...host, detectedPlatform } };
     return host.installation ?? installationOf((await this.inTurn(() => this.freezer.sessionFor(audience))).config);
+  }
+
+  /** A release of nothing else, for hosts whose own tool is older. */
+  toolAlone(): Manifest {
+    const nothing = { installation: '', config: '', defaultArguments: [], selectors: {}, modules: {} };
+    return { ...ownTool, ...nothing, entries: toolEntries(this.freezer.objects) };
   }
 
   private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {

@@ -1,13 +1,15 @@
 import type { FleetHost } from '../../api/fleet';
 import type { ConfiguredSession } from '../../run/session';
-import type { Problem } from '../../support/error';
+import { errorCode, type Problem } from '../../support/error';
 import type { Exchanges, RunReply, RunRequest } from '../host/protocol';
 import type { HostState, LockHolder } from '../host/records';
 import { idOf } from '../release/manifest';
+import { isOlder, ownTool } from '../release/tool-age';
 import { Connection } from '../ssh/connection';
 import type { NodeSupply } from '../ssh/node-supply';
 import type { ReleaseSender } from '../ssh/release-sender';
 import type { Greeting, NoNode } from '../ssh/start-node';
+import { greetsAsWindows, hasWindowsShell, hostIsWindows } from '../ssh/windows-host';
 import { type HostLink, type LinkListener, type LinkRequest, untouched } from './host-link';
 import type { HostRelease, HostReleases } from './host-releases';
 import type { FleetCommand } from './report';
@@ -29,6 +31,8 @@ export class SshLink implements HostLink {
   /** Missing for a host without Node that is sent none: nothing can have been deployed there. */
   private prepared: HostRelease | undefined;
   private held: readonly string[] = [];
+  /** It may lack the command, or not read a state that a newer bundle has written. */
+  private hasOlderTool = false;
 
   constructor(
     private readonly host: FleetHost,
@@ -52,7 +56,13 @@ export class SshLink implements HostLink {
       print: (line) => session.options.print(`${host.name}: ${line}`),
     });
     this.connection = connection;
-    const first = (await connection.greeting(connectTimeout)) as Greeting | NoNode;
+    const first = (await connection.greeting(connectTimeout).catch(async (error: unknown) => {
+      const mayBeWindows = errorCode(error) === 'NODE_NOT_STARTED';
+      throw mayBeWindows && (await hasWindowsShell(host, session.site.configDirectory, connectTimeout))
+        ? hostIsWindows()
+        : error;
+    })) as Greeting | NoNode;
+    if (greetsAsWindows(first)) throw hostIsWindows();
     const greeting =
       'node' in first
         ? first
@@ -71,16 +81,24 @@ export class SshLink implements HostLink {
 
   async open(holder: LockHolder | undefined): Promise<HostState> {
     if (!this.prepared) return untouched;
-    const { state, releases } = await this.opened.request('open', { ...this.prepared.place, holder });
+    const { state, releases, tool } = await this.opened.request('open', { ...this.prepared.place, holder });
     if (holder) this.opened.keepAlive();
     this.held = releases;
+    this.hasOlderTool = tool !== undefined && isOlder(tool, ownTool);
     return state;
   }
 
   async send(): Promise<void> {
-    const { manifest } = this.prepared ?? {};
-    if (manifest && this.release)
-      await this.context.sender.send(this.opened, { id: this.release.id, manifest }, this.held, this.listener.sending);
+    const { sender, releases } = this.context;
+    const manifest = this.prepared?.manifest ?? (this.hasOlderTool ? releases.toolAlone() : undefined);
+    if (!manifest) return;
+    await sender.send(
+      this.opened,
+      { id: this.release?.id ?? idOf(manifest), manifest },
+      this.held,
+      this.listener.sending,
+    );
+    if (!this.release) await this.opened.request('borrowTool', {});
   }
 
   run({ args, ...request }: Omit<RunRequest, 'input'>): Promise<RunReply> {

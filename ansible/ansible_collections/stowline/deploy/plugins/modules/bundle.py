@@ -4,9 +4,10 @@ DOCUMENTATION = r"""
 module: bundle
 short_description: Deploy a Stowline bundle
 description:
-  - Unpacks a file that C(deploy bundle) wrote, and runs it. The host needs Node 20.19 or newer, and C(tar).
+  - Unpacks a file that C(deploy bundle) wrote, and runs it. The host needs C(tar).
+  - A host without Node 20.19 or newer is sent one, once, unless the bundle carries one that runs there.
   - The bundle is sent only if the host does not have it. Sending it alone is not a change.
-  - Supports check mode and diff mode. Diffs show filtered content and modes, and no secret.
+  - Supports check mode, diff mode and C(async). Diffs show filtered content and modes, and no secret.
 author: Stowline
 options:
   src:
@@ -19,6 +20,11 @@ options:
   checksum:
     description: The SHA-256 that the bundle must have, as C(deploy bundle --json) prints it.
     type: str
+  allowed_signers:
+    description:
+      - A file in OpenSSH's format. The bundle is unpacked only if one of its keys made the signature C(<src>.sig).
+      - It is on the controller, or with I(remote_src) on the host.
+    type: path
   installation:
     description: The folder on the host that holds the state, and where relative targets start.
     type: path
@@ -34,6 +40,14 @@ options:
   environment:
     description: As C(--environment).
     type: str
+  switch_environment:
+    description: As C(--switch-environment).
+    type: bool
+    default: false
+  move:
+    description: As C(--move).
+    type: bool
+    default: false
   host:
     description: As C(--host). The default is the host's name in the inventory.
     type: str
@@ -49,13 +63,25 @@ options:
     description: The password of the key ring in I(installation).
     type: str
   node:
-    description: The path of Node.
+    description: The path of Node on the host. With it, none is looked for or sent.
     type: path
-    default: node
+  node_src:
+    description:
+      - The Node binary on the controller to send, or one for each platform, such as C(linux.aarch64).
+      - The default is the controller's own, for hosts of its platform.
+    type: raw
   keep:
     description: How many unpacked bundles the host keeps. The history does not need them.
     type: int
     default: 2
+  step:
+    description: Set by the action plugin.
+    type: str
+    choices: [all, prepare, finish]
+    default: all
+  sent_node:
+    description: Set by the action plugin.
+    type: dict
 """
 
 EXAMPLES = r"""
@@ -82,6 +108,18 @@ transferred:
   description: The bundle was sent to the host.
   returned: when it was
   type: bool
+transferred_node:
+  description: A Node was sent to the host.
+  returned: when it was
+  type: bool
+messages:
+  description: What the host has to tell the operator, such as post-install scripts and conflicts. Each is a warning too.
+  returned: when Stowline has run
+  type: list
+notices:
+  description: Local edits and what became of them, each with C(path), C(kind) and C(outcome).
+  returned: when Stowline has run
+  type: list
 errors:
   description: Each with C(code), C(message) and C(hint).
   returned: when Stowline fails
@@ -96,6 +134,9 @@ import tarfile
 import tempfile
 
 from ansible.module_utils.basic import AnsibleModule
+from ansible_collections.stowline.deploy.plugins.module_utils import node as nodes
+from ansible_collections.stowline.deploy.plugins.module_utils import signature
+from ansible_collections.stowline.deploy.plugins.module_utils.refusal import Refusal, failure_of
 
 FORMAT_VERSION = 1
 
@@ -158,9 +199,8 @@ def flatten(values, prefix=""):
     return flat
 
 
-def run_command(module, release, command):
+def run_command(module, node, release, command):
     params = module.params
-    node = params["node"] if os.sep in params["node"] else module.get_bin_path(params["node"], required=True)
     args = [node, os.path.join(release, "tool", "start-release.js"), "--input", "--json", *command]
     for name in ("installation", "host_type", "environment", "host"):
         if params[name] is not None:
@@ -169,7 +209,11 @@ def run_command(module, release, command):
     if params["key_password"] is not None:
         environment["STOWLINE_KEY_PASSWORD"] = params["key_password"]
     secrets = flatten(params["secret_properties"])
-    given = {"properties": {**flatten(params["properties"]), **secrets}, "hidden": list(secrets.values())}
+    given = {
+        "properties": {**flatten(params["properties"]), **secrets},
+        "hidden": list(secrets.values()),
+        "installsCommand": command[0] != "plan" and not module.check_mode,
+    }
     code, stdout, stderr = module.run_command(
         args, data=json.dumps(given), environ_update=environment, expand_user_and_vars=False
     )
@@ -199,21 +243,56 @@ def diff_of(output):
     return {"prepared": "\n".join(lines)}
 
 
-def deploy(module, release):
+def told(output):
+    notices = output.get("notices", [])
+    conflicts = [
+        "%s conflicts with the new version%s." % (one["path"], ", see %s" % one["other"] if one.get("other") else "")
+        for one in notices
+        if one["outcome"] == "conflict"
+    ]
+    return {"messages": output.get("output", []) + conflicts, "notices": notices}
+
+
+def deploy(module, node, release):
     """Returns the output of the command, and of its plan where that was needed."""
     is_present = module.params["state"] == "present"
+    switches = ["--" + name.replace("_", "-") for name in ("switch_environment", "move") if module.params[name]]
     plan = None
     if module.check_mode or module._diff:
-        looking = ["plan"] + (["--diff"] if module._diff else []) if is_present else ["undeploy", "--dry-run"]
-        plan = run_command(module, release, looking)
+        looking = ["plan", *switches] + (["--diff"] if module._diff else []) if is_present else ["undeploy", "--dry-run"]
+        plan = run_command(module, node, release, looking)
         if module.check_mode or "errors" in plan:
             return plan, plan
-    return run_command(module, release, ["deploy" if is_present else "undeploy"]), plan
+    return run_command(module, node, release, ["deploy", *switches] if is_present else ["undeploy"]), plan
+
+
+def ask_for(module, **need):
+    """Ends this call. The action plugin sends the file and calls again, which it cannot do for a job in the background."""
+    if module.params["step"] == "finish":
+        module.fail_json(msg="What was sent to the host is gone or damaged. Run the task again.")
+    module.exit_json(changed=False, **need)
+
+
+def find_node(module, release):
+    named, sent = module.params["node"], module.params["sent_node"]
+    if named is not None:
+        return named if os.sep in named else module.get_bin_path(named, required=True)
+    folder = os.path.join(module.params["installation"], ".fleet", "node")
+    found = nodes.find(module, release, folder)
+    if not found and not sent:
+        ask_for(module, needs_node=nodes.own_platform())
+    if module.check_mode:
+        folder = tempfile.mkdtemp(dir=module.tmpdir)
+    return found or nodes.store(module, sent["path"], sent["checksum"], folder)
 
 
 def find_release(module):
     """Returns the unpacked bundle, and whether it stays on the host. Asks for the file if it is needed."""
     src, checksum = module.params["src"], module.params["checksum"]
+    if module.params["allowed_signers"] is not None and src is not None:
+        # From a copy, so that what is unpacked is what was verified.
+        original, src = src, shutil.copyfile(src, os.path.join(module.tmpdir, "verified.tar.gz"))
+        signature.verify(src, original + ".sig", module.params["allowed_signers"])
     if src is not None:
         actual = module.sha256(src)
         if actual is None or actual != (checksum or actual).lower():
@@ -225,7 +304,7 @@ def find_release(module):
     if os.path.isdir(release):
         return release, True
     if src is None:
-        module.exit_json(changed=False, needs_bundle=True)
+        ask_for(module, needs_bundle=True)
     if module.check_mode:
         release = os.path.join(tempfile.mkdtemp(dir=module.tmpdir), "release")
     unpack(module, src, release)
@@ -238,39 +317,52 @@ def main():
             "src": {"type": "path"},
             "remote_src": {"type": "bool", "default": False},
             "checksum": {"type": "str"},
+            "allowed_signers": {"type": "path"},
             "installation": {"type": "path", "required": True},
             "state": {"type": "str", "choices": ["present", "absent"], "default": "present"},
             "host_type": {"type": "str"},
             "environment": {"type": "str"},
+            "switch_environment": {"type": "bool", "default": False},
+            "move": {"type": "bool", "default": False},
             "host": {"type": "str"},
             "properties": {"type": "dict", "default": {}},
             "secret_properties": {"type": "dict", "default": {}, "no_log": True},
             "key_password": {"type": "str", "no_log": True},
-            "node": {"type": "path", "default": "node"},
+            "node": {"type": "path"},
+            "node_src": {"type": "raw"},
             "keep": {"type": "int", "default": 2},
+            "step": {"type": "str", "choices": ["all", "prepare", "finish"], "default": "all"},
+            "sent_node": {"type": "dict"},
         },
+        required_if=[("remote_src", True, ["src"])],
         supports_check_mode=True,
     )
     if not os.path.isabs(module.params["installation"]):
         module.fail_json(msg="installation must be an absolute path, or begin with ~/.")
     try:
         release, stays = find_release(module)
-        output, plan = deploy(module, release)
+        node = find_node(module, release)
+        if module.params["step"] == "prepare":
+            module.exit_json(changed=False)
+        output, plan = deploy(module, node, release)
         errors = output.get("errors", [])
         is_damaged = not module.check_mode and any(error["code"] == "BUNDLE_DAMAGED" for error in errors)
         if is_damaged or not stays:
             remove_tree(release)
         elif not module.check_mode and not errors:
             prune(release, module.params["keep"])
+    except Refusal as refusal:
+        module.fail_json(**failure_of([refusal.problem]))
     except OSError as error:
         module.fail_json(msg=str(error))
     if is_damaged and module.params["src"] is None:
-        module.exit_json(changed=False, needs_bundle=True)
-    for warning in output.get("warnings", []):
+        ask_for(module, needs_bundle=True)
+    result = told(output)
+    for warning in output.get("warnings", []) + result["messages"]:
         module.warn(warning)
     if errors:
-        module.fail_json(msg="\n".join("%(message)s [%(code)s] %(hint)s" % error for error in errors), errors=errors)
-    result = {"changed": is_change(output), "changes": output["changes"]}
+        module.fail_json(**failure_of(errors), **result)
+    result.update(changed=is_change(output), changes=output["changes"])
     if stays:
         result["release"] = release
     if module._diff:
