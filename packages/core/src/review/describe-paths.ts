@@ -1,0 +1,62 @@
+import type { Actual } from '../plan/disk';
+import { sameMeaning } from '../plan/draft';
+import type { PlannedDeployment } from '../run/overseer';
+import type { Entry } from '../state/records';
+import { formatMode } from '../support/modes';
+import type { Desired } from '../tasks/desired-tree';
+import type { ContentSource } from '../workers/content-source';
+import { transferAll } from '../workers/transfer-all';
+import type { Digests } from './digests';
+import type { Places } from './places';
+import type { Digest, SavedEntry, SavedPath } from './saved-plan';
+
+/** A deployment hashes new files only as it writes them. With the hashes set here, it refuses any other bytes. */
+async function hashAll({ session, plan }: PlannedDeployment): Promise<void> {
+  const items: { path: string; source: ContentSource; entry: Entry<string> }[] = [];
+  for (const { path, before, after } of plan.changes) {
+    if (after?.source && after.content === '') items.push({ path, source: after.source, entry: after });
+    if (before?.type === 'file' && before.content === '')
+      items.push({ path, source: { file: path, size: before.size ?? 0 }, entry: before });
+  }
+  const done = ({ entry }: (typeof items)[number], hash: string): void => {
+    entry.content = hash;
+  };
+  await transferAll({ label: 'Reading', items, transferOf: ({ source }) => ({ source }), done }, session);
+}
+
+/** Each path that the deployment changes, takes on or leaves in spite of a difference. */
+export async function describePaths(
+  deployment: PlannedDeployment,
+  places: Places,
+  digests: Digests,
+): Promise<Map<string, SavedPath>> {
+  await hashAll(deployment);
+  const { plan, run } = deployment;
+  const { index } = run.state;
+  const outcomes = new Map(plan.notices.map(({ path, outcome }) => [path, outcome]));
+  const entryOf = ({ type, mode, content }: Entry<string>, digest: () => Digest): SavedEntry => {
+    if (type === 'link') return { type, target: places.inText(content) };
+    return { type, mode: formatMode(mode), ...(type === 'file' && digest()) };
+  };
+  const paths = new Map<string, SavedPath>();
+  const add = (path: string, action: SavedPath['action'], task?: string, actual?: Actual, desired?: Desired): void => {
+    const name = places.nameOf(path);
+    if (paths.has(name)) return;
+    const outcome = outcomes.get(path);
+    const before = actual && entryOf(actual, () => digests.ofActual(name, path, actual, index, desired));
+    const after = desired && entryOf(desired, () => digests.ofDesired(name, desired, outcome === 'merged'));
+    paths.set(name, { action, task, outcome, before, after });
+  };
+
+  for (const { path, action, task, before, after, isBackup } of plan.changes)
+    add(path, action, task, before, isBackup ? undefined : after);
+  for (const [path, { actual, desired }] of plan.left) add(path, 'leave', desired.claimant.task, actual, desired);
+  for (const [path, record] of plan.records) {
+    const known = index.records.get(path);
+    if ((record ?? known)?.type === 'directory' || sameMeaning(known, record)) continue;
+    add(path, record ? 'adopt' : 'forget', (record ?? known)?.task, undefined, record && run.desiredAt?.(path));
+  }
+  for (const path of outcomes.keys()) add(path, 'leave');
+  // A folder lists its files in an order of its own.
+  return new Map([...paths].sort(([a], [b]) => (a < b ? -1 : 1)));
+}

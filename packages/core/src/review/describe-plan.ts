@@ -1,0 +1,79 @@
+import type { ProjectGraph } from '../model/project-node';
+import { rootPath } from '../model/task-names';
+import { isSameResource } from '../plan/plan-resources';
+import { moduleKey } from '../repository/module-id';
+import { identityOf } from '../run/identity';
+import type { PlannedDeployment } from '../run/overseer';
+import { shownSteps } from '../run/steps';
+import { needsSecrets, unstoredOf } from '../services/unstored';
+import { readHistory } from '../state/history';
+import { chainOf } from '../state/history-chain';
+import type { IndexHeader } from '../state/records';
+import { redact } from '../support/secrets';
+import { describeScripts, describeVariables } from './describe-inputs';
+import { describePaths } from './describe-paths';
+import type { Digests } from './digests';
+import type { Places } from './places';
+import { allowances, planFormat, planVersion, type SavedDeclaration, type SavedPlan } from './saved-plan';
+
+/** The unchanged ones too, as a run starts them. */
+function describeDeclarations({ run }: PlannedDeployment, places: Places, digests: Digests): SavedPlan['declarations'] {
+  const { changes, resources } = run.resources;
+  const root = run.graph?.projects.get(rootPath)?.api;
+  const removed = changes.filter(({ action }) => action === 'remove').map(({ resource }) => resource);
+  const described = [...resources, ...removed].map((resource): [string, SavedDeclaration] => {
+    const { type, path, task, spec } = resource;
+    const name = `${type} ${places.inText(path)}`;
+    const action = changes.find((change) => isSameResource(change.resource, resource))?.action;
+    const { env, headers, input } = unstoredOf(root, { name: type }, resource);
+    const hasSecrets = (env ?? headers ?? input) !== undefined && needsSecrets(spec as object);
+    const secrets = hasSecrets && digests.ofSecret(`the ${name}`, JSON.stringify([env, headers, input]));
+    return [name, { action, task, spec: places.inData(spec), ...secrets }];
+  });
+  return Object.fromEntries(described);
+}
+
+function describeModules({ assembly, components, fileSets = [] }: IndexHeader): SavedPlan['modules'] {
+  const revisions = new Map<string, string>();
+  const add = (name: string, revision: string): void => {
+    revisions.set(name, revisions.has(name) ? `${revisions.get(name)}, ${revision}` : revision);
+  };
+  for (const module of assembly ? [assembly, ...components] : components) add(moduleKey(module), module.revision);
+  for (const { name, version } of fileSets) add(name, version);
+  return Object.fromEntries(revisions);
+}
+
+/** The same deployment gives the same description, whenever and from whichever checkout it is planned. */
+export async function describePlan(
+  deployment: PlannedDeployment,
+  places: Places,
+  digests: Digests,
+  selectors: SavedPlan['selectors'],
+): Promise<SavedPlan> {
+  const { session, run, steps } = deployment;
+  const header = run.header as IndexHeader;
+  const paths = await describePaths(deployment, places, digests);
+  const declarations = describeDeclarations(deployment, places, digests);
+  const variables = describeVariables(run.graph as ProjectGraph, digests);
+  const scripts = describeScripts(session, digests);
+  return {
+    format: planFormat,
+    version: planVersion,
+    ...identityOf(header),
+    targets: places.targets,
+    allows: allowances.filter((name) => session.options[name]),
+    lastRun: chainOf(readHistory(session.site.stateDirectory)).at(-1)?.id ?? 0,
+    key: digests.key?.id,
+    modules: describeModules(header),
+    selectors,
+    moduleScripts: header.scripts,
+    scripts: Object.fromEntries(scripts),
+    variables: Object.fromEntries(variables),
+    declarations,
+    // `plan --validate` runs more validations than a deployment does. They change nothing.
+    steps: shownSteps(steps)
+      .filter(({ phase }) => phase !== 'validate')
+      .map(({ phase, description }) => `${phase}: ${redact(places.inText(description))}`),
+    paths: Object.fromEntries(paths),
+  };
+}
