@@ -16,6 +16,7 @@ import { counted, formatTime, table } from '../output/words';
 import { parseCount } from '../usage-error';
 
 const mostModulesNamed = 2;
+const longestMessageShown = 60;
 
 function commandOf(entry: RunEntry): string {
   const { command, restores, tasks } = entry;
@@ -48,6 +49,11 @@ function changesOf(entry: HistoryEntry, installationDirectory: string): Pick<Cha
   return changes.filter(({ action, path }) => action === 'update' || !parents.has(path));
 }
 
+function firstLineOf(message: string): string {
+  const [first = ''] = message.trim().split(/[\r\n]/);
+  return first.length > longestMessageShown ? `${first.slice(0, longestMessageShown)}…` : first;
+}
+
 function tableOf(entries: readonly RunEntry[]): string {
   const columns: [string, (entry: RunEntry) => string | undefined][] = [
     ['Id', ({ id }) => String(id)],
@@ -58,6 +64,8 @@ function tableOf(entries: readonly RunEntry[]): string {
     ['Result', (entry) => (entry.outcome === 'passed' && !entries.some(isNotable) ? undefined : resultOf(entry))],
     ['Release', releaseOf],
     ['Changes', ({ counts, saved }) => formatCounts(counts) + (saved > 0 ? `; ${counted(saved, 'edit')} saved` : '')],
+    ['Plan', ({ plan }) => plan?.slice(0, 12)],
+    ['Message', ({ message }) => message && firstLineOf(message)],
   ];
   const used = columns.filter(([, cellOf]) => entries.some(cellOf));
   return table([
@@ -95,6 +103,8 @@ export async function run({ args: [given], options, terminal }: Invocation): Pro
       [
         tableOf([entry]),
         '',
+        ...(entry.message && entry.message !== firstLineOf(entry.message) ? [entry.message, ''] : []),
+        ...(entry.plan ? [`It applied the plan with the SHA-256 ${entry.plan}.`, ''] : []),
         ...(entry.error ? [entry.error.message, ''] : []),
         ...entry.modules.map(moduleLine),
         ...changes.map(({ action, path }) => `${marks[action]} ${printablePath(path)}`),

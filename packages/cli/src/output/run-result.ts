@@ -117,11 +117,15 @@ function formatResult(
     .join('\n\n');
 }
 
+function planLine({ plan }: RunResult): string {
+  return plan ? `\nThe plan is ${printablePath(plan.file)}, with the SHA-256 ${plan.sha256}.` : '';
+}
+
 export function showRunResult(result: RunResult, terminal: Terminal, diffs?: ReadonlyMap<Change, string>): void {
   reportNotices(result, terminal);
   const { dryRun } = result;
   terminal.result(
     () => reportOf(result, diffs),
-    () => (terminal.options.quiet && !dryRun ? '' : formatResult(result, terminal, diffs)),
+    () => (terminal.options.quiet && !dryRun ? '' : formatResult(result, terminal, diffs) + planLine(result)),
   );
 }

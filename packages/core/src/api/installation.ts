@@ -38,6 +38,19 @@ export interface DeployOptions extends ChangeOptions {
   readonly failOnConflict?: boolean;
   /** Lets the installation move to other targets. */
   readonly move?: boolean;
+  /** A file that `plan({ out })` has written. Exactly that is deployed, or the call fails with `PLAN_STALE`. */
+  readonly plan?: string;
+  /** Kept with the run in the history. */
+  readonly message?: string;
+}
+
+export interface PlanOptions extends Omit<DeployOptions, 'dryRun' | 'plan' | 'message'> {
+  /** Adds a `diff` to each change. */
+  readonly diff?: boolean;
+  /** Saves the plan in this file, for `deploy({ plan })`. */
+  readonly out?: string;
+  /** An OpenSSH key, with which `<out>.sig` is written. */
+  readonly sign?: string;
 }
 
 /** What every answer has besides its own fields. */
@@ -68,7 +81,7 @@ export interface StatusReport {
  * `StowlineError` where the command would fail.
  */
 export interface Installation {
-  plan(options?: Omit<DeployOptions, 'dryRun'> & { readonly diff?: boolean }): Promise<RunReport & Messages>;
+  plan(options?: PlanOptions): Promise<RunReport & Messages>;
   deploy(options?: DeployOptions): Promise<RunReport & Messages>;
   /** `force` goes on past steps that fail. */
   undeploy(options?: ChangeOptions & { readonly force?: boolean }): Promise<RunReport & Messages>;

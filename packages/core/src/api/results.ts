@@ -37,8 +37,16 @@ export interface Identity {
   readonly hostType?: string;
 }
 
+/** Why a run was made. */
+export interface RunNote {
+  /** What `--message` said. */
+  readonly message?: string;
+  /** The SHA-256 of the saved plan that it applied. */
+  readonly plan?: string;
+}
+
 /** A run as the history lists it. */
-export interface RunEntry extends Identity {
+export interface RunEntry extends Identity, RunNote {
   readonly id: number;
   /** ISO 8601. */
   readonly time: string;
@@ -83,6 +91,8 @@ export interface RunReport extends Identity {
   readonly id?: number;
   /** The run that a rollback returns to; 0 for the time before the first. */
   readonly restores?: number;
+  /** The saved plan that was written or applied. */
+  readonly plan?: { readonly file: string; readonly sha256: string };
   readonly interrupted?: InterruptedRun;
 }
 

@@ -117,14 +117,14 @@ export function createInstallation(given: InstallationOptions, toolModules: Tool
   ): Promise<RunReport & Messages> => call(more, async (options) => reportOf(await run(options)));
   return {
     async plan(own = {}) {
-      checkOptions<object>('plan()', own, { ...deployKinds, diff: 'boolean' });
+      checkOptions<object>('plan()', own, { ...deployKinds, diff: 'boolean', out: 'string', sign: 'string' });
       return call(own, async (options) => {
-        const result = await operations.deploy(options, { dryRun: true });
+        const result = await operations.plan(options, own);
         return reportOf(result, own.diff ? await diffsOf(result) : undefined);
       });
     },
     async deploy(own = {}) {
-      checkOptions('deploy()', own, { ...changeKinds, ...deployKinds });
+      checkOptions('deploy()', own, { ...changeKinds, ...deployKinds, plan: 'string', message: 'string' });
       return change(own, (options) => operations.deploy(options, own));
     },
     async undeploy(own = {}) {

@@ -1,3 +1,5 @@
+import type { DeployOptions, PlanOptions } from '../api/installation';
+import { runningRelease } from '../fleet/release/running-release';
 import { rollBack, undeploy } from '../run/go-back';
 import { type Listing, writeListing } from '../run/listing';
 import { readRuns } from '../run/read-runs';
@@ -6,6 +8,7 @@ import { deploy } from '../run/run-tasks';
 import { type RunOptions, type Session, withConfig, withState } from '../run/session';
 import type { RuntimeStatus } from '../services/control';
 import type { HistoryEntry } from '../state/history';
+import { invalid } from '../support/check-options';
 
 interface DryRun {
   readonly dryRun?: boolean;
@@ -13,8 +16,18 @@ interface DryRun {
 
 /** What can be done to an installation. The commands print these results, and `stowline/run` returns them. */
 export const operations = {
-  deploy: (options: RunOptions, { dryRun = false }: DryRun): Promise<RunResult> =>
-    withConfig(options, (session) => deploy(session, dryRun), { runsAll: !dryRun }),
+  async plan(options: RunOptions, { out, sign }: PlanOptions): Promise<RunResult> {
+    if (out !== undefined) return (await import('../review/save-plan')).savePlan(options, out, sign);
+    if (sign !== undefined) throw invalid('Only a plan that is saved can be signed.', "Name its file with 'out'.");
+    return withConfig(options, (session) => deploy(session, true));
+  },
+
+  async deploy(given: RunOptions, { dryRun = false, plan, message }: DeployOptions): Promise<RunResult> {
+    const options = message ? { ...given, note: { message } } : given;
+    if (plan === undefined) return withConfig(options, (session) => deploy(session, dryRun), { runsAll: !dryRun });
+    const { applySavedPlan } = await import('../review/apply-saved-plan');
+    return applySavedPlan(options, plan, { dryRun, partOf: runningRelease()?.planHash });
+  },
 
   undeploy: (options: RunOptions, { dryRun = false }: DryRun): Promise<RunResult> =>
     withState(options, (session) => undeploy(session, dryRun)),

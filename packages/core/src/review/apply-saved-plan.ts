@@ -10,6 +10,7 @@ import { isStowlineError, type Problem, StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
 import { printablePath } from '../support/paths';
 import type { DesiredTree } from '../tasks/desired-tree';
+import { checkSignature } from './check-signature';
 import { compareModuleScripts, comparePlans, isSame } from './compare-plans';
 import { describePaths } from './describe-paths';
 import { describePlan } from './describe-plan';
@@ -58,6 +59,7 @@ class Warden implements Overseer {
   constructor(
     private saved: SavedPlan,
     private readonly file: string,
+    readonly admitConfig: Overseer['admitConfig'],
   ) {}
 
   stale(differences: readonly string[], others: readonly Problem[] = []): StowlineError {
@@ -123,13 +125,23 @@ class Warden implements Overseer {
   }
 }
 
+interface PlanUse {
+  readonly dryRun: boolean;
+  /** The hash of a larger plan that holds this one, and whose signature has been checked. */
+  readonly partOf?: string;
+}
+
 /** Deploys exactly what the plan in `given` describes, or nothing. */
-export async function applySavedPlan(options: RunOptions, given: string, dryRun: boolean): Promise<RunResult> {
+export async function applySavedPlan(
+  options: RunOptions,
+  given: string,
+  { dryRun, partOf }: PlanUse,
+): Promise<RunResult> {
   const file = resolve(options.workingDirectory, given);
   const bytes = readPlanBytes(file);
   const saved = parsePlan(bytes, file);
-  const plan = { file, sha256: sha256(bytes) };
-  const warden = new Warden(saved, file);
+  const plan = { file, sha256: partOf ?? sha256(bytes) };
+  const warden = new Warden(saved, file, partOf ? undefined : (config) => checkSignature(file, bytes, config));
   const asPlanned: RunOptions = {
     ...options,
     ...Object.fromEntries(saved.allows.map((name) => [name, true])),

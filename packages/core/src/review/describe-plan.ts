@@ -10,11 +10,18 @@ import { readHistory } from '../state/history';
 import { chainOf } from '../state/history-chain';
 import type { IndexHeader } from '../state/records';
 import { redact } from '../support/secrets';
+import { isSame } from './compare-plans';
 import { describeScripts, describeVariables } from './describe-inputs';
 import { describePaths } from './describe-paths';
 import type { Digests } from './digests';
 import type { Places } from './places';
 import { allowances, planFormat, planVersion, type SavedDeclaration, type SavedPlan } from './saved-plan';
+
+/** A command's declaration names its state, so it is another wherever a job has restored that state. */
+function hasOnlyMoved(installed: unknown, declared: unknown): boolean {
+  const [from, to] = [installed, declared].map((spec): { origin?: string } => Object(spec));
+  return from?.origin !== to?.origin && isSame({ ...from, origin: '' }, { ...to, origin: '' });
+}
 
 /** The unchanged ones too, as a run starts them. */
 function describeDeclarations({ run }: PlannedDeployment, places: Places, digests: Digests): SavedPlan['declarations'] {
@@ -24,7 +31,9 @@ function describeDeclarations({ run }: PlannedDeployment, places: Places, digest
   const described = [...resources, ...removed].map((resource): [string, SavedDeclaration] => {
     const { type, path, task, spec } = resource;
     const name = `${type} ${places.inText(path)}`;
-    const action = changes.find((change) => isSameResource(change.resource, resource))?.action;
+    const change = changes.find((other) => isSameResource(other.resource, resource));
+    const installed = run.state.index.header?.resources.find((other) => isSameResource(other, resource));
+    const action = change?.action === 'update' && hasOnlyMoved(installed?.spec, spec) ? undefined : change?.action;
     const { env, headers, input } = unstoredOf(root, { name: type }, resource);
     const hasSecrets = (env ?? headers ?? input) !== undefined && needsSecrets(spec as object);
     const secrets = hasSecrets && digests.ofSecret(`the ${name}`, JSON.stringify([env, headers, input]));

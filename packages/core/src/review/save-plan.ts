@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { LoadedConfig } from '../config/load-config';
 import type { ModuleChoice } from '../resolve/resolution';
@@ -47,14 +48,20 @@ class Recorder implements Overseer {
 }
 
 /** Plans a deployment, and writes it down for `applySavedPlan`. */
-export function savePlan(options: RunOptions, out: string): Promise<RunResult> {
+export async function savePlan(options: RunOptions, out: string, sign: string | undefined): Promise<RunResult> {
+  const key = sign && resolve(options.workingDirectory, sign);
+  const signing = sign === undefined ? undefined : await import('../support/signatures/sign');
+  signing?.checkSigningKey(sign?.includes('\n') ? sign : (key ?? ''));
   const file = resolve(options.workingDirectory, out);
   const recorder = new Recorder();
   return withConfig({ ...options, overseer: recorder }, async (session) => {
     refuseOtherFile(file, session.config);
     const result = await deploy(session, true);
     const text = formatPlan(recorder.plan as SavedPlan);
+    const [signature] = (await signing?.signContents(key as string, [text])) ?? [];
     writePlanFile(file, text);
+    if (signature) writePlanFile(`${file}.sig`, signature);
+    else rmSync(`${file}.sig`, { force: true });
     return { ...result, plan: { file, sha256: sha256(text) } };
   });
 }

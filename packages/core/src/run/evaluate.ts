@@ -42,6 +42,7 @@ export function resolveRequestOf({
     baseDirectory: config.site.configDirectory,
     offline: options.offline,
     refresh: options.refresh,
+    choices: options.overseer?.choices,
     signal: options.signal,
     cacheDirectory,
     limits,
@@ -68,6 +69,7 @@ async function evaluate(
     session.cacheDirectory,
   );
   const hashes = { ...settingsHashes, ...hashesOf(scripts) };
+  if (!installed) session.options.overseer?.admitScripts?.(hashes);
   const changed = installed && Object.keys(hashes).find((key) => hashes[key] !== installed.scripts[key]);
   if (changed) {
     const message = `The script of ${changed} is not the one that was deployed.`;
@@ -92,7 +94,8 @@ export async function withEvaluated<Result>(
   session: ConfiguredSession,
   use: (evaluated: Evaluated) => Promise<Result>,
 ): Promise<Result> {
-  const setup = new AssemblySetup(session.config, session);
+  const { overseer } = session.options;
+  const setup = new AssemblySetup(session.config, { ...session, admitScripts: overseer?.admitScripts?.bind(overseer) });
   const resolution = await resolveDeployment({ ...resolveRequestOf(session), onAssembly: setup.run });
   session.options.stopwatch.lap('resolve');
   try {

@@ -39,6 +39,18 @@ export function withRemembered(given: Identity, header: IndexHeader | undefined,
   return { environment: given.environment ?? recall('environment'), hostType: given.hostType ?? recall('hostType') };
 }
 
+/** What to ask the config for, where it has not come to a saved plan's environment or host type by itself. */
+export function withPlanned(
+  options: Identity & { readonly planned?: Identity },
+  asked: Identity,
+  { context }: LoadedConfig,
+): Identity | undefined {
+  const { planned } = options;
+  const missed = keys.filter((key) => options[key] === undefined && planned?.[key] && planned[key] !== context[key]);
+  if (missed.length === 0) return undefined;
+  return { ...asked, ...Object.fromEntries(missed.map((key) => [key, planned?.[key]])) };
+}
+
 export function originsOf(asked: Identity, { context }: LoadedConfig): IndexHeader['origins'] {
   const originOf = (key: Key): 'option' | 'config' | undefined =>
     asked[key] ? 'option' : context[key] ? 'config' : undefined;

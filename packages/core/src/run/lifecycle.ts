@@ -43,6 +43,7 @@ class Lifecycle {
     try {
       await this.makePlan(await this.run.state.suspects());
       await this.findSteps();
+      await this.oversee('planned');
       options.stopwatch.lap('plan');
       if (!this.dryRun) await this.change();
       else if (options.validates) await this.validate();
@@ -98,6 +99,13 @@ class Lifecycle {
     this.plan = await this.goingAround(() => this.scripted(() => run.plan(found)));
     reviewPlan(session, run, this.plan, this.dryRun);
     this.changes = [...visibleChanges(this.plan.changes), ...run.resources.changes];
+    if (this.state !== 'planning') await this.oversee('plannedAgain');
+  }
+
+  private async oversee(moment: 'planned' | 'plannedAgain'): Promise<void> {
+    const { session, run, plan, runner } = this;
+    if (run.command === 'deploy')
+      await session.options.overseer?.[moment]?.({ session, run, plan, steps: runner.steps });
   }
 
   private async findSteps(): Promise<void> {

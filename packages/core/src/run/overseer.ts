@@ -1,3 +1,4 @@
+import type { LoadedConfig } from '../config/load-config';
 import type { Plan } from '../plan/plan';
 import type { ModuleChoices } from '../resolve/resolution';
 import type { Index } from '../state/records';
@@ -17,6 +18,8 @@ export interface PlannedDeployment {
 /** Follows a deployment through its planning, to write it down or to hold it to what was written. Throwing stops it. */
 export interface Overseer {
   readonly choices: ModuleChoices;
+  /** Sees each reading of the config that could decide the run. */
+  admitConfig?(config: LoadedConfig): Promise<void>;
   /** Sees the hashes of scripts from repositories before they run. */
   admitScripts?(hashes: Readonly<Record<string, string>>): void;
   collected?(session: Session, tree: DesiredTree, index: Index): void;

@@ -215,6 +215,7 @@ export class RunRecord {
 
   private summaryOf(plan: Plan, changes: readonly Change[]): Omit<RunSummary, 'outcome' | 'bases'> {
     const { command, tasks, header, state } = this.run;
+    const note = command === 'revert' ? undefined : this.session.options.note;
     const counts = { create: 0, update: 0, remove: 0 };
     for (const { action } of changes) counts[action]++;
     return {
@@ -226,6 +227,8 @@ export class RunRecord {
       command,
       tasks,
       ...identityOf(header),
+      message: note?.message && redact(note.message),
+      plan: note?.plan,
       assembly: header?.assembly,
       modules: moduleChanges(state.index.header, header),
       counts,

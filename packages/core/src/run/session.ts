@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import type { Plugin } from '../api/config';
 import { defaultLimits, type Limits } from '../api/limits';
 import type { Site } from '../api/resource-type';
-import type { Identity } from '../api/results';
+import type { Identity, RunNote } from '../api/results';
 import { findConfig } from '../config/find-config';
 import { defaultStateDirectory, type LoadedConfig, loadConfig } from '../config/load-config';
 import { ScriptLoader, type ToolModules } from '../scripts/script-loader';
@@ -22,7 +22,8 @@ import type { Stopwatch } from '../support/stopwatch';
 import { isNearMiss } from '../support/suggest';
 import type { BulkContext } from '../workers/transfer-all';
 import { WorkerPool } from '../workers/worker-pool';
-import { refuseNearMiss, refuseUnlisted, withRemembered } from './identity';
+import { refuseNearMiss, refuseUnlisted, withPlanned, withRemembered } from './identity';
+import type { Overseer } from './overseer';
 
 /** What the command line asks of any command. */
 export interface RunOptions {
@@ -51,6 +52,10 @@ export interface RunOptions {
   readonly validates?: boolean;
   /** The command is about other hosts or none, so what is installed here has no say in it. */
   readonly isForOtherHosts?: boolean;
+  readonly overseer?: Overseer;
+  /** What a saved plan is for. It stands in for the options that are left out. */
+  readonly planned?: Identity;
+  readonly note?: RunNote;
   readonly toolModules: ToolModules;
   /** The features that every deployment has, made anew for each reading of the config. */
   builtInPlugins(): Plugin[];
@@ -157,8 +162,15 @@ async function readConfig(session: Session, offline = session.options.offline): 
   const guess = withRemembered(options, header);
   let config = await load(guess);
   if (config.site.stateDirectory !== site.stateDirectory) header = installedHeader(session, config.site);
-  const asked = withRemembered(options, header, config);
+  let asked = withRemembered(options, header, config);
   if (asked.environment !== guess.environment || asked.hostType !== guess.hostType) config = await load(asked);
+  const planned = withPlanned(options, asked, config);
+  // Before the plan has had a say too, or it could name an environment in which no signature is needed.
+  await options.overseer?.admitConfig?.(config);
+  if (planned) {
+    [asked, config] = [planned, await load(planned)];
+    await options.overseer?.admitConfig?.(config);
+  }
   stopwatch.lap('config');
   const { plugins, limits } = config;
   return { ...session, config, site: config.site, plugins, limits, asked, usesProperties: properties.isAnyRead };
