@@ -16,6 +16,7 @@ const flow = [
   ['apply'],
   ['run'],
   ['services', 'variables', 'assembly', 'explain', 'edits', 'init', 'testing'],
+  ['review'],
   ['fleet'],
   ['built-in-plugins'],
   ['installation'],

@@ -3,6 +3,7 @@ import { stateDirectoryOption } from '../global-options';
 
 const dryRun: OptionSpec = { flags: '--dry-run', description: 'show what would be done, and do nothing' };
 const html: OptionSpec = { flags: '--html <file>', description: 'also write a page for review, to open in a browser' };
+const message: OptionSpec = { flags: '-m, --message <text>', description: 'say why, for the history' };
 const onConflict: readonly OptionSpec[] = [
   { flags: '--fail-on-conflict', description: 'stop at a merge conflict, before anything changes' },
   { flags: '--no-fail-on-conflict', description: "go on despite the config's failOnConflict" },
@@ -16,7 +17,13 @@ export const deploymentCommands: readonly CommandSpec[] = [
   {
     usage: 'deploy',
     summary: 'Install, upgrade, downgrade or repair',
-    options: [dryRun, ...onConflict, ...changesOfIdentity],
+    options: [
+      dryRun,
+      { flags: '--plan <file>', description: 'deploy exactly this saved plan, or nothing' },
+      message,
+      ...onConflict,
+      ...changesOfIdentity,
+    ],
     examples: ['deploy deploy', 'deploy deploy --environment production -P heap=4g'],
     load: () => import('./deploy'),
   },
@@ -28,10 +35,12 @@ export const deploymentCommands: readonly CommandSpec[] = [
       { flags: '--check', description: 'exit with 3 if anything would change, or a conflict is open' },
       { flags: '--validate', description: 'also run the validate actions, on a preview of the target' },
       html,
+      { flags: '--out <file>', description: "save the plan, for 'deploy deploy --plan'" },
+      { flags: '--sign <key>', description: 'sign the saved plan with an OpenSSH key' },
       ...onConflict,
       ...changesOfIdentity,
     ],
-    examples: ['deploy plan --diff', 'deploy plan --html review.html'],
+    examples: ['deploy plan --diff', 'deploy plan --html review.html --out plan.json'],
     load: () => import('./plan'),
   },
   {

@@ -147,7 +147,8 @@ export class ModuleLoader {
 
   private async find(dependency: Dependency): Promise<PublishedModule> {
     const { org, name, revision: selector } = dependency;
-    const pin = this.lock ? this.lock.selectors[formatId(dependency)] : this.pinOf(dependency);
+    const chosen = this.request.choices?.recall?.(formatId(dependency));
+    const pin = this.lock ? this.lock.selectors[formatId(dependency)] : (chosen?.revision ?? this.pinOf(dependency));
     const id = { org, name, revision: (isDynamic(selector) && pin) || selector };
     const locked = this.lock?.modules[formatId(id)];
     if (this.lock && !locked) throw notLocked(formatId(id));
@@ -157,7 +158,7 @@ export class ModuleLoader {
       freshness: dependency.changing && !isPinned ? 'fresh' : 'cached',
       extra: dependency.extra,
       artifact: dependency.artifacts[0]?.artifact,
-      builds: locked?.builds,
+      builds: (locked ?? chosen)?.builds,
       isPinned,
     };
     const expected = locked?.descriptors.join(', ');
@@ -174,6 +175,8 @@ export class ModuleLoader {
         expected ?? '',
       );
     }
+    const choice = { revision: module.descriptor.id.revision, builds: module.builds };
+    if (isDynamic(selector) || choice.builds) this.request.choices?.note?.(formatId(dependency), choice);
     return module;
   }
 

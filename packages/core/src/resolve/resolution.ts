@@ -4,10 +4,23 @@ import type { TargetFlags } from '../api/target';
 import type { RepositoryContext } from '../repository/context';
 import type { RemoteSources } from './remote-sources';
 
+/** What a dynamic revision or a snapshot came to. */
+export interface ModuleChoice {
+  readonly revision: string;
+  readonly builds?: Readonly<Record<string, string>>;
+}
+
+/** For a saved plan, by `org:name:selector`. A lock has the last word. */
+export interface ModuleChoices {
+  recall?(asked: string): ModuleChoice | undefined;
+  note?(asked: string, choice: ModuleChoice): void;
+}
+
 export interface RepositoryRequest extends RepositoryContext {
   readonly repositories: readonly Repository[];
   /** These revisions replace dynamic selectors and the lock, to evaluate again what is installed. */
   readonly pins?: readonly ModuleId[];
+  readonly choices?: ModuleChoices;
 }
 
 export interface ResolveRequest extends RepositoryRequest {

@@ -138,9 +138,10 @@ export async function prepareDeploy(
   const collect = async (): Promise<DesiredState & { keepBases(): void }> => {
     const collected = await collectDesired(graph, schedule, index, session.cacheDirectory, { resting, awaitsBuild });
     const { tree, unbuilt, emptySources } = collected;
-    if (!dryRun) throwProblems(collected.exposed);
+    if (!dryRun || options.overseer) throwProblems(collected.exposed);
     for (const { message } of collected.exposed) session.reporter.warn(`${message} The real run would be refused.`);
     declareTargets(tree, config, index);
+    options.overseer?.collected?.(session, tree, index);
     for (const task of dryRun ? unbuilt : [])
       session.reporter.warn(
         `The plan lacks the files of ${task}: its source is missing until the tasks before it have run.`,
@@ -212,6 +213,7 @@ export async function prepareDeploy(
     },
     held: () =>
       tasks ? index.header?.held?.filter(({ path }) => !desired.tree.entries.get(path)?.claimant.running) : [],
+    desiredAt: (path) => desired.tree.entries.get(path),
     keepBases: () => desired.keepBases(),
     noteResting({ records }, isIndexNew): void {
       const sets = resting?.after(desired.tree, records, isIndexNew);

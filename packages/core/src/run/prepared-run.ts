@@ -12,7 +12,7 @@ import { MergeBases } from '../state/merge-bases';
 import type { Index, IndexHeader } from '../state/records';
 import { asidePathOf } from '../state/side-files';
 import { parentOf } from '../support/paths';
-import type { DesiredTree } from '../tasks/desired-tree';
+import type { Desired, DesiredTree } from '../tasks/desired-tree';
 import type { Schedule } from '../tasks/schedule';
 import type { OpenState } from './open-state';
 import type { Session } from './session';
@@ -35,6 +35,8 @@ export interface PreparedRun {
   readonly hasNoSteps?: boolean;
   /** A rollback that leaves another run standing, even if no file differs. */
   readonly isOtherRun?: boolean;
+  /** What the release ships at a path. */
+  desiredAt?(path: string): Desired | undefined;
   /** Lists the sources again, once the tasks that build them have run. */
   collectAgain?(): Promise<void>;
   /** What stays held back from before, whatever the plan adds to it. */

@@ -78,6 +78,11 @@ export class ScriptLoader {
     return named?.__esModule ? named.default : exports;
   }
 
+  /** All that it has loaded. */
+  get files(): string[] {
+    return [...this.modules.keys()];
+  }
+
   /** Whether a script that has been loaded holds this word. */
   mentions(word: string): boolean {
     const pattern = new RegExp(`(?<![\\w-])${word.replace(/\W/g, '\\$&')}(?![\\w-])`);

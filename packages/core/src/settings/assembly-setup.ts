@@ -18,7 +18,12 @@ export class AssemblySetup {
   /** `config` is replaced by one with the assembly's settings. `installed` has the hashes of a deployment that is evaluated again. */
   constructor(
     public config: LoadedConfig,
-    private readonly session: { readonly loader: ScriptLoader; readonly cacheDirectory: string },
+    private readonly session: {
+      readonly loader: ScriptLoader;
+      readonly cacheDirectory: string;
+      /** Sees the script's hash before it runs, and may throw. */
+      admitScripts?(hashes: Readonly<Record<string, string>>): void;
+    },
     readonly installed?: Readonly<Record<string, string>>,
   ) {}
 
@@ -38,6 +43,7 @@ export class AssemblySetup {
       const message = `The settings script of ${assembly.org}:${assembly.name} is not the one that was deployed.`;
       throw new StowlineError({ code: 'SCRIPT_CHANGED', message, hint: "Run 'deploy deploy' to take it." });
     }
+    this.session.admitScripts?.(this.hashes);
     const { loader, cacheDirectory } = this.session;
     const file =
       artifact.ext === 'zip' ? await unpackScript(fetched, { limits: this.config.limits, cacheDirectory }) : fetched;

@@ -22,6 +22,9 @@ function start(setting: VariablesSetting): RunVariables {
   return new RunVariables(setting);
 }
 
+/** For a saved plan, which holds each project to its variables. */
+export const variablesOfRun = new WeakMap<Project, () => RunVariables>();
+
 export function variablesPlugins(): Plugin[] {
   let setting: VariablesSetting;
   let started: RunVariables | undefined;
@@ -60,6 +63,7 @@ export function variablesPlugins(): Plugin[] {
         filters.add(name, { dir, include, exclude, optional, filter });
       };
       Object.assign(filters, { template });
+      variablesOfRun.set(project, run);
       Object.assign(project, { variables: variablesOf(project), keyRing });
     },
     readValue: (text) => (text.includes(ciphertextPrefix) ? run().keyRing.decryptWithin(text, 'a setting') : text),
