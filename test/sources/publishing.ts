@@ -6,14 +6,18 @@ import { fetchTexts, writeFiles } from '../repositories/fixtures';
 import { temporaryDirectory } from '../support/temporary';
 
 /** Publishes `o:<name>:<revision>`, a jar that holds `text`, in this process. */
-export async function publishJar(to, revision, { name = 'a', text = `jar ${revision}`, overwrite = false } = {}) {
+export async function publishJar(
+  to,
+  revision,
+  { name = 'a', text = `jar ${revision}`, overwrite = false, sign = undefined } = {},
+) {
   const directory = writeFiles(temporaryDirectory(), { jar: text });
   const files = [{ artifact: { name, type: 'jar', ext: 'jar', extra: {} }, file: `${directory}/jar` }];
   const release = { ...releaseOf({ org: 'o', name, revision }, {}, files, {}), dependencies: [] };
   const warnings = [];
   const reporter = { ...silentReporter, warn: (text) => warnings.push(text) };
   const context = { baseDirectory: directory, limits: defaultLimits, reporter, signal: new AbortController().signal };
-  const { modules } = await writeReleases([release], { to, overwrite }, context);
+  const { modules } = await writeReleases([release], { to, overwrite, sign }, context);
   return { outcome: modules[0].outcome, warnings };
 }
 

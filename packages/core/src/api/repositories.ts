@@ -1,5 +1,6 @@
 import { checkOptions, invalid } from '../support/check-options';
 import { type ConnectionOptions, checkConnectionOptions, connectionKinds } from './http-options';
+import { checkTrust, type Trust } from './trust';
 
 export type { ClientCertificate, ConnectionOptions, Credentials } from './http-options';
 
@@ -8,6 +9,8 @@ export interface RepositoryOptions extends ConnectionOptions {
   readonly releases?: boolean;
   /** `false`: it is never asked for a `-SNAPSHOT`. */
   readonly snapshots?: boolean;
+  /** In place of the config's `trust`. `false`: its modules need no signature. */
+  readonly trust?: Trust | false;
 }
 
 export interface IvyRepositoryOptions extends RepositoryOptions {
@@ -48,7 +51,7 @@ export interface MavenRepository extends MavenRepositoryOptions {
 
 export type Repository = IvyRepository | MavenRepository;
 
-const commonKinds = { ...connectionKinds, releases: 'boolean', snapshots: 'boolean' };
+const commonKinds = { ...connectionKinds, releases: 'boolean', snapshots: 'boolean', trust: 'object|boolean' };
 
 function checkActivation(activation: ProfileActivation): void {
   const what = 'activation of maven()';
@@ -61,6 +64,12 @@ function checkActivation(activation: ProfileActivation): void {
 
 function checkValues(what: string, options: RepositoryOptions): void {
   checkConnectionOptions(what, options);
+  if ((options.trust as unknown) === true)
+    throw invalid(
+      `'trust' of ${what} is true, which names no signers.`,
+      "Write { allowedSigners: './allowed_signers' }, or false to take unsigned modules.",
+    );
+  if (options.trust) checkTrust(`trust of ${what}`, options.trust);
   if (options.releases === false && options.snapshots === false)
     throw invalid(`${what} is to be asked neither for releases nor for snapshots.`, 'Allow one of them, or remove it.');
 }

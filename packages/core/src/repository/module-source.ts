@@ -3,6 +3,7 @@ import { StowlineError } from '../support/error';
 import type { Descriptor } from './descriptor';
 import type { Document, DocumentFile } from './document-reader';
 import { artifactKey, formatId, type ModuleName } from './module-id';
+import type { SignedStatement, Statement } from './signed/statement';
 import type { Freshness, Transport } from './transport';
 
 export interface Lookup {
@@ -27,11 +28,15 @@ export interface PublishedModule {
   /** Within the repository. */
   pathOf(artifact: Artifact): string;
   fetch(artifact: Artifact, freshness?: Freshness): Promise<string>;
+  /** What lies beside its descriptor, not verified. */
+  readSignature?(): Promise<SignedStatement | undefined>;
 }
 
 export interface PomDocument extends Document {
   /** Of a snapshot, the build. */
   readonly version: string;
+  /** What was signed, where its repository must be. */
+  readonly statement?: Statement;
 }
 
 /** A repository in Ivy's or Maven's layout. */
@@ -68,7 +73,10 @@ export function publishedModule(
       hint: "Publish it there, or check the repository's layout (artifactPattern).",
     });
   };
-  return { ...module, repository: transport.describe(''), fetch };
+  const readSignature = async (): Promise<SignedStatement | undefined> =>
+    module.documents[0] &&
+    (await import('./signed/read-signed')).readSigned(transport, module.documents[0].path, 'fresh');
+  return { ...module, repository: transport.describe(''), fetch, readSignature };
 }
 
 export function notCached(subject: string, details = ''): StowlineError {

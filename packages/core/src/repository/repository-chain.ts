@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { Artifact, ModuleId } from '../api/modules';
 import type { Repository, RepositoryOptions } from '../api/repositories';
-import { isStowlineError, type Problem, throwProblems } from '../support/error';
+import { errorCode, isStowlineError, type Problem, throwProblems } from '../support/error';
 import type { RepositoryContext } from './context';
 import { jarOf } from './descriptor';
 import { DocumentReader } from './document-reader';
@@ -22,6 +23,7 @@ import {
   isKnownStatus,
   isSnapshot,
 } from './revisions';
+import type { SignatureGuard } from './signed/signature-guard';
 import type { Freshness, Transport } from './transport';
 
 export interface ChainLookup extends Lookup {
@@ -35,7 +37,7 @@ export interface ChainLookup extends Lookup {
 export class RepositoryChain {
   readonly digests: FileDigests;
   private readonly sources: ModuleSource[] = [];
-  private readonly policies = new Map<ModuleSource, Pick<RepositoryOptions, 'releases' | 'snapshots'>>();
+  private readonly policies = new Map<ModuleSource, Pick<RepositoryOptions, 'releases' | 'snapshots' | 'trust'>>();
   private readonly documents: DocumentReader;
   private readonly descriptors: DescriptorMemo;
 
@@ -61,6 +63,10 @@ export class RepositoryChain {
 
   get isOffline(): boolean {
     return this.isRemote && this.context.offline;
+  }
+
+  get checksSignatures(): boolean {
+    return [...this.policies.values()].some(({ trust }) => trust);
   }
 
   /** A fixed revision from the first repository that has it; for a selector, the latest across all of them. */
@@ -117,8 +123,14 @@ export class RepositoryChain {
   private async openSource(repository: Repository, all: readonly Repository[]): Promise<ModuleSource> {
     if (repository.format === 'ivy') {
       const transport = await this.openTransport(repository);
-      return new IvySource(repository, transport, this.documents, this.descriptors, (id, lookup) =>
-        this.find(id, lookup),
+      const guard = await this.guardOf(repository, transport);
+      return new IvySource(
+        repository,
+        transport,
+        this.documents,
+        this.descriptors,
+        (id, lookup) => this.find(id, lookup),
+        guard,
       );
     }
     const [{ MavenSource }, { activationOf }, { withMavenSettings }] = await Promise.all([
@@ -132,7 +144,18 @@ export class RepositoryChain {
       this.documents,
       (id, freshness) => this.findPom(id, freshness),
       activationOf(all),
+      await this.guardOf(repository, transport),
     );
+  }
+
+  private async guardOf({ trust }: Repository, transport: Transport): Promise<SignatureGuard | undefined> {
+    if (!trust) return undefined;
+    const [{ SignatureGuard }, { readAllowedSigners }] = await Promise.all([
+      import('./signed/signature-guard'),
+      import('../support/signatures/allowed-signers'),
+    ]);
+    const signers = readAllowedSigners(resolve(this.context.baseDirectory, trust.allowedSigners));
+    return new SignatureGuard(signers, transport, this.context, this.digests);
   }
 
   private async openTransport(repository: Repository): Promise<Transport> {
@@ -168,12 +191,15 @@ export class RepositoryChain {
     return undefined;
   }
 
-  /** What is nowhere may have been published since the cache noted its absence. */
+  /** What is nowhere may have been published since the cache noted its absence, and what is refused signed anew. */
   private async rechecking<Found>(
     lookup: ChainLookup,
     find: (lookup: ChainLookup) => Promise<Found | undefined>,
   ): Promise<Found | undefined> {
-    const found = await find(lookup);
+    const found = await find(lookup).catch((error: unknown) => {
+      if (!errorCode(error)?.startsWith('SIGN') || !this.isRemote || lookup.freshness === 'fresh') throw error;
+      return find({ ...lookup, freshness: 'fresh' });
+    });
     return (
       found ?? (lookup.freshness === 'cached' && this.isRemote ? find({ ...lookup, freshness: 'recheck' }) : undefined)
     );

@@ -27,8 +27,9 @@ export class Downloads {
   private readonly asked = new Map<string, Promise<Downloaded>>();
 
   constructor(
-    request: RepositoryRequest,
+    private readonly request: RepositoryRequest,
     private readonly lock: Lock | undefined,
+    private readonly isLocking: boolean,
   ) {
     this.files = new UrlFiles(request.repositories, request);
   }
@@ -62,6 +63,13 @@ export class Downloads {
       (named ? wrongHash : lockMismatch)(`The download ${shown}`, actual, sha256 ?? '');
     const pin = sha256 === undefined ? undefined : { sha256, mismatch };
     const file = await this.files.fetch({ url, name: name ?? fileNameIn(url), pin }, options);
+    if (!pin && !this.isLocking && (this.files.trustAt(url) ?? this.request.trust)) {
+      throw new StowlineError({
+        code: 'SIGNATURE_MISSING',
+        message: `Nothing vouches for ${shown}, and 'trust' allows only what was signed or named by its hash.`,
+        hint: `If it is the right file, add { sha256: '${file.sha256}' } to it, or run 'deploy lock'.`,
+      });
+    }
     return { ...file, isPinned: pin !== undefined };
   }
 }

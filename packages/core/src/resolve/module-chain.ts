@@ -4,7 +4,7 @@ import type { RepositoryChain } from '../repository/repository-chain';
 export type ModuleChain = Pick<
   RepositoryChain,
   'find' | 'placesOf' | 'revisionsOf' | 'digests' | 'isRemote' | 'isOffline' | 'close'
->;
+> & { readonly checksSignatures?: boolean };
 
 const key = Symbol.for('stowline.frozenChain');
 

@@ -55,7 +55,8 @@ export class ModuleLoader {
   ) {}
 
   static async open(request: RepositoryRequest, lock?: Lock): Promise<ModuleLoader> {
-    const chain = frozenChain() ?? (await RepositoryChain.open(request.repositories, request));
+    const repositories = request.repositories.map((one) => ({ ...one, trust: one.trust ?? request.trust }));
+    const chain = frozenChain() ?? (await RepositoryChain.open(repositories, request));
     return new ModuleLoader(chain, request, lock);
   }
 
@@ -66,6 +67,10 @@ export class ModuleLoader {
 
   get isRemote(): boolean {
     return this.chain.isRemote;
+  }
+
+  get checksSignatures(): boolean {
+    return this.chain.checksSignatures ?? false;
   }
 
   /** Starts on a module that will probably be needed. A failure is met again by `load`. */

@@ -34,7 +34,7 @@ export class LazyRemoteSources implements RemoteSources {
   async download(download: Download): Promise<Downloaded> {
     if (holder[key]) return holder[key](download);
     this.downloads ??= this.readLock().then(
-      async (lock) => new (await import('./downloads')).Downloads(this.request, lock),
+      async (lock) => new (await import('./downloads')).Downloads(this.request, lock, !this.usesLock),
     );
     return (await this.downloads).fetch(download);
   }

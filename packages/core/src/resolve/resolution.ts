@@ -1,6 +1,7 @@
 import type { Artifact, Assembly, HostType, Module, ModuleId } from '../api/modules';
 import type { Repository } from '../api/repositories';
 import type { TargetFlags } from '../api/target';
+import type { Trust } from '../api/trust';
 import type { RepositoryContext } from '../repository/context';
 import type { RemoteSources } from './remote-sources';
 
@@ -18,6 +19,8 @@ export interface ModuleChoices {
 
 export interface RepositoryRequest extends RepositoryContext {
   readonly repositories: readonly Repository[];
+  /** For downloads, and for the repositories that state none. */
+  readonly trust?: Trust;
   /** These revisions replace dynamic selectors and the lock, to evaluate again what is installed. */
   readonly pins?: readonly ModuleId[];
   readonly choices?: ModuleChoices;

@@ -73,9 +73,9 @@ export async function resolveEverything(
 ): Promise<FetchedModule[]> {
   const { lock, hostTypes = [], environments = [], requestFor } = options;
   const loaders = new Map<string, ModuleLoader>();
-  const loaderFor = async ({ repositories }: ResolveRequest): Promise<ModuleLoader> => {
-    const key = JSON.stringify(repositories);
-    const loader = loaders.get(key) ?? (await ModuleLoader.open({ ...request, repositories }, lock));
+  const loaderFor = async ({ repositories, trust }: ResolveRequest): Promise<ModuleLoader> => {
+    const key = JSON.stringify([repositories, trust]);
+    const loader = loaders.get(key) ?? (await ModuleLoader.open({ ...request, repositories, trust }, lock));
     loaders.set(key, loader);
     return loader;
   };

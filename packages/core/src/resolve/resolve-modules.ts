@@ -39,7 +39,8 @@ export async function resolveModules(request: ResolveRequest): Promise<Resolutio
   const loader = await ModuleLoader.open(request, lock);
   try {
     const resolution = await resolveWithSettings(request, loader);
-    if (lock && !request.descriptorsOnly) await verifyArtifacts(resolution);
+    if ((lock || (loader.checksSignatures && !request.pins)) && !request.descriptorsOnly)
+      await verifyArtifacts(resolution);
     for (const { asked, selected, reason } of resolution.edges) {
       if (reason !== 'evicted') continue;
       request.reporter.warn(

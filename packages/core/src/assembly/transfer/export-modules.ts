@@ -1,10 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import type { Artifact, ModuleId } from '../../api/modules';
 import { writeZip, type ZipInput } from '../../archive/write-zip';
 import { expandConfs } from '../../repository/confs';
 import { hashFile } from '../../repository/file-digests';
 import { artifactKey, formatId } from '../../repository/module-id';
 import type { PublishedModule } from '../../repository/module-source';
+import { formatStatement, type SignedStatement, signedPaths } from '../../repository/signed/statement';
 import { allArtifacts, idOf } from '../../resolve/describe-module';
 import type { Caller } from '../../resolve/graph';
 import { dependencyOn, ModuleLoader } from '../../resolve/module-loader';
@@ -14,14 +15,33 @@ import { settle } from '../../resolve/settle';
 import { StowlineError } from '../../support/error';
 import { lstatIfPresent } from '../../support/files';
 import { sha256 } from '../../support/hash';
+import { signContents, signFile } from '../../support/signatures/sign';
 import { formatDescriptor } from '../release/format-descriptor';
+import { checkCarried } from './carried-signatures';
 import { type ExportedModule, formatManifest, manifestName } from './manifest';
 
 export interface ExportResult {
   readonly file: string;
   readonly sha256: string;
+  /** The `.sig` file beside it. */
+  readonly signature?: string;
   /** `converted`: its descriptor was written anew, as one Ivy file. */
   readonly modules: readonly (ModuleId & { readonly converted: boolean })[];
+}
+
+interface ExportOptions {
+  readonly file: string;
+  readonly withDependencies: boolean;
+  /** The file of an OpenSSH key, to sign the zip and each module in it. */
+  readonly sign?: string;
+}
+
+interface Packed {
+  readonly module: ExportedModule;
+  readonly inputs: readonly ZipInput[];
+  readonly converted: boolean;
+  /** What it has in its repository. */
+  readonly signed: SignedStatement | undefined;
 }
 
 type Wanted = Map<string, { published: PublishedModule; artifacts: Map<string, Artifact> }>;
@@ -64,10 +84,7 @@ function descriptorOf({ descriptor, documents }: PublishedModule): { bytes: Buff
   return { bytes: formatDescriptor({ ...descriptor, ...moved }), converted: true };
 }
 
-async function pack(
-  published: PublishedModule,
-  artifacts: Iterable<Artifact>,
-): Promise<{ module: ExportedModule; inputs: ZipInput[]; converted: boolean }> {
+async function pack(published: PublishedModule, artifacts: Iterable<Artifact>): Promise<Packed> {
   const { id, extra } = published.descriptor;
   const folder = [id.org, id.name, id.revision].map(encodeURIComponent).join('/');
   const { bytes, converted } = descriptorOf(published);
@@ -81,9 +98,13 @@ async function pack(
     }),
   );
   const descriptor = { path: `${folder}/ivy.xml`, sha256: sha256(bytes) };
+  const module = { ...idOf(id), extra, descriptor, artifacts: files.map(({ entry }) => entry) };
+  const signed = await published.readSignature?.();
+  if (!converted) checkCarried(module, signed, published.repository);
   return {
     converted,
-    module: { ...idOf(id), extra, descriptor, artifacts: files.map(({ entry }) => entry) },
+    module,
+    signed,
     inputs: [
       { name: descriptor.path, bytes },
       ...files.map(({ file, entry }) => ({ name: entry.path, file, mode: 0o644 })),
@@ -91,10 +112,40 @@ async function pack(
   };
 }
 
+function withSignature(packed: Packed, { content, signature }: SignedStatement): Packed {
+  const [statementPath, signaturePath] = signedPaths(packed.module.descriptor.path);
+  const signed = {
+    statement: { path: statementPath, sha256: sha256(content) },
+    signature: { path: signaturePath, sha256: sha256(signature) },
+  };
+  const inputs = [
+    { name: statementPath, bytes: content },
+    { name: signaturePath, bytes: Buffer.from(signature) },
+  ];
+  return { ...packed, module: { ...packed.module, signed }, inputs: [...packed.inputs, ...inputs] };
+}
+
+async function signAll(all: readonly Packed[], key: string): Promise<Packed[]> {
+  const contents = all.map(({ module }) =>
+    formatStatement({ id: formatId(module), descriptor: module.descriptor.sha256, artifacts: module.artifacts }),
+  );
+  const signatures = await signContents(key, contents);
+  return all.map((packed, at) =>
+    withSignature(packed, { content: contents[at] as Buffer, signature: signatures[at] as string }),
+  );
+}
+
+function keepSignature(packed: Packed, loader: ModuleLoader): Packed {
+  if (!packed.signed) return packed;
+  if (!packed.converted) return withSignature(packed, packed.signed);
+  loader.warn(`${formatId(packed.module)} gets a new descriptor, and so loses its signature. Export it with --sign.`);
+  return packed;
+}
+
 /** Writes modules, each with all its artifacts, to one zip that `importModules` reads. */
 export async function exportModules(
   notations: readonly string[],
-  { file, withDependencies }: { readonly file: string; readonly withDependencies: boolean },
+  { file, withDependencies, sign }: ExportOptions,
   request: RepositoryRequest,
 ): Promise<ExportResult> {
   if (!/\.zip$/i.test(file) && lstatIfPresent(file))
@@ -113,13 +164,16 @@ export async function exportModules(
         dependencyOn(notation).artifacts.map(({ artifact }) => artifact),
       );
     }
-    const packed = await settle(
+    const plain = await settle(
       [...wanted.values()].map(({ published, artifacts }) => pack(published, artifacts.values())),
     );
+    const packed = sign === undefined ? plain.map((one) => keepSignature(one, loader)) : await signAll(plain, sign);
     const manifest = { name: manifestName, bytes: formatManifest(packed.map(({ module }) => module)) };
     await writeZip(file, [manifest, ...packed.flatMap(({ inputs }) => inputs)]);
+    rmSync(`${file}.sig`, { force: true });
+    const signature = sign === undefined ? undefined : await signFile(sign, file);
     const modules = packed.map(({ module, converted }) => ({ ...idOf(module), converted }));
-    return { file, sha256: hashFile(file, 'sha256'), modules };
+    return { file, sha256: hashFile(file, 'sha256'), signature, modules };
   } finally {
     await loader.close();
   }

@@ -5,13 +5,16 @@ import { EntryReader } from '../../archive/entry-reader';
 import { openArchive } from '../../archive/open-archive';
 import { hashFile } from '../../repository/file-digests';
 import { formatId } from '../../repository/module-id';
+import { StowlineError } from '../../support/error';
 import { statIfPresent } from '../../support/files';
 import { stopIfInterrupted } from '../../support/interruption';
+import { type AllowedSigners, readAllowedSigners } from '../../support/signatures/allowed-signers';
 import { type BuildContext, withScratch } from '../build-context';
 import { parseReleaseId } from '../checks';
 import { listFolder } from '../publish/list-folder';
 import type { Release, ReleaseFile } from '../release/release';
 import { type WriteOptions, type WriteResult, writeReleases } from '../release/write-releases';
+import { checkCarried, checkZipSignature } from './carried-signatures';
 import { type ExportedFile, invalidExport, manifestName, parseManifest } from './manifest';
 import { type Delivery, isDelivery, readDelivery } from './read-delivery';
 
@@ -24,7 +27,7 @@ async function extract(reader: EntryReader, entry: ArchiveEntry, file: string): 
   }
 }
 
-async function readExport({ source, names, open }: Delivery): Promise<Release[]> {
+async function readExport({ source, names, open }: Delivery, signers: AllowedSigners | undefined): Promise<Release[]> {
   const verified = async ({ path, sha256 }: ExportedFile): Promise<string> => {
     if (!names.includes(path)) throw invalidExport(source, `it lacks ${path}.`);
     const file = await open(path);
@@ -36,13 +39,25 @@ async function readExport({ source, names, open }: Delivery): Promise<Release[]>
     const files: ReleaseFile[] = [];
     for (const entry of module.artifacts) files.push({ artifact: entry.artifact, file: await verified(entry) });
     const descriptor = readFileSync(await verified(module.descriptor));
-    releases.push({ id: parseReleaseId(formatId(module)), extra: module.extra, descriptor, files });
+    const signed = module.signed && {
+      content: readFileSync(await verified(module.signed.statement)),
+      signature: readFileSync(await verified(module.signed.signature), 'utf8'),
+    };
+    checkCarried(module, signed, source, signers);
+    releases.push({ id: parseReleaseId(formatId(module)), extra: module.extra, descriptor, files, signed });
   }
   return releases;
 }
 
 function readReleases(delivery: Delivery, context: BuildContext): Promise<Release[]> {
-  if (delivery.names.includes(manifestName)) return readExport(delivery);
+  const signers = context.trust && readAllowedSigners(context.trust.allowedSigners);
+  checkZipSignature(delivery.source, signers);
+  if (delivery.names.includes(manifestName)) return readExport(delivery, signers);
+  if (signers) {
+    const message = `${delivery.source} is no export, so its modules are not signed.`;
+    const hint = 'Check it in another way, such as by --sha256, and import it with --sign <key> alone.';
+    throw new StowlineError({ code: 'SIGNATURE_MISSING', message, hint });
+  }
   // What the Finder adds to a zip.
   const names = delivery.names.filter((name) => !/(^|\/)(__MACOSX\/|\.DS_Store$)/.test(name));
   // An export in a folder of its own is not taken for a delivery, which would pass over its checksums.

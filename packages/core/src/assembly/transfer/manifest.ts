@@ -14,6 +14,7 @@ export interface ExportedModule extends ModuleId {
   readonly extra: Readonly<Record<string, string>>;
   readonly descriptor: ExportedFile;
   readonly artifacts: readonly (ExportedFile & { readonly artifact: Artifact })[];
+  readonly signed?: { readonly statement: ExportedFile; readonly signature: ExportedFile };
 }
 
 export function invalidExport(zip: string, cause: string): StowlineError {
@@ -45,6 +46,10 @@ function isModule(value: unknown): value is ExportedModule {
     hasTexts(value, ['org', 'name', 'revision']) &&
     hasTexts(value.extra) &&
     hasTexts(value.descriptor, fileKeys) &&
+    (value.signed === undefined ||
+      (hasTexts(value.signed, []) &&
+        hasTexts(value.signed.statement, fileKeys) &&
+        hasTexts(value.signed.signature, fileKeys))) &&
     Array.isArray(value.artifacts) &&
     value.artifacts.every((entry) => hasTexts(entry, fileKeys) && isArtifact(entry.artifact))
   );

@@ -24,6 +24,10 @@ function cacheName(name: string): string {
     .replace(/^\.*$/, 'download');
 }
 
+function holds(root: URL, url: URL): boolean {
+  return url.pathname.startsWith(root.pathname.replace(/\/*$/, '/'));
+}
+
 /** Single files by their URLs, behind the cache. The network code is loaded only when the cache cannot answer. */
 export class UrlFiles {
   private readonly digests: FileDigests;
@@ -72,14 +76,19 @@ export class UrlFiles {
     this.digests.save();
   }
 
+  /** What the repository that holds the URL says of signatures. */
+  trustAt(url: URL): Repository['trust'] {
+    const near = this.repositoryAt(url);
+    return near && holds(near.root, url) ? near.repository.trust : undefined;
+  }
+
   /** The repository that holds the URL, else the first at its origin. */
   private repositoryAt(url: URL): { root: URL; repository: Repository } | undefined {
     const neighbours = this.repositories.flatMap((repository) => {
       const root = parseLocation(repository.location, this.context.baseDirectory);
       return typeof root !== 'string' && root.origin === url.origin ? [{ root, repository }] : [];
     });
-    const depth = ({ root }: { root: URL }): number =>
-      url.pathname.startsWith(root.pathname.replace(/\/*$/, '/')) ? root.pathname.length : 0;
+    const depth = ({ root }: { root: URL }): number => (holds(root, url) ? root.pathname.length : 0);
     return neighbours.sort((a, b) => depth(b) - depth(a))[0];
   }
 

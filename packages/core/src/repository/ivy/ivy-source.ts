@@ -7,6 +7,8 @@ import { formatId, type ModuleName, moduleKey } from '../module-id';
 import { type Lookup, type ModuleSource, type PublishedModule, publishedModule } from '../module-source';
 import { descriptorArtifact, expandPattern, revisionListing, tokensOf } from '../pattern';
 import { acceptsRevision, isDynamic } from '../revisions';
+import type { SignatureGuard } from '../signed/signature-guard';
+import type { Statement } from '../signed/statement';
 import type { Transport } from '../transport';
 import { isVersionListFile, readVersionList, versionListPath } from '../version-list';
 import { invalidDescriptor } from '../xml';
@@ -24,6 +26,7 @@ export class IvySource implements ModuleSource {
     private readonly documents: DocumentReader,
     private readonly memo: DescriptorMemo,
     private readonly findParent: FindParent,
+    private readonly guard?: SignatureGuard,
   ) {}
 
   async listRevisions(module: ModuleName, lookup: Lookup): Promise<string[]> {
@@ -40,18 +43,20 @@ export class IvySource implements ModuleSource {
   }
 
   async find(id: ModuleId, lookup: Lookup): Promise<PublishedModule | undefined> {
-    const { descriptor, documents } = (await this.load(this.descriptorPath(id, lookup), lookup)) ?? {};
+    const { descriptor, documents, statement } = (await this.load(id, lookup)) ?? {};
     if (!descriptor || !documents?.[0]) return undefined;
     const declared = { ...descriptor.id, revision: descriptor.id.revision || id.revision };
     if (formatId(declared) !== formatId(id)) {
       throw invalidDescriptor(documents[0].origin, `it describes ${formatId(declared)}, not ${formatId(id)}.`);
     }
-    return this.published({ ...descriptor, id }, lookup, documents);
+    const module = this.published({ ...descriptor, id }, lookup, documents);
+    return this.guard && statement ? this.guard.seal(module, statement) : module;
   }
 
   async findBare(id: ModuleId, artifact: Artifact, lookup: Lookup): Promise<PublishedModule | undefined> {
     const path = this.artifactPath(id, artifact, lookup);
     const file = await this.transport.file(path, { kind: 'artifact', freshness: lookup.freshness, isGuess: true });
+    if (file !== undefined && this.guard) throw this.guard.unsigned(id, 'has no descriptor, and so no signature');
     return file === undefined ? undefined : this.published(defaultDescriptor(id, 'ivy'), lookup, []);
   }
 
@@ -100,21 +105,25 @@ export class IvySource implements ModuleSource {
   }
 
   private async load(
-    path: string,
+    id: ModuleId,
     lookup: Lookup,
-  ): Promise<{ descriptor: Descriptor; documents: DocumentFile[] } | undefined> {
+  ): Promise<{ descriptor: Descriptor; documents: DocumentFile[]; statement: Statement | undefined } | undefined> {
+    const path = this.descriptorPath(id, lookup);
     const request = { kind: 'descriptor', freshness: lookup.freshness } as const;
     const file = await this.documents.identify(this.transport, path, ['ivy-module'], request);
     const known = file && this.memo.get(file.sha256);
-    if (known) return { descriptor: known, documents: [file] };
+    if (known)
+      return { descriptor: known, documents: [file], statement: await this.guard?.admit(id, file, lookup.freshness) };
 
     const document = file && (await this.read(path, ['ivy-module'], lookup));
     if (!document) return undefined;
+    const statement = await this.guard?.admit(id, document, lookup.freshness);
     const documents: DocumentFile[] = [];
     const descriptor = await this.interpret(document, lookup, documents);
+
     // A warning names the file's place, which its hash does not cover.
     if (documents.length === 1 && !descriptor.warnings?.length) this.memo.set(document.sha256, descriptor);
-    return { descriptor, documents };
+    return { descriptor, documents, statement };
   }
 
   /** Adds each file that goes into the descriptor to `documents`. */
@@ -133,8 +142,8 @@ export class IvySource implements ModuleSource {
     documents.push(document);
     return readIvyDescriptor(root, origin, {
       parent: async (id, location) => {
-        // The location is mostly that of the source tree.
-        const nearby = await readBesides(location, ['ivy-module'], true);
+        // The location is mostly that of the source tree. Only a module of its own has a signature.
+        const nearby = this.guard ? undefined : await readBesides(location, ['ivy-module'], true);
         const local = nearby && (await this.interpret(nearby, inner, documents));
         if (local && moduleKey(local.id) === moduleKey(id) && acceptsRevision(id.revision, local.id.revision)) {
           return local;
@@ -145,6 +154,7 @@ export class IvySource implements ModuleSource {
         return published?.documents.length ? published.descriptor : undefined;
       },
       include: async (location) => {
+        if (this.guard) throw this.guard.uncovered(origin, location);
         const included = await readBesides(location, ['configurations', 'ivy-module']);
         if (included) documents.push(included);
         return included?.root;

@@ -12,6 +12,8 @@ import {
 } from '../module-source';
 import { checkedPath } from '../pattern';
 import { baseRevision, isDynamic, isSnapshot } from '../revisions';
+import type { SignatureGuard } from '../signed/signature-guard';
+import { type Statement, signedHashOf } from '../signed/statement';
 import type { Freshness, Transport } from '../transport';
 import { isVersionListFile, readVersionList, versionListName } from '../version-list';
 import { invalidDescriptor, type XmlElement } from '../xml';
@@ -53,6 +55,7 @@ export class MavenSource implements ModuleSource {
     private readonly documents: DocumentReader,
     private readonly findAnyPom: FindPom,
     private readonly activation: ProfileActivation,
+    private readonly guard?: SignatureGuard,
   ) {}
 
   async listRevisions(module: ModuleName): Promise<string[]> {
@@ -67,7 +70,10 @@ export class MavenSource implements ModuleSource {
     const path = pathOf(id, namedArtifact(id.name, 'pom'), builds);
     const request = { kind: 'descriptor', freshness: lookup.freshness } as const;
     const document = await this.documents.read(this.transport, path, ['project'], request);
-    return document && { ...document, version: buildOf(builds, 'pom') ?? id.revision };
+    if (!document) return undefined;
+    const version = buildOf(builds, 'pom') ?? id.revision;
+    const statement = await this.guard?.admit({ ...id, revision: version }, document, lookup.freshness);
+    return { ...document, version, statement };
   }
 
   async find(id: ModuleId, asked: Lookup): Promise<PublishedModule | undefined> {
@@ -76,16 +82,17 @@ export class MavenSource implements ModuleSource {
     if (!document) return undefined;
     const { documents, versions }: Ingredients = { documents: [document], versions: {} };
     const pom = await this.interpret(document, lookup, { documents, versions }, []);
-    const descriptor = pomDescriptor(id, pom, await this.mainArtifact(id, pom, lookup));
+    const descriptor = pomDescriptor(id, pom, await this.mainArtifact(id, pom, lookup, document.statement));
     const builds = Object.keys(versions).length > 0 ? { ...lookup.builds, ...versions } : lookup.builds;
-    return this.published(descriptor, { ...lookup, builds }, documents);
+    const module = this.published(descriptor, { ...lookup, builds }, documents);
+    return this.guard && document.statement ? this.guard.seal(module, document.statement) : module;
   }
 
   async findBare(id: ModuleId, artifact: Artifact, asked: Lookup): Promise<PublishedModule | undefined> {
     const lookup = { ...asked, builds: await this.buildsOf(id, asked) };
-    return (await this.has(id, artifact, lookup))
-      ? this.published(defaultDescriptor(id, 'maven'), lookup, [])
-      : undefined;
+    if (!(await this.has(id, artifact, lookup))) return undefined;
+    if (this.guard) throw this.guard.unsigned(id, 'has no POM, and so no signature');
+    return this.published(defaultDescriptor(id, 'maven'), lookup, []);
   }
 
   placesOf(id: ModuleId, artifact: Artifact): string[] {
@@ -116,12 +123,18 @@ export class MavenSource implements ModuleSource {
     id: ModuleId,
     { packaging, relocation }: Pom,
     lookup: Lookup,
+    statement: Statement | undefined,
   ): Promise<Artifact | undefined> {
     const artifact = artifactOfType(id.name, packaging);
     if (relocation || plainPackagings.includes(artifact.ext)) return artifact;
     const jar = jarOf(id.name);
-    if (packaging === 'pom') return (await this.has(id, jar, lookup)) ? jar : undefined;
-    return (await this.has(id, artifact, lookup)) ? artifact : jar;
+    // Of a signed module, a file that was added or taken away must not decide.
+    const has = async (one: Artifact): Promise<boolean> =>
+      statement
+        ? signedHashOf(statement, one, (any) => pathOf(id, any, undefined)) !== undefined
+        : this.has(id, one, lookup);
+    if (packaging === 'pom') return (await has(jar)) ? jar : undefined;
+    return (await has(artifact)) ? artifact : jar;
   }
 
   /** Adds each parent and BOM that it reads to the ingredients. */

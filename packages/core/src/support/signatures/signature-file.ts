@@ -7,7 +7,7 @@ export const signatureNamespace = 'stowline';
 export interface Signature {
   readonly key: SshKey;
   readonly keyBlob: Buffer;
-  readonly hash: string;
+  readonly hash: 'sha256' | 'sha512';
   /** `digest` is that of the content, by `hash`. */
   covers(digest: Buffer): boolean;
 }

@@ -12,8 +12,8 @@ export interface Signer {
 export interface Signed {
   /** Starts the sentence of an error: a path, or `The module a:b:1`. */
   readonly subject: string;
-  /** Go on with these very bytes: a file that is read again may have changed. */
-  readonly content: Uint8Array | string;
+  /** Go on with these very bytes: a file that is read again may have changed. A function gives their digest. */
+  readonly content: Uint8Array | string | ((hash: Signature['hash']) => Buffer);
   /** The text of the `.sig` file, if there is one. */
   readonly signature: string | undefined;
 }
@@ -22,12 +22,19 @@ function intactSignature(subject: string, content: Signed['content'], text: stri
   let message = `${subject} is not what was signed.`;
   try {
     const signature = readSignature(text);
-    if (signature.covers(createHash(signature.hash).update(content).digest())) return signature;
+    const { hash } = signature;
+    if (signature.covers(typeof content === 'function' ? content(hash) : createHash(hash).update(content).digest()))
+      return signature;
   } catch (error) {
     message = `${subject} has a signature that cannot be used: ${errorMessage(error)}.`;
   }
   const hint = 'Do not use it. Find out who changed it, and get it again from the one who signs it.';
   throw new StowlineError({ code: 'SIGNATURE_INVALID', message, hint });
+}
+
+/** The fingerprint of whoever has signed exactly this content. It says nothing of whether they may. */
+export function intactSigner({ subject, content, signature }: Signed & { readonly signature: string }): string {
+  return intactSignature(subject, content, signature).key.fingerprint;
 }
 
 /** Throws unless one of the allowed signers has signed exactly this content. */
