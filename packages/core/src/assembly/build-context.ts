@@ -1,6 +1,7 @@
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Trust } from '../api/trust';
 import type { RepositoryContext } from '../repository/context';
 import type { ToolModules } from '../scripts/script-loader';
 import { removeTree } from '../support/files';
@@ -10,6 +11,8 @@ import type { DefinitionContext } from './definitions/publication';
 export interface BuildContext extends RepositoryContext, DefinitionContext {
   readonly toolModules: ToolModules;
   readonly signal: AbortSignal;
+  /** For all that is read from a repository or an export. Its path is absolute. */
+  readonly trust?: Trust;
 }
 
 /** Archives are made here, so that nothing reaches a repository until all of them exist. */

@@ -31,9 +31,10 @@ export function resolveRequestOf({
   limits,
   reporter,
 }: ConfiguredSession): ResolveRequest {
-  const { repositories = [], assembly, components = {} } = config.values;
+  const { repositories = [], trust, assembly, components = {} } = config.values;
   return {
     repositories,
+    trust,
     assembly,
     modules: Object.values(components).filter(isModuleNotation),
     hostType: config.context.hostType,

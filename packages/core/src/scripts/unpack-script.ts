@@ -1,4 +1,13 @@
-import { chmodSync, existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Limits } from '../api/limits';
 import { EntryReader } from '../archive/entry-reader';
@@ -29,7 +38,12 @@ export async function unpackScript(zip: string, options: { limits: Limits; cache
   }
   const parent = join(options.cacheDirectory, 'scripts');
   const directory = join(parent, sha256(readFileSync(zip)));
-  if (!files.every((file) => readIfPresent(join(directory, file.name))?.equals(file.bytes))) {
+  const isIntact =
+    files.every((file) => readIfPresent(join(directory, file.name))?.equals(file.bytes)) &&
+    // A file that was put among them would be deployed with its folder.
+    readdirSync(directory, { recursive: true, withFileTypes: true }).filter((entry) => !entry.isDirectory()).length <=
+      files.length;
+  if (!isIntact) {
     mkdirSync(parent, { recursive: true, mode: 0o700 });
     const temporary = mkdtempSync(`${directory}.`);
     for (const file of files) {

@@ -11,6 +11,7 @@ import { checkOptions, invalid } from '../support/check-options';
 /** These have been acted on by the time that the assembly is known. */
 const settledKeys = [
   'repositories',
+  'trust',
   'assembly',
   'components',
   'hostType',

@@ -18,8 +18,8 @@ export async function run({ args, flags, options, terminal }: Invocation<Flags>)
     if (type && file) return { type, from: resolve(options.workingDirectory, file) };
     throw usageError(`'${assignment}' is not of the form type=file.`, 'Write it as --artifact dump=./database.dmp.');
   });
-  const target = { ...writeOptionsOf(flags), revision: flags.revision, artifacts };
-  const result = await assemble(args[0] ?? options.config ?? '.', target, buildContextOf(options));
+  const target = { ...writeOptionsOf(flags, options), revision: flags.revision, artifacts };
+  const result = await assemble(args[0] ?? options.config ?? '.', target, buildContextOf(options, flags));
   terminal.debug(table(result.components.map((member) => [formatId(member), member.configurations.join(', ')])));
   printWritten(result, terminal);
 }

@@ -1,4 +1,12 @@
-import { type BuildContext, type IvyRepository, ivy, maven, type WriteOptions } from '@stowline/core/assembly/entry';
+import { resolve } from 'node:path';
+import {
+  type BuildContext,
+  checkSigningKey,
+  type IvyRepository,
+  ivy,
+  maven,
+  type WriteOptions,
+} from '@stowline/core/assembly/entry';
 import { defaultLimits, type RunOptions } from '@stowline/core/run/entry';
 import { cacheDirectory } from '@stowline/core/support/entry';
 import { usageError } from '../../usage-error';
@@ -12,7 +20,12 @@ export interface LayoutFlags {
   readonly clientKey?: string;
 }
 
-export interface WriteFlags extends LayoutFlags {
+export interface SignatureFlags {
+  readonly sign?: string;
+  readonly allowedSigners?: string;
+}
+
+export interface WriteFlags extends LayoutFlags, SignatureFlags {
   readonly to: string;
   readonly overwrite?: boolean;
   readonly serverId?: string;
@@ -46,7 +59,18 @@ export function repositoryOf(location: string, flags: LayoutFlags): IvyRepositor
   });
 }
 
-export function writeOptionsOf(flags: WriteFlags): WriteOptions {
+export function signingKeyOf({ sign }: SignatureFlags, { workingDirectory }: RunOptions): string | undefined {
+  if (sign === undefined) return undefined;
+  const key = sign && resolve(workingDirectory, sign);
+  checkSigningKey(key);
+  return key;
+}
+
+export function trustOf({ allowedSigners }: SignatureFlags, { workingDirectory }: RunOptions): BuildContext['trust'] {
+  return allowedSigners === undefined ? undefined : { allowedSigners: resolve(workingDirectory, allowedSigners) };
+}
+
+export function writeOptionsOf(flags: WriteFlags, options: RunOptions): WriteOptions {
   const { to, layout, serverId: id, overwrite = false } = flags;
   if (layout === 'maven' ? (flags.ivyPattern ?? flags.artifactPattern) : id) {
     throw usageError(
@@ -57,11 +81,22 @@ export function writeOptionsOf(flags: WriteFlags): WriteOptions {
   return {
     to: layout === 'maven' ? maven(to, { id, ...connectionOf(to, flags) }) : repositoryOf(to, flags),
     overwrite,
+    sign: signingKeyOf(flags, options),
   };
 }
 
-export function buildContextOf(options: RunOptions): BuildContext {
+export function buildContextOf(options: RunOptions, flags: SignatureFlags = {}): BuildContext {
   const { workingDirectory, offline, refresh, reporter, signal, properties, toolModules } = options;
   const places = { baseDirectory: workingDirectory, cacheDirectory: cacheDirectory() };
-  return { ...places, limits: defaultLimits, offline, refresh, reporter, signal, properties, toolModules };
+  return {
+    ...places,
+    trust: trustOf(flags, options),
+    limits: defaultLimits,
+    offline,
+    refresh,
+    reporter,
+    signal,
+    properties,
+    toolModules,
+  };
 }

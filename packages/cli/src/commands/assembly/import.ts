@@ -11,6 +11,6 @@ export async function run({
   terminal,
 }: Invocation<WriteFlags & { sha256?: string }>): Promise<void> {
   const zip = resolve(options.workingDirectory, args[0] ?? '');
-  const target = { ...writeOptionsOf(flags), sha256: flags.sha256 };
-  printWritten(await importModules(zip, target, buildContextOf(options)), terminal);
+  const target = { ...writeOptionsOf(flags, options), sha256: flags.sha256 };
+  printWritten(await importModules(zip, target, buildContextOf(options, flags)), terminal);
 }

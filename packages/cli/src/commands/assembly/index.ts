@@ -13,12 +13,23 @@ function layoutOptions(choices: string[]): OptionSpec[] {
   ];
 }
 
+const signOption: OptionSpec = {
+  flags: '--sign <key>',
+  description: 'sign with this OpenSSH key; its .pub file for one in ssh-agent',
+};
+
+const signersOption: OptionSpec = {
+  flags: '--allowed-signers <file>',
+  description: 'read only modules that one of these keys has signed',
+};
+
 const targetOptions: readonly OptionSpec[] = [
   { flags: '--to <repository>', description: 'a folder, or a URL that takes PUT', required: true },
   { flags: '--overwrite', description: 'replace a release that is there with other content' },
+  signOption,
 ];
 
-const writeOptions: readonly OptionSpec[] = [...targetOptions, ...layoutOptions(ivyLayouts)];
+const writeOptions: readonly OptionSpec[] = [...targetOptions, signersOption, ...layoutOptions(ivyLayouts)];
 
 const readOptions: readonly OptionSpec[] = [
   {
@@ -73,6 +84,8 @@ export const assemblyCommands: readonly CommandSpec[] = [
     options: [
       { flags: '--to <file>', description: 'the zip to write', required: true },
       { flags: '--with-dependencies', description: "also what they depend on, such as an assembly's members" },
+      signOption,
+      signersOption,
       ...readOptions,
     ],
     examples: ['deploy export com.example:fix-1234:1.0 --from ./repo --to fix-1234.zip'],

@@ -47,9 +47,11 @@ export class FolderDestination implements Destination {
     return this.write(uploads, (staged) => this.moveDirectoryIn(staged, directory, replace));
   }
 
-  /** A rename replaces any file, so none has to go first. */
-  async remove(): Promise<boolean> {
-    return false;
+  remove(path: string): Promise<boolean> {
+    return fsExtra.remove(join(this.location, path)).then(
+      () => true,
+      () => false,
+    );
   }
 
   async close(): Promise<void> {}

@@ -44,6 +44,7 @@ function layOut(release: Release, to: IvyRepository): Upload[] {
   const artifacts = files.map(({ artifact, file }) => ({
     path: place(to.artifactPattern, artifact),
     content: { file },
+    artifact,
   }));
   artifacts.sort((a, b) => Number(a.path === bareJar) - Number(b.path === bareJar));
   return [...artifacts, { path: place(to.ivyPattern), content: descriptor }];

@@ -1,5 +1,5 @@
 import type { ModuleId } from '../../api/modules';
-import type { ModuleName } from '../../repository/module-id';
+import { type ModuleName, namedArtifact } from '../../repository/module-id';
 import { checkedPath } from '../../repository/pattern';
 import { parseMetadata, versionListName } from '../../repository/version-list';
 import type { XmlElement } from '../../repository/xml';
@@ -17,6 +17,12 @@ export function folderOf({ org, name }: ModuleName): string {
 
 export function pathOf(id: ModuleId, { classifier, ext }: Omit<MavenFile, 'content'>, build = id.revision): string {
   return checkedPath(`${folderOf(id)}/${id.revision}/${id.name}-${build}${classifier ? `-${classifier}` : ''}.${ext}`);
+}
+
+export function uploadOf(id: ModuleId, file: MavenFile, build?: string): Upload {
+  const { classifier, ext, content } = file;
+  const artifact = 'file' in content ? namedArtifact(id.name, ext, classifier) : undefined;
+  return { path: pathOf(id, file, build), content, artifact };
 }
 
 export async function metadataIn(stored: Stored | undefined): Promise<XmlElement | undefined> {

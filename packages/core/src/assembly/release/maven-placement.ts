@@ -6,7 +6,7 @@ import { versionListName, versionsIn } from '../../repository/version-list';
 import { invalid } from '../../support/check-options';
 import { StowlineError } from '../../support/error';
 import { formatPom } from './format-pom';
-import { folderOf, type MavenFile, pathOf, readMetadata } from './maven-layout';
+import { folderOf, type MavenFile, pathOf, readMetadata, uploadOf } from './maven-layout';
 import { placeSnapshot } from './maven-snapshot';
 import type { Destination, Placement, Release, ReleaseFile } from './release';
 import type { Uploader } from './uploader';
@@ -84,7 +84,7 @@ async function filesOf(
 export async function placeInMaven(release: Release, all: readonly Release[], uploader: Uploader): Promise<Placement> {
   const { id } = release;
   const files = await filesOf(release, all, uploader);
-  const uploads = files.map((file) => ({ path: pathOf(id, file), content: file.content }));
+  const uploads = files.map((file) => uploadOf(id, file));
   const twin = uploads.find(({ path }, index) => uploads.findIndex((other) => other.path === path) !== index);
   if (twin) {
     const message = `Two artifacts of ${formatId(id)} would both be ${twin.path}.`;

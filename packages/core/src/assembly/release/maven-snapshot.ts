@@ -3,7 +3,7 @@ import { type Builds, buildOf, readBuilds } from '../../repository/maven/snapsho
 import { versionListName } from '../../repository/version-list';
 import { textAt } from '../../repository/xml';
 import { mavenTime } from './add-to-version-list';
-import { folderOf, type MavenFile, metadataIn, pathOf, readMetadata } from './maven-layout';
+import { folderOf, type MavenFile, metadataIn, readMetadata, uploadOf } from './maven-layout';
 import type { Placement, Stored, Upload } from './release';
 import { digestOf } from './upload-digests';
 import type { Uploader } from './uploader';
@@ -39,13 +39,12 @@ export async function placeSnapshot(
   id: ModuleId,
   files: readonly MavenFile[],
   uploader: Uploader,
-): Promise<Pick<Placement, 'uploads' | 'isNewBuild' | 'announce'>> {
+): Promise<Pick<Placement, 'uploads' | 'build' | 'isNewBuild' | 'announce'>> {
   const { destination } = uploader;
   const path = `${folderOf(id)}/${id.revision}/${versionListName}`;
   const buildsIn = async (stored: Stored | undefined): Promise<Builds> =>
     readBuilds(await metadataIn(stored), id.revision);
-  const uploadsOf = (build: string): Upload[] =>
-    files.map((file) => ({ path: pathOf(id, file, build), content: file.content }));
+  const uploadsOf = (build: string): Upload[] => files.map((file) => uploadOf(id, file, build));
   const metadata = await readMetadata(`${folderOf(id)}/${id.revision}`, destination);
   const newest = readBuilds(metadata, id.revision)['*'];
   let isSame = newest !== undefined;
@@ -66,5 +65,5 @@ export async function placeSnapshot(
     const content = (await destination.look(path, { whole: true }))?.bytes;
     if (content) await uploader.ensureChecksums({ path, content }, ['sha1', 'md5']);
   };
-  return { uploads: uploadsOf(build), isNewBuild: newest !== undefined && !isSame, announce };
+  return { uploads: uploadsOf(build), build, isNewBuild: newest !== undefined && !isSame, announce };
 }

@@ -1,5 +1,6 @@
 import type { Artifact, ModuleId } from '../../api/modules';
 import type { Dependency } from '../../repository/descriptor';
+import type { SignedStatement } from '../../repository/signed/statement';
 
 export interface ReleaseFile {
   readonly artifact: Artifact;
@@ -15,12 +16,16 @@ export interface Release {
   readonly files: readonly ReleaseFile[];
   /** Given where they are all that the descriptor says besides its files, so that a POM can stand for it. */
   readonly dependencies?: readonly Dependency[];
+  /** A signature that it brings along. */
+  readonly signed?: SignedStatement;
 }
 
 export interface Upload {
   /** Within the repository. */
   readonly path: string;
   readonly content: Uint8Array | { readonly file: string };
+  /** What a reader of this layout calls it, if it is one. */
+  readonly artifact?: Artifact;
 }
 
 /** What a repository has at a path. */
@@ -61,6 +66,8 @@ export interface Placement {
   /** Holds this revision of this module and nothing else, if the layout has such a directory. */
   readonly directory?: string;
   readonly versions?: VersionListing;
+  /** The version in the file names of a snapshot, where that is not its revision. */
+  readonly build?: string;
   /** It is a further build of a snapshot, beside the earlier ones. */
   readonly isNewBuild?: boolean;
   /** Makes readers find what was uploaded. */

@@ -1,6 +1,7 @@
 import type { ModuleId } from '../../api/modules';
 import type { Repository } from '../../api/repositories';
 import { parseLocation } from '../../repository/location';
+import { formatId } from '../../repository/module-id';
 import { settle } from '../../resolve/settle';
 import { invalid } from '../../support/check-options';
 import type { BuildContext } from '../build-context';
@@ -8,16 +9,19 @@ import { addToVersionList } from './add-to-version-list';
 import { checkPatterns, placeInIvy } from './ivy-placement';
 import { judgeRelease, type Verdict } from './judge-release';
 import type { Destination, Placement, Release } from './release';
+import { removeSignature, type Signing, signReleases } from './sign-releases';
 import { Uploader } from './uploader';
 
 export interface WriteOptions {
   readonly to: Repository;
   readonly overwrite: boolean;
+  /** The file of an OpenSSH key. */
+  readonly sign?: string;
 }
 
 export interface WrittenRelease extends ModuleId {
-  /** `unchanged`: the repository had the same bytes. `mended`: it had them but for what a broken run had left undone. */
-  readonly outcome: 'published' | 'replaced' | 'mended' | 'unchanged';
+  /** `unchanged`: the repository had the same bytes. `mended`: it had them but for what a broken run had left undone. `signed`: it had them, and got the signature. */
+  readonly outcome: 'published' | 'replaced' | 'mended' | 'signed' | 'unchanged';
   /** Within the repository, without the checksum files. The descriptor is the last. */
   readonly files: readonly string[];
 }
@@ -45,11 +49,21 @@ async function openDestination(to: Repository, context: BuildContext): Promise<D
   return new (await import('./http-destination')).HttpDestination(location, options, context);
 }
 
-async function write(planned: Planned, uploader: Uploader, overwrite: boolean): Promise<WrittenRelease> {
+async function write(
+  planned: Planned,
+  signing: Signing | undefined,
+  uploader: Uploader,
+  overwrite: boolean,
+): Promise<WrittenRelease> {
   const { release, placement, state, found } = planned;
-  const { uploads, directory, checksums, versions } = placement;
+  const { directory, checksums, versions } = placement;
+  // The signature is there before the descriptor makes a module of the files.
+  const uploads = [...(signing?.uploads ?? []), ...placement.uploads];
   const before = uploader.written;
   const isWhole = state !== 'same' && directory !== undefined;
+  const isStale = signing ? signing.replaces : state === 'other';
+  if (isStale && !(await removeSignature(planned, uploader)) && !signing)
+    uploader.context.reporter.warn(`${formatId(release.id)} keeps an earlier signature, which no longer holds.`);
   if (isWhole) await uploader.putDirectory(directory, uploads, checksums, overwrite || state === 'other');
   for (const upload of uploads)
     await uploader.ensure(upload, checksums, uploader.written === before ? found : undefined);
@@ -58,7 +72,7 @@ async function write(planned: Planned, uploader: Uploader, overwrite: boolean): 
   const outcomes = {
     absent: 'published',
     other: 'replaced',
-    same: uploader.written > before ? 'mended' : 'unchanged',
+    same: signing?.isNew ? 'signed' : uploader.written > before ? 'mended' : 'unchanged',
   } as const;
   return {
     ...release.id,
@@ -70,7 +84,7 @@ async function write(planned: Planned, uploader: Uploader, overwrite: boolean): 
 /** Checks all releases, then writes them in order and reads them back. After a failure the same call completes the work. */
 export async function writeReleases(
   releases: readonly Release[],
-  { to, overwrite }: WriteOptions,
+  { to, overwrite, sign }: WriteOptions,
   context: BuildContext,
 ): Promise<WriteResult> {
   if (to.format === 'ivy') checkPatterns(to);
@@ -94,8 +108,9 @@ export async function writeReleases(
       }),
     );
     const modules: WrittenRelease[] = [];
-    for (const planned of plans) {
-      modules.push(await write(planned, uploader, overwrite));
+    const signings = await signReleases(plans, { sign, overwrite }, destination);
+    for (const [position, planned] of plans.entries()) {
+      modules.push(await write(planned, signings[position], uploader, overwrite));
       context.reporter.progress('Publishing', modules.length, plans.length);
     }
     return { repository: destination.location, modules };

@@ -9,7 +9,7 @@ export class ModulePool {
   private readonly remotes = new Map<string, LazyRemoteSources>();
 
   loaderFor(request: ResolveRequest): Promise<ModuleLoader> {
-    const key = JSON.stringify(request.repositories);
+    const key = JSON.stringify([request.repositories, request.trust]);
     const loader =
       this.loaders.get(key) ?? readLock(request.baseDirectory).then((lock) => ModuleLoader.open(request, lock));
     this.loaders.set(key, loader);
@@ -17,7 +17,7 @@ export class ModulePool {
   }
 
   remoteFor(request: ResolveRequest): LazyRemoteSources {
-    const key = JSON.stringify(request.repositories);
+    const key = JSON.stringify([request.repositories, request.trust]);
     const remote = this.remotes.get(key) ?? new LazyRemoteSources(request);
     this.remotes.set(key, remote);
     return remote;

@@ -117,7 +117,7 @@ export async function lockSources(
   try {
     for (const session of sessions) {
       const resolving = resolveRequestOf(session);
-      const key = JSON.stringify(resolving.repositories);
+      const key = JSON.stringify([resolving.repositories, resolving.trust]);
       const { loader, remote } = opened.get(key) ?? {
         loader: await ModuleLoader.open(resolving, lock),
         remote: new LazyRemoteSources({ ...resolving, refresh: true }, false),
