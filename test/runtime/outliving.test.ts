@@ -84,6 +84,18 @@ needs('/proc/self/stat', 'flock', 'bash').describe('a started program', () => {
     expect(['1', '2'].map((part) => box.read(`${log}.${part}`))).toContain('x'.repeat(5001));
   });
 
+  test('has its log rotated also when a start command has left it behind', async () => {
+    const box = installation({
+      web: `d.executables.add('main', { start: '{ seq 3000; exec sleep 100; } & echo $! >../pid', logSize: 5000,
+        stop: 'kill $(cat ../pid); rm ../pid', status: 'test -e ../pid' });
+      d.files.add('app', { content: { a: 'a' } });`,
+    });
+    await box.deploy();
+    await until(() => box.exists('.deploy/logs/web.main.log.1'));
+    expect(statSync(box.path('.deploy/logs/web.main.log')).size).toBeLessThan(5000);
+    expect((await box.deploy('logs', '-n', '9999')).json.logs[0].lines).toHaveLength(3000);
+  });
+
   test('whose secrets alone have changed for the worse is named, and logs hides them', async () => {
     const box = installation({
       web: `d.files.add('conf', { content: { 'a.conf': project.variables.get('inFile') } });

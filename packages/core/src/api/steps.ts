@@ -54,5 +54,7 @@ export interface Step {
   readonly remember?: string;
   /** For an `after` step: its failure rolls the run back too. */
   readonly revertOnFailure?: boolean;
+  /** For an `error` step: false, once the run has failed, leaves it out. */
+  isNeeded?(): boolean;
   run(context: TaskContext): void | Promise<void>;
 }

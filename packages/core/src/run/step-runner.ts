@@ -51,7 +51,7 @@ export class StepRunner {
         await this.run(step, changes, signal);
       } catch (error) {
         if (!this.options.forgives || signal.aborted) throw error;
-        reporter.warn(`${problemsOf(error)[0]?.message} The run goes on, as it is forced.`);
+        reporter.warn(`Going on, as the run is forced. ${problemsOf(error)[0]?.message}`);
       }
       this.failed = undefined;
       this.done.add(step);
@@ -70,7 +70,7 @@ export class StepRunner {
     const problems: Problem[] = [];
     for (const step of this.steps) {
       const isDue = step.phase === 'error' || step.finalizes?.some((task) => this.begunTasks.has(task));
-      if (!isDue || this.begun.has(step)) continue;
+      if (!isDue || this.begun.has(step) || step.isNeeded?.() === false) continue;
       // What ended the run, or the step before this one, must not end this one too.
       const signal = this.session.options.watch.renew();
       await this.run(step, changes, signal).catch((error: unknown) => problems.push(...problemsAt(error)));

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, readlinkSync } from 'node:fs';
 import { errorCode, StowlineError } from '../../support/error';
 import { namesIn } from '../../support/files';
 
@@ -14,6 +14,14 @@ export interface ProcessEntry {
 export function readProc(path: string): string {
   try {
     return readFileSync(`/proc/${path}`, 'latin1');
+  } catch {
+    return '';
+  }
+}
+
+function linkInProc(path: string): string {
+  try {
+    return readlinkSync(`/proc/${path}`);
   } catch {
     return '';
   }
@@ -56,6 +64,14 @@ export function isAlive({ pid, birth }: Pick<ProcessEntry, 'pid' | 'birth'>): bo
 export function processesLedBy(leader: number): ProcessEntry[] {
   const all = hasProc ? fromProc(namesIn('/proc').filter((name) => /^\d+$/.test(name))) : fromPs();
   return all.filter((entry) => entry.leader === leader);
+}
+
+/** The oldest process whose output or errors go to this file, which is a real path. Known only with `/proc`. */
+export function oldestWriterOf(file: string): ProcessEntry | undefined {
+  const writes = (pid: string): boolean => [1, 2].some((descriptor) => linkInProc(`${pid}/fd/${descriptor}`) === file);
+  const ticks = ({ birth }: ProcessEntry): number => Number(birth.split(' ')[1]);
+  const writers = hasProc ? fromProc(namesIn('/proc').filter((name) => /^\d+$/.test(name) && writes(name))) : [];
+  return writers.sort((a, b) => ticks(a) - ticks(b))[0];
 }
 
 export function hasInEnvironment(pid: number, name: string, value: string): boolean {

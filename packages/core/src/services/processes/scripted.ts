@@ -1,9 +1,15 @@
+import { closeSync } from 'node:fs';
 import { StowlineError } from '../../support/error';
+import { silentReporter } from '../../support/reporter';
 import type { ScriptedSpec } from '../specs';
+import { leaveCallerUnit } from './caller-unit';
 import { type Driven, type Driver, type Observation, stopFailed } from './driver';
-import { quoteOutput } from './log-file';
+import { openLog, quoteOutput } from './log-file';
+import { endLogWatcher, watchLog } from './log-rotation';
 import { type ProcessRecord, writeRecord } from './process-record';
+import { oldestWriterOf } from './process-table';
 import { runCommand } from './run-command';
+import { trustedPath } from './trusted-path';
 import { waitUntil } from './waiting';
 
 /** What init scripts and `systemctl` exit with when they do not know. */
@@ -43,7 +49,9 @@ export class ScriptedDriver implements Driver {
     });
     if (failure) return `its start command ${failure}`;
     const isUp = await waitUntil(async () => (await this.observe()).state === 'running', spec.timeout, signal);
-    return isUp ? undefined : `its status command still fails after ${spec.timeout} s`;
+    if (!isUp) return `its status command still fails after ${spec.timeout} s`;
+    await this.keepLogSmall(record);
+    return undefined;
   }
 
   async stop(isLenient: boolean): Promise<boolean> {
@@ -60,6 +68,7 @@ export class ScriptedDriver implements Driver {
       const cause = failure ? `its stop command ${failure}` : `it still runs ${spec.timeout} s after its stop command`;
       throw stopFailed(path, `${cause}.${quoteOutput(output)}`);
     }
+    if (driven.record) endLogWatcher(driven.record);
     if (answer.state !== 'unknown') return true;
     const stopping = `Its stop command was run anyway${failure ? `, and ${failure}` : ''}.`;
     const error = this.statusFailed(answer, `\n  ${stopping}${quoteOutput(failure ? output : [])}`);
@@ -68,6 +77,20 @@ export class ScriptedDriver implements Driver {
     if (!isLenient || !mayGoOn) throw error;
     context.reporter.warn(error.message);
     return true;
+  }
+
+  /** What `start` has left behind may go on writing to the log. */
+  private async keepLogSmall(record: ProcessRecord): Promise<void> {
+    const { path, log, context } = this.driven;
+    const writer = oldestWriterOf(trustedPath(log));
+    if (!writer) return;
+    const { descriptor } = openLog(log, undefined);
+    const logWatcher = watchLog(log, descriptor, writer.pid, this.spec);
+    closeSync(descriptor);
+    if (!logWatcher) return;
+    writeRecord(context, path, { ...record, logWatcher });
+    // The start has given any warning.
+    await leaveCallerUnit([logWatcher.pid], path, { ...context, reporter: silentReporter });
   }
 
   private async ask(): Promise<Observation | Doubt> {

@@ -137,7 +137,12 @@ export class ProcessSteps {
   recovery(): Step[] {
     if (this.stopping().length === 0) return [];
     return [
-      { phase: 'error', description: 'recovery of stopped executables', run: ({ signal }) => this.recover(signal) },
+      {
+        phase: 'error',
+        description: 'recovery of stopped executables',
+        isNeeded: () => this.down.size > 0 || this.withNewSecrets.size > 0,
+        run: ({ signal }) => this.recover(signal),
+      },
     ];
   }
 
