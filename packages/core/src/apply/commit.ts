@@ -4,8 +4,11 @@ import type { PathChange } from '../plan/plan';
 import type { IndexRecord } from '../state/records';
 import { errorCode, StowlineError } from '../support/error';
 import { lstatIfPresent } from '../support/files';
+import { LinkGuard } from '../support/link-guard';
 import { noStamp, settledStampOf, stampOf } from '../support/stamp';
+import { treeBehind } from '../support/trees';
 import type { CommitStep } from './journal';
+import { setAccess } from './set-access';
 
 /** Staging takes time, and the plan holds only while the paths are as it found them. */
 export function refuseIfChanged(changes: readonly PathChange[]): void {
@@ -15,7 +18,9 @@ export function refuseIfChanged(changes: readonly PathChange[]): void {
       !before || !stats
         ? !before && !stats
         : before.type === 'directory'
-          ? stats.isDirectory()
+          ? before.tree
+            ? stats.isSymbolicLink() && treeBehind(path) === before.tree
+            : stats.isDirectory()
           : stampOf(stats) === before.stamp;
     if (isAsPlanned) continue;
     throw new StowlineError({
@@ -26,22 +31,9 @@ export function refuseIfChanged(changes: readonly PathChange[]): void {
   }
 }
 
-/** An operator who gave a file to a service's user or group expects its next version to belong to them too. */
-function carryOverOwner(live: fs.Stats, staged: string): void {
-  const own = fs.lstatSync(staged);
-  if (!live.isFile() || !own.isFile() || (own.uid === live.uid && own.gid === live.gid)) return;
-  try {
-    fs.chownSync(staged, process.getuid?.() === 0 ? live.uid : -1, live.gid);
-    fs.chmodSync(staged, own.mode & 0o7777);
-  } catch (error) {
-    if (!['EPERM', 'EINVAL'].includes(errorCode(error) ?? '')) throw error;
-  }
-}
-
 /** The old file gets a second name first, so that the path is never missing and never half written. */
 function replace(path: string, slot: string, staged: string): void {
   const live = fs.lstatSync(path);
-  carryOverOwner(live, staged);
   try {
     if (live.isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(path, 'buffer'), slot);
     else fs.linkSync(path, slot);
@@ -53,16 +45,37 @@ function replace(path: string, slot: string, staged: string): void {
   fs.renameSync(staged, path);
 }
 
-export function performStep(step: CommitStep): void {
-  if (step.op === 'take') fs.renameSync(step.path, step.slot);
-  else if (step.op === 'place') fs.renameSync(step.staged, step.path);
-  else if (step.op === 'replace') replace(step.path, step.slot, step.staged);
-  else fs.chmodSync(step.path, step.after);
+/** Throws unless root can reach both ends of a step without following another user's link. */
+export function guardStep(step: CommitStep, guard: LinkGuard): void {
+  guard.enter(dirname(step.path));
+  if ('slot' in step) guard.enter(dirname(step.slot));
+  if ('staged' in step) guard.enter(dirname(step.staged));
 }
 
-/** Both ends of each rename, and each file whose mode changes. */
+/** Returns the directories that were missing for a moment, as the system could not exchange them. */
+export async function performSteps(steps: readonly CommitStep[], targets: readonly string[]): Promise<string[]> {
+  const gaps: string[] = [];
+  let guard = new LinkGuard(targets);
+  let guarded: string | undefined;
+  for (const step of steps) {
+    // Each directory is looked at just before its turn.
+    if (dirname(step.path) !== guarded) [guard, guarded] = [new LinkGuard(targets), dirname(step.path)];
+    guardStep(step, guard);
+    if (step.op === 'take') fs.renameSync(step.path, step.slot);
+    else if (step.op === 'place') fs.renameSync(step.staged, step.path);
+    else if (step.op === 'replace') replace(step.path, step.slot, step.staged);
+    else if (step.op === 'chmod') setAccess(step.path, { mode: step.after, owner: step.owners?.after }, guard);
+    else if (step.op === 'chown') setAccess(step.path, { owner: step.owners.after }, guard);
+    else if (!(await (await import('./exchange')).exchange(step))) gaps.push(step.path);
+  }
+  return gaps;
+}
+
+/** Both ends of each rename, and each file whose mode or owner changes. */
 export function pathsToFlush(steps: readonly CommitStep[], areas: readonly string[]): string[] {
-  const live = new Set(steps.map(({ op, path }) => (op === 'chmod' ? path : dirname(path))));
+  const isOwnInode = ({ op, path }: CommitStep): boolean =>
+    op === 'chmod' || (op === 'chown' && lstatIfPresent(path)?.isDirectory() === true);
+  const live = new Set(steps.map((step) => (isOwnInode(step) ? step.path : dirname(step.path))));
   return [...areas.flatMap((area) => [join(area, 'old'), join(area, 'new')]), ...live];
 }
 

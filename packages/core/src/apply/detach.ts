@@ -4,15 +4,20 @@ import { copyTree, type RawPath, rawChildOf, rawNamesIn, removeTree } from '../s
 import { unescaped } from '../support/mounts';
 import { areaPrefix } from '../support/paths';
 import type { Reporter } from '../support/reporter';
+import { copyLikeness, pairsIn } from './copy-likeness';
 import { flushTrees } from './flush';
 
-function attempt<Result>(look: () => Result): Result | undefined {
+export function attempt<Result>(look: () => Result): Result | undefined {
   try {
     return look();
   } catch {
     // The process has ended, or is another user's.
     return undefined;
   }
+}
+
+export function processIds(): string[] {
+  return attempt(() => fs.readdirSync('/proc'))?.filter((name) => /^\d+$/.test(name)) ?? [];
 }
 
 /** What Linux calls a file that a commit has replaced or moved away. */
@@ -42,7 +47,7 @@ function reachability(): (stats: fs.Stats) => boolean {
   if (process.platform !== 'linux') return (stats) => stats.isFile() && stats.nlink > 1;
   const held = new Set<string>();
   const namespaces = new Set<string | undefined>();
-  for (const pid of attempt(() => fs.readdirSync('/proc'))?.filter((name) => /^\d+$/.test(name)) ?? []) {
+  for (const pid of processIds()) {
     for (const handle of handlesOf(`/proc/${pid}`, namespaces)) {
       const stats = attempt(() => fs.statSync(handle));
       if (stats) held.add(`${stats.dev} ${stats.ino}`);
@@ -86,6 +91,7 @@ export async function keepDetached(
     const isReached = reachability();
     if (!holdsAny(displaced, isReached)) return false;
     rebuild(displaced, draft, isReached);
+    await copyLikeness([...pairsIn(displaced, draft)]);
     if (flush) await flushTrees([draft]);
     fs.renameSync(draft, kept);
     return true;

@@ -1,19 +1,25 @@
 import { chmodSync } from 'node:fs';
 import { statIfPresent } from '../support/files';
+import { LinkGuard } from '../support/link-guard';
 import { setGroupId } from '../support/modes';
-import type { DirectoryMode } from './journal';
+import type { Journal } from './journal';
+import { setDirectoryAccess } from './set-access';
 
 /** Also fails early on a directory whose mode we would not be allowed to change at the end. */
-export function openDirectories(directories: readonly DirectoryMode[]): void {
-  for (const { path, before } of directories) if (before !== undefined) chmodSync(path, before | 0o700);
+export function openDirectories({ directories }: Journal, guard: LinkGuard): void {
+  for (const { path, before } of directories) {
+    if (before === undefined) continue;
+    if (guard.isActive) setDirectoryAccess(path, { mode: before | 0o700 }, guard);
+    else chmodSync(path, before | 0o700);
+  }
 }
 
-export function closeDirectories(directories: readonly DirectoryMode[], state: 'before' | 'after'): void {
+export function closeDirectories({ directories, targets }: Journal, state: 'before' | 'after'): void {
+  const guard = new LinkGuard(targets);
   for (const directory of directories.toReversed()) {
     const mode = directory[state];
     const stats = statIfPresent(directory.path);
-    if (mode === undefined || !stats?.isDirectory()) continue;
-    const wanted = mode | (stats.mode & setGroupId);
-    if ((stats.mode & 0o7777) !== wanted) chmodSync(directory.path, wanted);
+    if (mode === undefined || !stats?.isDirectory() || guard.plantedOn(directory.path)) continue;
+    setDirectoryAccess(directory.path, { mode: mode | (stats.mode & setGroupId) }, guard);
   }
 }

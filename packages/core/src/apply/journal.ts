@@ -6,6 +6,8 @@ import { relocateAll, relocationOf } from '../state/relocate';
 import { encodeState, readStateValue, type StateFormat } from '../state/state-file';
 import { StowlineError } from '../support/error';
 import { replacePrivate } from '../support/files';
+import type { Owner } from '../support/owners';
+import { parentOf } from '../support/paths';
 
 /** A directory whose mode is set apart from the steps, since the steps need to write in it. */
 export interface DirectoryMode {
@@ -24,6 +26,8 @@ export interface Journal {
   readonly time: string;
   /** The history entry that the run becomes. */
   readonly id: number;
+  /** Within them, root follows only its own links. */
+  readonly targets: readonly string[];
   /** Staging directories, each on the file system of the paths it serves, with `new` and `old` inside. */
   readonly areas: readonly string[];
   readonly directories: readonly DirectoryMode[];
@@ -35,12 +39,26 @@ export interface Arrival {
   content?: string;
 }
 
+export interface Owners {
+  readonly before: Owner | undefined;
+  readonly after: Owner;
+}
+
 /** One change to a live path. Whether it has happened can be read from the disk, so no progress is logged. */
 export type CommitStep =
   | { readonly op: 'take'; readonly path: string; readonly slot: string }
   | ({ readonly op: 'place'; readonly path: string } & Arrival)
   | ({ readonly op: 'replace'; readonly path: string; readonly slot: string } & Arrival)
-  | { readonly op: 'chmod'; readonly path: string; readonly before: number; readonly after: number };
+  | { readonly op: 'exchange'; readonly path: string; readonly other: string; readonly toLink: boolean }
+  | {
+      readonly op: 'chmod';
+      readonly path: string;
+      readonly before: number;
+      readonly after: number;
+      readonly owners?: Owners;
+    }
+  /** For a directory or a link. */
+  | { readonly op: 'chown'; readonly path: string; readonly owners: Owners };
 
 /** Written when every byte is staged and flushed. */
 export interface Commit {
@@ -54,7 +72,7 @@ export const leftoverPrefix = 'leftover-';
 const whenDamaged =
   "Move the folder that holds it away, and the .stowline-* folders in the targets, whose 'old' has what the run displaced. Then run 'deploy deploy'.";
 const journalFormat: StateFormat = { name: 'journal', version: 1, whenDamaged };
-const commitFormat: StateFormat = { name: 'commit', version: 1, whenDamaged };
+const commitFormat: StateFormat = { name: 'commit', version: 2, whenDamaged };
 
 /**
  * The files of a run in progress. Which of them exist tells how far it came: without `commit` it was staging; with
@@ -108,7 +126,9 @@ export class RunFiles {
 
   readJournal(file = this.journal): Journal | undefined {
     const journal = readStateValue<Journal>(file, journalFormat);
-    return journal && this.relocated(journal, journal.anchor);
+    if (!journal) return undefined;
+    // Earlier releases named no targets. Their staging folders are at the top of them.
+    return this.relocated({ ...journal, targets: journal.targets ?? journal.areas.map(parentOf) }, journal.anchor);
   }
 
   writeCommit(commit: Commit, flush: boolean): void {

@@ -4,23 +4,25 @@ import { historyDirectory } from '../state/history';
 import { errorCode, errorMessage } from '../support/error';
 import { copyTree, namesIn, removeTree } from '../support/files';
 import type { Reporter } from '../support/reporter';
+import { copyLikeness, pairsIn } from './copy-likeness';
 import { keepDetached } from './detach';
 import { closeDirectories } from './directory-modes';
 import { flushNames, flushTrees } from './flush';
-import type { CommitStep, Journal, RunFiles } from './journal';
+import type { Journal, RunFiles } from './journal';
+import type { Layout } from './lay-out';
 
 function keptName(areaNumber: number): string {
   return `files-${areaNumber}`;
 }
 
 /** Each displaced path, and where it will be within the history entry. */
-export function slotsOf(steps: readonly CommitStep[], areas: readonly string[]): [string, string][] {
+export function slotsOf({ steps, areas, switches }: Layout): [string, string][] {
   const numbers = new Map(areas.map((area, number) => [join(area, 'old'), number]));
-  return steps.flatMap((step): [string, string][] =>
-    'slot' in step
-      ? [[step.path, `${keptName(numbers.get(dirname(step.slot)) as number)}/${basename(step.slot)}`]]
-      : [],
-  );
+  return [...steps, ...(switches?.slots ?? [])].flatMap((step): [string, string][] => {
+    if (!('slot' in step)) return [];
+    const number = numbers.get(dirname(step.slot));
+    return number === undefined ? [] : [[step.path, `${keptName(number)}/${basename(step.slot)}`]];
+  });
 }
 
 function canRenameBetween(area: string, destination: string): boolean {
@@ -38,12 +40,14 @@ function canRenameBetween(area: string, destination: string): boolean {
 
 /** Where the state is on another file system, what was displaced is copied there while the run can still be undone. */
 export async function copyDisplaced(files: RunFiles, areas: readonly string[], flush: boolean): Promise<void> {
-  const copies = areas.flatMap((area, number) => {
+  const copies: string[] = [];
+  for (const [number, area] of areas.entries()) {
     const kept = join(files.entry, keptName(number));
-    if (namesIn(join(area, 'old')).length === 0 || canRenameBetween(area, kept)) return [];
+    if (namesIn(join(area, 'old')).length === 0 || canRenameBetween(area, kept)) continue;
     copyTree(join(area, 'old'), kept);
-    return [kept];
-  });
+    await copyLikeness([...pairsIn(join(area, 'old'), kept)]);
+    copies.push(kept);
+  }
   if (flush) await flushTrees(copies);
 }
 
@@ -91,7 +95,7 @@ export async function finishRun(files: RunFiles, journal: Journal, flush: boolea
     if (flush) await flushNames([join(history, String(journal.id)), history]);
   }
   const isTidy = removeAreas(journal, reporter);
-  closeDirectories(journal.directories, 'after');
+  closeDirectories(journal, 'after');
   if (flush)
     await flushNames(journal.directories.flatMap(({ path, after }) => (after && existsSync(path) ? path : [])));
   if (isTidy) rmSync(files.journal);

@@ -1,10 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { PathChange } from '../plan/plan';
+import type { PathChange, Plan } from '../plan/plan';
 import { setGroupId } from '../support/modes';
+import { hasOwner, partsOf } from '../support/owners';
 import { parentOf } from '../support/paths';
 import type { Arrival, CommitStep, DirectoryMode } from './journal';
+import { SwitchLayout } from './lay-out-switches';
 import { isWritable, StagingAreas } from './staging-areas';
 
 /** Something new, and where it is built. */
@@ -30,6 +32,9 @@ export interface Layout {
   readonly staged: readonly Staged[];
   /** The changes that a step makes directly, as opposed to those inside a directory that moves whole. */
   readonly direct: readonly PathChange[];
+  /** The directories that exist and get something new, each with the area that it is staged in. */
+  readonly homes: ReadonlyMap<string, string>;
+  readonly switches: SwitchLayout | undefined;
 }
 
 /** The read-only directories that the steps must write in, and those whose mode changes. */
@@ -37,10 +42,16 @@ function directoryModes(
   changes: readonly PathChange[],
   direct: readonly PathChange[],
   areas: readonly string[],
+  switches: SwitchLayout | undefined,
 ): DirectoryMode[] {
   const modes = new Map<string, DirectoryMode>();
+  const trees = switches?.trees ?? [];
   for (const path of new Set(
-    [...direct.filter(({ modeOnly }) => !modeOnly).map(({ path }) => path), ...areas].map(parentOf),
+    [
+      ...direct.filter(({ modeOnly }) => !modeOnly).map(({ path }) => path),
+      ...areas,
+      ...trees.map(({ path }) => path),
+    ].map(parentOf),
   )) {
     if (isWritable(path)) continue;
     const { mode, uid } = statSync(path);
@@ -50,18 +61,36 @@ function directoryModes(
   // Renaming a directory rewrites its `..`, which needs write access to it.
   for (const { path, before } of direct)
     if (before?.type === 'directory' && isClosed(before.mode)) modes.set(path, { path, before: before.mode });
+  for (const { path, changes: own } of trees) {
+    const mode = statSync(path).mode & 0o7777;
+    if (isClosed(mode) && !own.has(path)) modes.set(path, { path, after: mode });
+  }
   for (const { path, before, after, modeOnly } of changes) {
     if (after?.type !== 'directory') continue;
-    if (modeOnly && before)
+    if (modeOnly && before && !trees.some((tree) => tree.changes.has(path)))
       modes.set(path, { path, before: before.mode, after: after.mode | (before.mode & setGroupId) });
     else if (isClosed(after.mode)) modes.set(path, { path, after: after.mode });
   }
   return [...modes.values()].sort((a, b) => a.path.length - b.path.length);
 }
 
+/** For a path that stays where it is. A directory's mode is set apart from the steps. */
+function stepInPlace({ path, before, after }: PathChange): CommitStep | undefined {
+  if (!before || !after) return undefined;
+  const owners =
+    after.owner && !hasOwner(before.owner, after.owner)
+      ? { before: partsOf(before.owner, after.owner), after: after.owner }
+      : undefined;
+  if (after.type === 'file') return { op: 'chmod', path, before: before.mode, after: after.mode, owners };
+  return owners && { op: 'chown', path, owners };
+}
+
 /** Turns a plan into few renames: a new directory is staged whole and an obsolete one is moved away whole. */
-export function layOut(changes: readonly PathChange[], targets: readonly string[]): Layout {
+export function layOut(plan: Plan, targets: readonly string[], keepsTrees: boolean): Layout {
+  const { changes } = plan;
   const areas = new StagingAreas(targets, randomBytes(4).toString('hex'));
+  const switches = plan.switches?.length ? new SwitchLayout(plan.switches, areas, keepsTrees) : undefined;
+  const homes = new Map<string, string>();
   const taken = new Set<string>();
   for (const { path, before, modeOnly } of changes) if (before?.type === 'directory' && !modeOnly) taken.add(path);
   const stagedDirectories = new Map<string, string>();
@@ -73,8 +102,10 @@ export function layOut(changes: readonly PathChange[], targets: readonly string[
   for (const change of changes) {
     const { path, before, after } = change;
     const parent = after?.parent?.path ?? parentOf(path);
+    if (switches?.absorb(change, staged)) continue;
     if (change.modeOnly && before && after) {
-      if (after.type === 'file') steps.push({ op: 'chmod', path, before: before.mode, after: after.mode });
+      const step = stepInPlace(change);
+      if (step) steps.push(step);
       direct.push(change);
       continue;
     }
@@ -87,23 +118,27 @@ export function layOut(changes: readonly PathChange[], targets: readonly string[
       const slot = join(area, 'old', String(direct.length));
       location = join(area, 'new', String(direct.length));
       direct.push(change);
+      if (after) homes.set(parent, area);
       if (before && after && before.type !== 'directory' && after.type !== 'directory')
         step = { op: 'replace', path, slot, staged: location, content: undefined };
       else {
-        if (before) takes.push({ op: 'take', path, slot });
+        if (before) takes.push(...(switches?.stepsToTake(path, slot) ?? [{ op: 'take', path, slot }]));
         if (after) step = { op: 'place', path, staged: location, content: undefined };
       }
-      if (step) steps.push(step);
     }
     if (!after) continue;
-    const item = { path, change, within: location, length, step };
+    let item: Staged = { path, change, within: location, length, step };
+    if (switches && after.type === 'directory') item = switches.treeOfNew(item, stagedPathOf(item), steps);
+    if (step) steps.push(step);
     staged.push(item);
     if (after.type === 'directory') stagedDirectories.set(path, stagedPathOf(item));
   }
   return {
     areas: areas.all,
-    directories: directoryModes(changes, direct, areas.all),
-    steps: [...takes, ...steps],
+    directories: directoryModes(changes, direct, areas.all, switches),
+    steps: [...takes, ...steps, ...(switches?.steps ?? [])],
+    homes,
+    switches,
     staged,
     direct,
   };

@@ -2,6 +2,7 @@ import { existsSync, lstatSync, mkdirSync, readlinkSync, type Stats } from 'node
 import { dirname, join } from 'node:path';
 import { errorCode } from '../support/error';
 import { copyTree, type RawPath, rawChildOf, rawNamesIn, removeTree } from '../support/files';
+import { withoutTrees } from '../support/trees';
 import { pumpFile } from '../workers/transfer-job';
 import type { Journal, RunFiles } from './journal';
 
@@ -39,21 +40,39 @@ export class Rescue {
     if (content === undefined || contentOf(path, stats) !== content) this.all(path);
   }
 
-  /** Within a directory that moved whole, no ctime was moved by us, so it also finds files that were moved in. */
-  changedSince(time: number, directory: RawPath, copy: RawPath = this.copyOf(directory.toString())): void {
+  /**
+   * Within a directory that moved whole, no ctime was moved by us, so it also finds files that were moved in. A file that
+   * a new tree shares with the old one is not lost with it.
+   */
+  changedSince(time: number, directory: string): void {
+    const isTree = withoutTrees(directory) !== directory;
+    this.each(directory, this.copyOf(directory), ({ ctimeMs, nlink }) => ctimeMs >= time && !(isTree && nlink > 1));
+  }
+
+  /** The files that only this tree has, and that were made after `time`. True if there were any. */
+  createdSince(time: number, tree: string, path: string): boolean {
+    const isNew = (stats: Stats): boolean =>
+      stats.isFile() && stats.nlink === 1 && (stats.birthtimeMs || stats.mtimeMs) >= time;
+    return this.each(tree, this.copyOf(path), isNew);
+  }
+
+  private each(directory: RawPath, copy: RawPath, isWanted: (stats: Stats) => boolean): boolean {
+    let hasFound = false;
     for (const name of rawNamesIn(directory)) {
       const [from, to] = [rawChildOf(directory, name), rawChildOf(copy, name)];
       const stats = lstatSync(from);
-      if (stats.isDirectory()) this.changedSince(time, from, to);
-      else if (stats.ctimeMs >= time) {
+      if (stats.isDirectory()) hasFound = this.each(from, to, isWanted) || hasFound;
+      else if (isWanted(stats)) {
         mkdirSync(copy, { recursive: true, mode: 0o700 });
         removeTree(to);
         copyTree(from, to);
+        hasFound = true;
       }
     }
+    return hasFound;
   }
 
   private copyOf(path: string): string {
-    return join(this.directory, path.replace(/^(\w):/, '$1'));
+    return join(this.directory, withoutTrees(path).replace(/^(\w):/, '$1'));
   }
 }

@@ -1,4 +1,4 @@
-import { mkdirSync, renameSync } from 'node:fs';
+import { mkdirSync, renameSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sameMeaning } from '../plan/draft';
@@ -6,21 +6,28 @@ import type { PathChange, Plan } from '../plan/plan';
 import { type DisplacedPath, displacedName, encodeDisplaced } from '../state/displaced';
 import { encodeSummary, type RunSummary, summaryName } from '../state/history';
 import { encodeIndex, indexFile, type StateLocation } from '../state/index-file';
-import type { Entry, Index, IndexHeader } from '../state/records';
+import { type Entry, type Index, type IndexHeader, targetsOf } from '../state/records';
 import { anchorOf } from '../state/relocate';
 import { StowlineError } from '../support/error';
-import { writePrivate } from '../support/files';
+import { statIfPresent, writePrivate } from '../support/files';
 import { stopIfInterrupted } from '../support/interruption';
+import { LinkGuard } from '../support/link-guard';
+import { ownerOf } from '../support/owners';
+import { parentOf } from '../support/paths';
 import { problemsOf } from '../support/problems-of';
 import { clockTickMs } from '../support/stamp';
 import type { Stopwatch } from '../support/stopwatch';
 import type { BulkContext } from '../workers/transfer-all';
-import { pathsToFlush, performStep, refuseIfChanged, restamp } from './commit';
+import { guardStep, pathsToFlush, performSteps, refuseIfChanged, restamp } from './commit';
 import { openDirectories } from './directory-modes';
+import { dress, readModels } from './dress';
 import { flushNames, flushTrees } from './flush';
 import { type Commit, type Journal, RunFiles } from './journal';
 import { copyDisplaced, finishRun, slotsOf } from './keep-displaced';
 import { type Layout, layOut } from './lay-out';
+import type { TreeBuilder } from './next-tree';
+import { removeOldTrees } from './old-trees';
+import { Rescue } from './rescue';
 import { stage } from './stage';
 import { undoRun } from './undo';
 
@@ -42,7 +49,10 @@ function* displacedPaths({ plan, index }: Transaction): Generator<DisplacedPath>
   for (const { path, action, before, saves = false, isBackup } of plan.changes) {
     if (plan.records.has(path)) recordsOfChanges++;
     if (isBackup || before?.type === 'other') continue;
-    yield { path, action, record: index.records.get(path), was: before as Entry | undefined, saved: saves };
+    // A directory may come back when the history has only the files that were in it.
+    const stats = before?.type === 'directory' ? statIfPresent(path) : undefined;
+    const was = (stats ? { ...before, owner: ownerOf(stats) } : before) as Entry | undefined;
+    yield { path, action, record: index.records.get(path), was, saved: saves };
   }
   if (recordsOfChanges === plan.records.size && plan.left.size === 0) return;
   const changed = new Set(plan.changes.map(({ path }) => path));
@@ -69,7 +79,7 @@ function* displacedPaths({ plan, index }: Transaction): Generator<DisplacedPath>
 
 /** Flushed together with the staged files. */
 function writeEntry(transaction: Transaction, files: RunFiles, journal: Journal, layout: Layout): void {
-  const head = { anchor: journal.anchor, header: transaction.index.header, slots: slotsOf(layout.steps, layout.areas) };
+  const head = { anchor: journal.anchor, header: transaction.index.header, slots: slotsOf(layout) };
   const summary = { ...transaction.summary, restores: transaction.restores() };
   writePrivate(join(files.entry, summaryName), encodeSummary(summary), false);
   writePrivate(join(files.entry, displacedName), encodeDisplaced(head, displacedPaths(transaction)), false);
@@ -80,13 +90,44 @@ async function untilNextTick(since: number): Promise<void> {
   if (remaining > 0) await sleep(remaining);
 }
 
-/** Everything up to the first change of a live path. */
-async function prepare(transaction: Transaction, files: RunFiles, journal: Journal, layout: Layout): Promise<Commit> {
-  const { flush, stopwatch, signal } = transaction;
-  openDirectories(layout.directories);
+async function buildersOf({ switches }: Layout, { reporter }: Transaction): Promise<TreeBuilder[]> {
+  if (!switches) return [];
+  const { TreeBuilder } = await import('./next-tree');
+  return switches.trees.map((tree) => new TreeBuilder(tree, reporter));
+}
+
+/** Builds all that is new in the staging areas. */
+async function build(
+  transaction: Transaction,
+  journal: Journal,
+  layout: Layout,
+  builders: TreeBuilder[],
+): Promise<void> {
+  const guard = new LinkGuard(journal.targets);
+  for (const area of layout.areas) guard.enter(parentOf(area));
+  openDirectories(journal, guard);
   for (const directory of layout.areas.flatMap((area) => [area, join(area, 'new'), join(area, 'old')]))
     mkdirSync(directory, 0o700);
+  const models = readModels(layout);
+  // Staging may fail before it is asked for.
+  models.catch(() => {});
+  for (const builder of builders) await builder.begin();
   await stage(layout.staged, transaction);
+  for (const { staged, target } of layout.switches?.links ?? []) symlinkSync(target, staged);
+  await dress(layout, await models, guard, transaction.reporter);
+  for (const builder of builders) await builder.complete(guard);
+}
+
+/** Everything up to the first change of a live path. */
+async function prepare(
+  transaction: Transaction,
+  files: RunFiles,
+  journal: Journal,
+  layout: Layout,
+  builders: TreeBuilder[],
+): Promise<Commit> {
+  const { flush, stopwatch, signal } = transaction;
+  await build(transaction, journal, layout, builders);
   const lastWrite = Date.now();
   writeEntry(transaction, files, journal, layout);
   stopwatch.lap('stage');
@@ -95,19 +136,34 @@ async function prepare(transaction: Transaction, files: RunFiles, journal: Journ
   // A file that can be edited in the tick in which it was written could change without its stamp changing.
   if (layout.staged.length > 0) await untilNextTick(lastWrite);
   await stopIfInterrupted(signal);
+  const guard = new LinkGuard(journal.targets);
+  for (const step of layout.steps) guardStep(step, guard);
   refuseIfChanged(layout.direct);
+  refuseIfChanged(layout.switches?.checked ?? []);
   return { stagedUntil: lastWrite + 1, steps: layout.steps };
 }
 
-async function commitAll(transaction: Transaction, files: RunFiles, layout: Layout, commit: Commit): Promise<void> {
-  const { index, plan, flush, location, stopwatch } = transaction;
-  for (const step of commit.steps) performStep(step);
+async function commitAll(
+  transaction: Transaction,
+  files: RunFiles,
+  journal: Journal,
+  layout: Layout,
+  commit: Commit,
+  builders: TreeBuilder[],
+): Promise<void> {
+  const { index, plan, flush, location, reporter, stopwatch } = transaction;
+  for (const path of await performSteps(commit.steps, journal.targets))
+    reporter.warn(`${path} was missing for a moment: only Linux with 'perl' can exchange a directory and a link.`);
+  for (const builder of builders) await builder.afterSwitch();
+  // Ahead of the index, as taking a name from a file moves the ctime that its stamp holds.
+  for (const one of layout.switches?.retirements ?? []) removeOldTrees(one, new Rescue(files, journal), reporter);
   const lastStep = Date.now();
   if (flush) await flushNames(pathsToFlush(commit.steps, layout.areas));
   await copyDisplaced(files, layout.areas, flush);
   const renamed = layout.direct.filter(({ after }: PathChange) => after && after.type !== 'directory');
-  if (renamed.length > 0) await untilNextTick(lastStep);
+  if (renamed.length + builders.length > 0) await untilNextTick(lastStep);
   restamp(renamed, commit.stagedUntil);
+  for (const builder of builders) builder.restamp(index, plan.records);
   stopwatch.lap('commit');
   writePrivate(files.index, encodeIndex(transaction.headerAfter(), index, plan.records), flush);
   renameSync(files.index, indexFile(location));
@@ -127,8 +183,9 @@ export async function applyPlan(transaction: Transaction): Promise<void> {
   const { location, plan, summary, flush, reporter, stopwatch } = transaction;
   const header = transaction.headerAfter();
   const earlier = transaction.index.header;
-  const targets = [header, earlier].flatMap((one) => (one ? [one.localDirectory, one.shareDirectory] : []));
-  const layout = layOut(plan.changes, targets);
+  const targets = targetsOf(header, earlier);
+  // What a failed release displaced may still be in use when it is put back.
+  const layout = layOut(plan, targets, summary.command === 'revert');
   const files = new RunFiles(location);
   const { command, time, id } = summary;
   const journal: Journal = {
@@ -136,6 +193,7 @@ export async function applyPlan(transaction: Transaction): Promise<void> {
     command,
     time,
     id,
+    targets,
     areas: layout.areas,
     directories: layout.directories,
   };
@@ -144,10 +202,11 @@ export async function applyPlan(transaction: Transaction): Promise<void> {
     mkdirSync(files.entry, { recursive: true, mode: 0o700 });
     writePrivate(files.index, [], false);
     files.writeJournal(journal, flush);
-    const prepared = await prepare(transaction, files, journal, layout);
+    const builders = await buildersOf(layout, transaction);
+    const prepared = await prepare(transaction, files, journal, layout, builders);
     files.writeCommit(prepared, flush);
     commit = prepared;
-    await commitAll(transaction, files, layout, commit);
+    await commitAll(transaction, files, journal, layout, commit, builders);
   } catch (error) {
     try {
       const rescued = await undoRun(files, journal, commit, flush);

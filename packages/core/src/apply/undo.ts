@@ -1,16 +1,17 @@
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import { lstatIfPresent, removeTree } from '../support/files';
-import { pathsToFlush } from './commit';
+import { LinkGuard } from '../support/link-guard';
+import { guardStep, pathsToFlush } from './commit';
 import { closeDirectories } from './directory-modes';
 import { flushNames, flushTrees } from './flush';
 import type { Commit, CommitStep, Journal, RunFiles } from './journal';
 import { Rescue } from './rescue';
+import { setAccess } from './set-access';
 
 type Step<Op> = Extract<CommitStep, { op: Op }>;
 
 function takeBack({ path, staged, content }: Step<'place'>, rescue: Rescue, stagedUntil: number): void {
-  if (lstatIfPresent(staged)) return;
   const live = lstatIfPresent(path);
   if (!live) {
     // Somebody deleted it. Without this mark, a second recovery would take the old file that comes back for it.
@@ -24,7 +25,6 @@ function takeBack({ path, staged, content }: Step<'place'>, rescue: Rescue, stag
 
 function putBack(step: Step<'take' | 'replace'>, rescue: Rescue): void {
   const { path, slot } = step;
-  if (!lstatIfPresent(slot)) return;
   const live = lstatIfPresent(path);
   if (!live) fs.mkdirSync(dirname(path), { recursive: true });
   // The old file has its second name, but was never replaced.
@@ -40,13 +40,18 @@ function putBack(step: Step<'take' | 'replace'>, rescue: Rescue): void {
 }
 
 /** Each case first reads from the disk whether the step happened, so it can be repeated after a second crash. */
-function undoStep(step: CommitStep, rescue: Rescue, stagedUntil: number): void {
+async function undoStep(step: CommitStep, rescue: Rescue, stagedUntil: number, guard: LinkGuard): Promise<void> {
+  // One that a planted link has stopped must not stop its own undoing.
+  if (step.op === 'place' ? lstatIfPresent(step.staged) : 'slot' in step && !lstatIfPresent(step.slot)) return;
+  if ((step.op === 'chmod' || step.op === 'chown') && guard.plantedOn(dirname(step.path))) return;
+  guardStep(step, guard);
   if (step.op === 'place') takeBack(step, rescue, stagedUntil);
-  else if (step.op !== 'chmod') putBack(step, rescue);
-  else {
-    const live = lstatIfPresent(step.path);
-    if (live?.isFile() && (live.mode & 0o7777) !== step.before) fs.chmodSync(step.path, step.before);
-  }
+  else if (step.op === 'exchange') await (await import('./exchange')).undoExchange(step);
+  else if (step.op === 'chown') {
+    if (lstatIfPresent(step.path)) setAccess(step.path, { owner: step.owners.before }, guard);
+  } else if (step.op !== 'chmod') putBack(step, rescue);
+  else if (lstatIfPresent(step.path)?.isFile())
+    setAccess(step.path, { mode: step.before, owner: step.owners?.before }, guard);
 }
 
 /** Puts the target back as it was before the run. Returns the folder of rescued files, if there are any. */
@@ -59,15 +64,17 @@ export async function undoRun(
   const rescue = new Rescue(files, journal);
   if (commit) {
     files.refuseMissingArea(journal);
-    for (const step of commit.steps.toReversed()) undoStep(step, rescue, commit.stagedUntil);
+    for (const step of commit.steps.toReversed())
+      await undoStep(step, rescue, commit.stagedUntil, new LinkGuard(journal.targets));
     if (flush && rescue.holdsAnything) await flushTrees([rescue.directory]);
     if (flush) await flushNames(pathsToFlush(commit.steps, journal.areas).filter((path) => fs.existsSync(path)));
   }
   // From here on a missing staged file no longer means that it was placed.
   fs.rmSync(files.commit, { force: true });
   if (flush && commit) await flushNames([files.directory]);
-  for (const area of journal.areas) removeTree(area);
-  closeDirectories(journal.directories, 'before');
+  const guard = new LinkGuard(journal.targets);
+  for (const area of journal.areas) if (!guard.plantedOn(dirname(area))) removeTree(area);
+  closeDirectories(journal, 'before');
   fs.rmSync(files.journal, { force: true });
   removeTree(files.directory);
   return rescue.holdsAnything ? rescue.directory : undefined;

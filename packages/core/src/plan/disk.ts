@@ -1,8 +1,12 @@
 import { readdirSync, readlinkSync } from 'node:fs';
-import type { Entry, EntryType, Index } from '../state/records';
+import { type Entry, type EntryType, Flag, type Index } from '../state/records';
 import { lstatIfPresent, realPathOf, statIfPresent } from '../support/files';
-import { isMountedFile, isMountPoint } from '../support/mounts';
+import { LinkGuard } from '../support/link-guard';
+import { isMountedFile, isMountPoint, mountWithin } from '../support/mounts';
+import { ownerOf } from '../support/owners';
+import { parentOf } from '../support/paths';
 import { noStamp, settledStampOf, stampOf } from '../support/stamp';
+import { parseTreeName, treeBehind } from '../support/trees';
 import { pumpFile } from '../workers/transfer-job';
 
 /** What is at a path now. `other` is a socket, pipe or device. */
@@ -11,6 +15,8 @@ export interface Actual extends Entry<EntryType | 'other'> {
   readonly size?: number;
   /** It changed so lately that its stamp cannot vouch for it later. */
   readonly isRecent?: boolean;
+  /** For an atomic directory: where its link leads. */
+  readonly tree?: string;
 }
 
 /** The planner's whole view of the target. It only reads, and gives the same answer each time. */
@@ -21,7 +27,10 @@ export interface Disk {
   hashed(path: string): Actual | undefined;
   namesIn(directory: string): readonly string[];
   leadsToDirectory(link: string): boolean;
+  /** The link on the way into a directory that root must not follow. Nothing is seen beyond it. */
+  plantedOn(directory: string): string | undefined;
   isMountPoint(path: string): boolean;
+  mountWithin(directory: string): string | undefined;
   /** The path without links: the same for all that lead to one directory. */
   identityOf(directory: string): string;
 }
@@ -29,18 +38,31 @@ export interface Disk {
 export class RealDisk implements Disk {
   private readonly seen = new Map<string, Actual | undefined>();
   private readonly listings = new Map<string, string[]>();
+  private readonly guard: LinkGuard;
 
   /** Every indexed path that is not among the `suspects` has been found to be as its record says. */
   constructor(
     private readonly records: Index['records'],
-    private readonly suspects: ReadonlySet<string>,
-  ) {}
+    private readonly suspects: Set<string>,
+    targets: readonly string[],
+  ) {
+    this.guard = new LinkGuard(targets);
+  }
 
   at(path: string): Actual | undefined {
     const record = this.records.get(path);
-    if (record && !this.suspects.has(path)) return record;
-    if (!this.seen.has(path)) this.seen.set(path, look(path));
+    if (record && !this.suspects.has(path) && !(record.flags & Flag.atomic)) return record;
+    if (!this.seen.has(path)) this.seen.set(path, this.plantedOn(parentOf(path)) ? undefined : look(path));
     return this.seen.get(path);
+  }
+
+  /** A record vouches only for as much of an owner as was declared. This finds all of it, without reading the file. */
+  lookAtOwner(path: string): void {
+    const record = this.records.get(path);
+    if (!record || this.at(path) !== record) return;
+    this.suspects.add(path);
+    const actual = this.at(path);
+    if (actual?.type === 'file' && actual.stamp === record.stamp) actual.content = record.content;
   }
 
   hashed(path: string): Actual | undefined {
@@ -50,13 +72,21 @@ export class RealDisk implements Disk {
   }
 
   namesIn(directory: string): readonly string[] {
-    const names = this.listings.get(directory) ?? readdirSync(directory);
+    const names = this.listings.get(directory) ?? readdirSync(directory).filter((name) => !parseTreeName(name));
     this.listings.set(directory, names);
     return names;
   }
 
   leadsToDirectory(link: string): boolean {
-    return statIfPresent(link)?.isDirectory() ?? false;
+    return !this.plantedOn(link) && (statIfPresent(link)?.isDirectory() ?? false);
+  }
+
+  plantedOn(directory: string): string | undefined {
+    return this.guard.plantedOn(directory);
+  }
+
+  mountWithin(directory: string): string | undefined {
+    return mountWithin(directory);
   }
 
   isMountPoint(path: string): boolean {
@@ -71,9 +101,12 @@ export class RealDisk implements Disk {
 function look(path: string): Actual | undefined {
   const stats = lstatIfPresent(path);
   if (!stats) return undefined;
-  const mode = stats.mode & 0o7777;
-  if (stats.isDirectory()) return { type: 'directory', content: '', mode, stamp: noStamp };
-  const times = { stamp: stampOf(stats), size: stats.size, isRecent: settledStampOf(stats) === noStamp };
-  if (stats.isSymbolicLink()) return { type: 'link', content: readlinkSync(path), mode: 0, ...times };
-  return { type: stats.isFile() ? 'file' : 'other', content: '', mode, ...times };
+  const [mode, owner] = [stats.mode & 0o7777, ownerOf(stats)];
+  if (stats.isDirectory()) return { type: 'directory', content: '', mode, owner, stamp: noStamp };
+  const facts = { owner, stamp: stampOf(stats), size: stats.size, isRecent: settledStampOf(stats) === noStamp };
+  if (!stats.isSymbolicLink()) return { type: stats.isFile() ? 'file' : 'other', content: '', mode, ...facts };
+  const content = readlinkSync(path);
+  const tree = treeBehind(path, content);
+  const behind = tree && look(tree);
+  return behind ? { ...behind, tree } : { type: 'link', content, mode: 0, ...facts };
 }

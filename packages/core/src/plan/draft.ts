@@ -1,21 +1,37 @@
 import type { RecordUpdates } from '../state/index-file';
 import { type Entry, Flag, type IndexRecord, sameEntry } from '../state/records';
 import type { Problem } from '../support/error';
+import { describeOwner, sameOwner } from '../support/owners';
 import { childOf, parentOf } from '../support/paths';
 import { noStamp } from '../support/stamp';
 import { type Desired, newDesired } from '../tasks/desired-tree';
 import type { Actual } from './disk';
 import type { Notice, PathChange, PlanInput } from './plan';
 
+type Meaning = Entry & { readonly flags?: number };
+
 /** Two records say the same about a path, whatever their stamps. */
-export function sameMeaning(a: Entry | undefined, b: Entry | undefined): boolean {
-  return a && b ? a.type === b.type && a.content === b.content && a.mode === b.mode : a === b;
+export function sameMeaning(a: Meaning | undefined, b: Meaning | undefined): boolean {
+  if (!a || !b) return a === b;
+  const isSwitched = ((a.flags ?? 0) ^ (b.flags ?? 0)) & Flag.atomic;
+  return (
+    a.type === b.type && a.content === b.content && a.mode === b.mode && sameOwner(a.owner, b.owner) && !isSwitched
+  );
 }
 
 function recordOf(desired: Desired, flags: number): IndexRecord | undefined {
-  const { type, content, mode, origin, indexAs } = desired;
+  const { type, content, mode, owner, origin, indexAs } = desired;
   if (indexAs !== undefined) return indexAs ? { ...indexAs, stamp: noStamp } : undefined;
-  return { type, content, mode, task: desired.claimant.task, stamp: noStamp, origin, flags: desired.flags | flags };
+  return {
+    type,
+    content,
+    mode,
+    task: desired.claimant.task,
+    stamp: noStamp,
+    origin,
+    flags: desired.flags | flags,
+    owner,
+  };
 }
 
 /** A plan in the making, with the few things that can be done to a path. */
@@ -31,6 +47,10 @@ export class Draft {
   readonly spared = new Set<string>();
   /** Directories in which a file is created that no task desires. */
   readonly occupied = new Set<string>();
+
+  /** The directories that are or should be atomic. */
+  readonly atomic = new Set<string>();
+  setsOwners = false;
 
   constructor(readonly input: PlanInput) {}
 
@@ -67,6 +87,8 @@ export class Draft {
       after: written,
       record,
       saves,
+      owner: this.ownerShown(written),
+      layout: desired.flags & Flag.atomic ? 'atomic' : undefined,
     });
     this.records.set(path, record);
   }
@@ -74,6 +96,7 @@ export class Draft {
   changeMode(desired: Desired, before: Actual, created: number): void {
     const record = recordOf(desired, created);
     const { path, type } = desired;
+    const isAtomic = (desired.flags & Flag.atomic) !== 0;
     this.changes.push({
       action: 'update',
       path,
@@ -83,6 +106,8 @@ export class Draft {
       after: desired,
       record,
       modeOnly: true,
+      owner: this.ownerShown(desired),
+      layout: isAtomic === (before.tree !== undefined) ? undefined : isAtomic ? 'atomic' : 'plain',
     });
     this.records.set(path, record);
   }
@@ -106,6 +131,7 @@ export class Draft {
       running: true,
     });
     copy.content = actual.content;
+    copy.former = { file: path };
     copy.source = { file: path, size: actual.size ?? 0 };
     this.changes.push({
       action: 'create',
@@ -125,5 +151,11 @@ export class Draft {
     const { disk } = this.input;
     if (this.occupied.has(directory) || disk.isMountPoint(directory)) return false;
     return disk.namesIn(directory).every((name) => this.gone.has(childOf(directory, name)));
+  }
+
+  private ownerShown({ owner }: Desired): string | undefined {
+    if (!owner) return undefined;
+    this.setsOwners = true;
+    return describeOwner(owner);
   }
 }

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import type { Displaced, DisplacedPath } from '../state/displaced';
 import { type Entry, Flag, type Index, type IndexRecord, sameContent, sameEntry } from '../state/records';
 import { sha256 } from '../support/hash';
-import { type Claimant, DesiredTree } from '../tasks/desired-tree';
+import { joinOwners, type Owner, partsOf, sameOwner } from '../support/owners';
+import { type Claimant, type Desired, DesiredTree } from '../tasks/desired-tree';
 import type { ContentSource } from '../workers/content-source';
 import type { Disk } from './disk';
 import { sameMeaning } from './draft';
@@ -66,10 +67,17 @@ export function keepIndexedDirectories(tree: DesiredTree, index: Index): void {
       desired.type === 'directory' && desired.indexAs === undefined ? index.records.get(desired.path) : undefined;
     if (record?.type !== 'directory') continue;
     desired.mode = record.mode;
-    desired.flags = record.flags & Flag.declared;
+    desired.flags = record.flags & (Flag.declared | Flag.atomic);
+    desired.owner = record.owner;
+    desired.hasChosenOwner = true;
     desired.hasChosenMode = true;
     desired.claimant = { task: record.task, running: true };
   }
+}
+
+function changedParts(before: Owner | undefined, now: Owner | undefined): Owner | undefined {
+  if (!before || !now || sameOwner(before, now)) return undefined;
+  return { uid: before.uid === now.uid ? undefined : before.uid, gid: before.gid === now.gid ? undefined : before.gid };
 }
 
 class Reconstruction implements EarlierState {
@@ -79,12 +87,14 @@ class Reconstruction implements EarlierState {
   readonly merged = new Map<string, Uint8Array>();
   readonly caveats = new Map<string, Caveat>();
   readonly wanted = new Map<string, string>();
+  /** What the path that is being added had, besides what its record says. */
+  private likeness: Pick<Desired, 'owner' | 'former' | 'isModeImposed'> = {};
   private readonly claimants = new Map<string, Claimant>();
 
   constructor(private readonly request: EarlierStateRequest) {}
 
   /** `rows` say how the path stood before each run that touched it or its record. */
-  async add(path: string, rows: Rows, isMended: boolean): Promise<void> {
+  async add(path: string, rows: Rows, isMended: boolean, file: string | undefined): Promise<void> {
     const { index, editsAt, spared } = this.request;
     const { record, action } = rows[0];
     const current = index.records.get(path);
@@ -95,10 +105,33 @@ class Reconstruction implements EarlierState {
     if (spared.has(path)) return this.leave(path, record);
     const isUnchanged = !edits || !current || (sameMeaning(record, current) && edits !== 'merge');
     if (isUnchanged && !rows.some(({ action }) => action)) return void this.records.set(path, record);
+    this.likeness = this.likenessOf(path, rows, file);
     if (edits === 'merge' && current && (await this.bringBackMerged(path, rows, current)))
       return note(action === 'create' ? 'pristine' : undefined);
     const choice = this.choices(path, rows, edits).find(({ entry }) => this.bringBack(path, record, entry));
     return choice ? note(choice.caveat) : this.leave(path, record);
+  }
+
+  /** An owner that was declared since goes back to what was found. Only a deed of ours is undone, or the plan could fail. */
+  private likenessOf(path: string, rows: Rows, file: string | undefined): Reconstruction['likeness'] {
+    const { index, disk, editsAt } = this.request;
+    const { record, was } = rows[0];
+    const found = rows.find((row) => row.was)?.was;
+    const declared = [...rows.map((row) => row.record), index.records.get(path)].reduce<Owner | undefined>(
+      (all, one) => joinOwners(all, one?.owner),
+      undefined,
+    );
+    // A file that was kept as somebody else's has no record to say what was declared for it.
+    const isInPlace = was?.type === 'file' && disk.hashed(path)?.content === was.content;
+    const earlier = partsOf(
+      found?.owner,
+      declared ?? (isInPlace && !record ? changedParts(was.owner, disk.at(path)?.owner) : undefined),
+    );
+    return {
+      owner: editsAt ? joinOwners(record?.owner, earlier) : joinOwners(earlier, record?.owner),
+      former: { file, owner: found?.owner },
+      isModeImposed: isInPlace && was.mode === record?.mode,
+    };
   }
 
   /** What the path may become, the best first. */
@@ -167,7 +200,8 @@ class Reconstruction implements EarlierState {
     const desired =
       type === 'directory' ? this.tree.directory(path, claimant) : this.tree.leaf(path, type, mode, claimant);
     const flags = record?.flags ?? 0;
-    Object.assign(desired, { mode, content, source, claimant, flags, hasChosenMode: true, indexAs: record ?? null });
+    const chosen = { hasChosenMode: true, hasChosenOwner: true, indexAs: record ?? null };
+    Object.assign(desired, { mode, content, source, claimant, flags }, chosen, this.likeness);
   }
 }
 
@@ -175,7 +209,8 @@ class Reconstruction implements EarlierState {
 export async function earlierState(request: EarlierStateRequest): Promise<EarlierState> {
   const rowsByPath = new Map<string, Rows>();
   const mended = new Set<string>();
-  for (const { header, paths, isRepair } of request.undone) {
+  const files = new Map<string, string | undefined>();
+  for (const { header, paths, isRepair, fileOf } of request.undone) {
     // A run that follows a deployment and found no index had lost it: what it adopted was ours before.
     const isReadoption = request.editsAt && !header && request.undone[0]?.header;
     for (const row of paths) {
@@ -183,11 +218,12 @@ export async function earlierState(request: EarlierStateRequest): Promise<Earlie
       if (isReadoption && !row.action) continue;
       if (rows) rows.push(row);
       else rowsByPath.set(row.path, [row]);
+      if (row.action && row.was && !files.get(row.path)) files.set(row.path, fileOf(row.path));
       if (!rows && isRepair) mended.add(row.path);
     }
   }
   const state = new Reconstruction(request);
-  for (const [path, rows] of rowsByPath) await state.add(path, rows, mended.has(path));
+  for (const [path, rows] of rowsByPath) await state.add(path, rows, mended.has(path), files.get(path));
   keepIndexedDirectories(state.tree, request.index);
   return state;
 }

@@ -54,6 +54,7 @@ class World {
         hashed: at,
         namesIn: (directory) => this.childrenOf(directory).map((path) => basename(path)),
         leadsToDirectory: () => false,
+        plantedOn: () => undefined,
         isMountPoint: () => false,
         identityOf: (path) => path,
       },

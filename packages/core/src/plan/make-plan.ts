@@ -2,12 +2,14 @@ import { sameEntry } from '../state/records';
 import { throwProblems } from '../support/error';
 import { childOf } from '../support/paths';
 import type { Desired } from '../tasks/desired-tree';
+import { ownersOutOfReach } from './check-owners';
 import { Draft } from './draft';
 import { findAliases } from './find-aliases';
 import type { Plan, PlanInput } from './plan';
 import { type DirectoryFate, planDirectory } from './plan-directory';
 import { planLeaf } from './plan-leaf';
 import { type Adopted, planRemovals } from './plan-removals';
+import { planSwitches } from './plan-switches';
 
 /** The directories that do not simply exist. */
 type Fates = Map<Desired | undefined, DirectoryFate>;
@@ -71,6 +73,14 @@ export async function makePlan(input: PlanInput): Promise<Plan> {
       : disk.namesIn(path).filter((name) => !draft.gone.has(childOf(path, name)));
     await planLeaf(draft, desired, disk.at(path), foreign);
   }
-  throwProblems(draft.problems);
-  return { changes: draft.changes, records: draft.records, notices: draft.notices, left: draft.left };
+  return finishPlan(draft);
+}
+
+/** Adds what follows from all of a draft's changes together, and throws its problems. */
+export function finishPlan(draft: Draft): Plan {
+  const { changes, records, notices, left, problems } = draft;
+  const switches = planSwitches(draft);
+  if (draft.setsOwners) problems.push(...ownersOutOfReach(changes));
+  throwProblems(problems);
+  return { changes, switches, records, notices, left };
 }

@@ -1,4 +1,5 @@
-import type { Entry, Index } from '../state/records';
+import { type Entry, Flag, type Index, type IndexRecord, type Targets, targetsOf } from '../state/records';
+import { hasOwner, withoutGroupRights } from '../support/owners';
 import { noStamp } from '../support/stamp';
 import type { Desired, DesiredTree } from '../tasks/desired-tree';
 import type { ContentSource } from '../workers/content-source';
@@ -12,10 +13,17 @@ interface Unhashed {
 }
 
 /** A source that is unchanged since its file was written has the hash that the index holds. */
-function hashFromOrigin(desired: Desired, index: Index): void {
+function hashFromOrigin(desired: Desired, record: IndexRecord | undefined): void {
   if (desired.content !== '' || desired.origin === noStamp) return;
-  const record = index.records.get(desired.path);
   if (record?.origin === desired.origin) desired.content = record.content;
+}
+
+/** A file that was closed to its group stays so, until a script names the group or somebody sets the mode. */
+function keepNarrowed(desired: Desired, record: IndexRecord, disk: Disk): void {
+  if (desired.indexAs !== undefined || desired.owner?.gid !== undefined || disk.at(desired.path)?.mode !== record.mode)
+    return;
+  desired.mode = withoutGroupRights(desired.mode);
+  desired.flags |= Flag.narrowed;
 }
 
 /**
@@ -26,9 +34,9 @@ export async function observe(
   tree: DesiredTree | undefined,
   index: Index,
   suspects: readonly string[],
-  context: BulkContext,
+  context: BulkContext & { readonly config?: Targets },
 ): Promise<Disk> {
-  const disk = new RealDisk(index.records, new Set(suspects));
+  const disk = new RealDisk(index.records, new Set(suspects), targetsOf(index.header, context.config));
   const unhashed: Unhashed[] = [];
   const hashFile = (path: string): void => {
     const entry = disk.at(path);
@@ -41,13 +49,16 @@ export async function observe(
   for (const desired of tree?.entries.values() ?? []) {
     if (!desired.claimant.running) continue;
     const { path, source } = desired;
-    hashFromOrigin(desired, index);
+    const record = index.records.get(path);
+    hashFromOrigin(desired, record);
+    if (record && !hasOwner(record.owner, desired.owner)) disk.lookAtOwner(path);
+    if (record && record.flags & Flag.narrowed) keepNarrowed(desired, record, disk);
     const actual = missing.has(desired.parent) ? undefined : disk.at(path);
     if (!actual && desired.type === 'directory') missing.add(desired);
     // So many files to write that the workers should boot while the plan is made.
     if (!actual && ++absent === mostFilesWithoutWorkers * 2) context.pool.warmUp();
     if (actual?.type !== 'file') continue;
-    if (actual.content === '' && !index.records.has(path)) hashFile(path);
+    if (actual.content === '' && !record) hashFile(path);
     if (source && desired.content === '') unhashed.push({ path, source, entry: desired });
   }
   await transferAll(

@@ -1,4 +1,6 @@
-import { Flag, type IndexRecord, sameMode } from '../state/records';
+import { Flag, type IndexRecord, sameAccess, sameMode } from '../state/records';
+import { plantedLinkProblem } from '../support/link-guard';
+import { hasOwner } from '../support/owners';
 import type { Desired } from '../tasks/desired-tree';
 import type { Actual } from './disk';
 import type { Draft } from './draft';
@@ -19,21 +21,35 @@ async function planExisting(
   const { path } = desired;
   const own = record?.type === 'directory' ? record : undefined;
   const created = (own?.flags ?? 0) & Flag.created;
-  if (!created && !desired.hasChosenMode) {
-    // It was there before us, so its mode is not ours to set. Only a declaration makes it worth a record.
-    if (desired.flags & Flag.declared || desired.indexAs)
-      draft.accept({ ...desired, mode: actual.mode }, actual, record);
+  const isAtomic = (desired.flags & Flag.atomic) !== 0;
+  // What was there before us takes a mode or an owner only from a declaration that is meant for it.
+  const wanted = created
+    ? desired
+    : {
+        ...desired,
+        mode: desired.hasChosenMode ? desired.mode : actual.mode,
+        owner: desired.hasChosenOwner ? desired.owner : undefined,
+      };
+  const isRightKind = isAtomic === (actual.tree !== undefined);
+  if (isRightKind && sameAccess(actual, wanted)) {
+    const isWorthRecord =
+      created || desired.hasChosenMode || wanted.owner || desired.flags & Flag.declared || desired.indexAs;
+    if (isWorthRecord) draft.accept(wanted, actual, record);
     else if (record) draft.records.set(path, undefined);
     return;
   }
-  if (sameMode(actual, desired)) return draft.accept(desired, actual, record);
-  if (own && !sameMode(actual, own)) {
+  if (own && !sameMode(actual, wanted) && !sameMode(actual, own)) {
     const outcome = await draft.input.decide({ path, kind: 'edited', actual, desired, base: undefined });
     if (outcome.action === 'refuse') return void draft.problems.push(outcome.problem);
     draft.notices.push({ path, kind: 'edited', outcome: outcome.action === 'keep' ? 'kept' : 'overwritten' });
-    if (outcome.action === 'keep') return;
+    if (outcome.action === 'keep') {
+      const indexAs = { ...own, owner: wanted.owner, flags: desired.flags | created };
+      if (!isRightKind || !hasOwner(actual.owner, wanted.owner))
+        draft.changeMode({ ...wanted, mode: actual.mode, indexAs }, actual, created);
+      return;
+    }
   }
-  draft.changeMode(desired, actual, created);
+  draft.changeMode(wanted, actual, created);
 }
 
 async function planMissing(draft: Draft, desired: Desired, record: IndexRecord | undefined): Promise<DirectoryFate> {
@@ -101,12 +117,27 @@ export async function planDirectory(
   actual: Actual | undefined,
 ): Promise<DirectoryFate> {
   const record = draft.input.records.get(desired.path);
+  if (desired.flags & Flag.atomic || actual?.tree) draft.atomic.add(desired.path);
   if (!actual) return planMissing(draft, desired, record);
   if (actual.type === 'directory') {
     await planExisting(draft, desired, actual, record);
     return 'exists';
   }
-  if (actual.type === 'link' && record?.type !== 'link' && draft.input.disk.leadsToDirectory(desired.path)) {
+  const isForeignLink = actual.type === 'link' && record?.type !== 'link';
+  const planted = isForeignLink ? draft.input.disk.plantedOn(desired.path) : undefined;
+  if (planted) {
+    draft.problems.push(plantedLinkProblem(planted));
+    return 'blocked';
+  }
+  if (isForeignLink && desired.flags & Flag.atomic) {
+    draft.problems.push({
+      code: 'NOT_ATOMIC',
+      message: `${desired.path} cannot be atomic: it is a link to ${actual.content}, which is none of its trees.`,
+      hint: 'Remove the link, or make the directory that it leads to atomic.',
+    });
+    return 'blocked';
+  }
+  if (isForeignLink && draft.input.disk.leadsToDirectory(desired.path)) {
     // The operator has put this part on another disk: the link is theirs, and is written through.
     if (record) draft.records.set(desired.path, undefined);
     return 'exists';

@@ -1,6 +1,7 @@
 import { Flag, type IndexRecord, sameContent, sameEntry, sameMode } from '../state/records';
 import { conflictSuffix } from '../state/side-files';
 import { sha256 } from '../support/hash';
+import { hasOwner, sameOwner } from '../support/owners';
 import { noStamp } from '../support/stamp';
 import type { Desired } from '../tasks/desired-tree';
 import type { Actual } from './disk';
@@ -21,11 +22,23 @@ function bring(draft: Draft, desired: Desired, actual: Actual | undefined, isEdi
   else draft.write(desired, actual, isEdited && actual !== undefined && actual.type !== 'directory');
 }
 
-/** The path stays as it is, and so does its record, but for the task that owns it. */
+/** The content stays as it is, and so does the record's. A declared mode and owner still reach the file. */
 function leave(draft: Draft, desired: Desired, actual: Actual | undefined, record: IndexRecord | undefined): void {
-  if (actual) draft.left.set(desired.path, { actual, desired });
+  const { path, owner } = desired;
   const { task } = desired.claimant;
-  if (record && record.task !== task) draft.records.set(desired.path, { ...record, task });
+  const isFile = actual?.type === 'file' && desired.type === 'file';
+  const reachesMode = isFile && desired.hasChosenMode && (!record || record.mode !== desired.mode);
+  const mode = reachesMode ? mergedMode(desired, actual, record) : (actual?.mode ?? 0);
+  const indexed =
+    isFile && record?.type === 'file'
+      ? { mode: reachesMode && mode === desired.mode ? mode : record.mode, owner }
+      : undefined;
+  const next = record && { ...record, ...indexed, task };
+  const reaches = isFile && (mode !== actual.mode || !hasOwner(actual.owner, owner));
+  if (actual) draft.left.set(path, { actual: reaches ? { ...actual, mode } : actual, desired });
+  if (reaches) draft.changeMode({ ...desired, content: actual.content, mode, indexAs: next ?? null }, actual, 0);
+  else if (next && (record.task !== task || record.mode !== next.mode || !sameOwner(record.owner, next.owner)))
+    draft.records.set(path, { ...next, stamp: noStamp });
 }
 
 /** Where the last conflict put its new version. A handler may have been told another place since. */
@@ -67,12 +80,15 @@ function putBeside(draft: Draft, desired: Desired, stem: string | undefined): st
 
 /**
  * The mode of a file that holds the operator's text, which may be a password: nobody gets to read or write it who could
- * not before. Those who can read it may be let to run it.
+ * not before, unless a script declares that mode. Those who can read it may be let to run it.
  */
 export function mergedMode(desired: Desired, actual: Actual | undefined, record: IndexRecord | undefined): number {
   if (actual?.type !== 'file' || process.platform === 'win32') return desired.mode;
   const operatorChose = record ? !sameMode(actual, record) : !(desired.flags & Flag.secret || desired.hasChosenMode);
-  return operatorChose ? actual.mode : desired.mode & (actual.mode | ((actual.mode & 0o444) >> 2));
+  const narrowest = desired.mode & (actual.mode | ((actual.mode & 0o444) >> 2));
+  const isDeclared = desired.hasChosenMode && record?.mode !== desired.mode;
+  if (operatorChose) return isDeclared ? narrowest : actual.mode;
+  return isDeclared && desired.isModeImposed ? desired.mode : narrowest;
 }
 
 function writeDecided(
@@ -118,9 +134,11 @@ export async function planLeaf(
   const { path } = desired;
   const record = draft.input.records.get(path);
   const isOurDirectory = actual?.type === 'directory' && record?.type === 'directory';
-  const kind = isOurDirectory ? undefined : driftOf(actual, record);
+  // Who owns a file is no edit for a handler to keep: the declared owner is always put back.
+  const kind = isOurDirectory ? undefined : driftOf(actual, record?.owner ? { ...record, owner: undefined } : record);
   if (desired.type === 'file' && !desired.source && !(actual && sameContent(actual, desired))) {
     if (desired.indexAs !== undefined) draft.notices.push({ path, kind: kind ?? 'edited', outcome: 'kept' });
+    else if (actual?.type === 'file') leave(draft, desired, actual, record);
     return;
   }
   const base = kind && mergeBaseOf(draft, path, record);

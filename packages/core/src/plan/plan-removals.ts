@@ -1,4 +1,4 @@
-import { Flag, type IndexRecord, sameEntry } from '../state/records';
+import { Flag, type IndexRecord, sameContent, sameMode } from '../state/records';
 import { childOf, parentOf } from '../support/paths';
 import type { Actual } from './disk';
 import type { Draft } from './draft';
@@ -101,7 +101,7 @@ export async function planRemovals(draft: Draft, adopted: Adopted): Promise<void
     if (!actual || adopted.stamps.has(actual.stamp)) continue;
     if (disk.isMountPoint(path)) keepMounted(draft, path);
     else if (draft.input.isKept?.(path)) draft.spared.add(path);
-    else if (sameEntry(actual, record)) draft.remove(path, record.task, actual);
+    else if (sameContent(actual, record) && sameMode(actual, record)) draft.remove(path, record.task, actual);
     else await planEditedObsolete(draft, path, record, actual);
   }
   planObsoleteDirectories(draft, directories, adopted);

@@ -14,6 +14,7 @@ export interface PathChange extends Change {
   readonly after: Desired | undefined;
   /** The record that staging completes with the hash and the stamp. */
   readonly record?: IndexRecord;
+  /** The content stays: only the mode, the owner, or whether a directory is atomic changes. */
   readonly modeOnly?: boolean;
   /** What it displaces exists nowhere else: a local edit or an unknown file. */
   readonly saves?: boolean;
@@ -21,10 +22,20 @@ export interface PathChange extends Change {
   readonly isBackup?: boolean;
 }
 
+/** A directory that changes whole. `nothing` stands for anything but a directory. */
+export interface Switch {
+  readonly path: string;
+  readonly from: 'nothing' | 'plain' | 'atomic';
+  readonly to: 'nothing' | 'plain' | 'atomic';
+  /** Where its link leads now. */
+  readonly tree?: string;
+}
+
 /** Plain data: `deploy plan` prints it, and apply carries it out. */
 export interface Plan {
   /** A directory comes before what is created in it. */
   readonly changes: readonly PathChange[];
+  readonly switches?: readonly Switch[];
   readonly records: RecordUpdates;
   readonly notices: readonly Notice[];
   /** The files and links that stay as they are though they differ from their records, with what is there. */

@@ -1,9 +1,10 @@
 import { accessSync, constants, readdirSync, readlinkSync, type Stats } from 'node:fs';
-import { dirname, resolve, sep } from 'node:path';
 import type { EntryType } from '../state/records';
 import { errorCode } from '../support/error';
 import { lstatIfPresent, statIfPresent } from '../support/files';
+import { joinOwners, type Owner, ownerOf } from '../support/owners';
 import { areaPrefix, childOf, isWithin, parentOf } from '../support/paths';
+import { treeBehind } from '../support/trees';
 import type { ContentSource } from '../workers/content-source';
 import type { PathChange } from './plan';
 
@@ -12,7 +13,7 @@ export interface PreviewEntry {
   readonly path: string;
   readonly type: EntryType;
   readonly mode: number;
-  readonly owner?: Pick<Stats, 'uid' | 'gid'>;
+  readonly owner?: Owner;
   readonly source?: ContentSource;
   readonly linkTarget?: string;
 }
@@ -54,7 +55,7 @@ export function previewEntries(changes: readonly PathChange[], scope: PreviewSco
   const lookAt = (path: string): Stats | undefined => {
     const stats = lstatIfPresent(path);
     if (!stats?.isSymbolicLink()) return stats;
-    const isOwnTree = resolve(dirname(path), readlinkSync(path)).includes(sep + areaPrefix);
+    const isOwnTree = treeBehind(path) !== undefined;
     const isDirectory = isOwnTree || (!planned.has(path) && (roots.includes(path) || changing.has(path)));
     return isDirectory ? statIfPresent(path) : stats;
   };
@@ -67,7 +68,7 @@ export function previewEntries(changes: readonly PathChange[], scope: PreviewSco
     const type = wanted?.type ?? typeOf(found) ?? (changing.has(path) ? 'directory' : undefined);
     if (!type || (type !== 'directory' && isExcluded(path))) return;
     const mode = wanted?.mode ?? (found?.mode ?? 0o755) & 0o7777;
-    const entry = { path, type, mode, owner: found && { uid: found.uid, gid: found.gid } };
+    const entry = { path, type, mode, owner: joinOwners(wanted?.owner, found && ownerOf(found)) };
     if (type === 'link') {
       entries.push({ ...entry, linkTarget: wanted?.content ?? readlinkSync(path) });
     } else if (type === 'file') {

@@ -5,10 +5,12 @@ import type { Disk } from '../plan/disk';
 import { Handlers } from '../plan/handlers';
 import { observe } from '../plan/observe';
 import { inspectResource } from '../plan/plan-resources';
-import { Flag, type Index, type IndexRecord, sameEntry } from '../state/records';
+import { Flag, type Index, type IndexRecord, sameEntry, targetsOf } from '../state/records';
 import { errorCode } from '../support/error';
 import { lstatIfPresent } from '../support/files';
 import { throwIfInterrupted } from '../support/interruption';
+import { LinkGuard } from '../support/link-guard';
+import { hasOwner } from '../support/owners';
 import { areaPrefix, childOf, isWithin, parentOf, printablePath } from '../support/paths';
 import { writeAtomically } from '../support/write-atomically';
 import { resourceTypesOf } from '../tasks/collect-desired';
@@ -48,15 +50,21 @@ export function formatListing(resources: readonly ListedResource[], all: boolean
   return (all ? resources : resources.filter(({ state }) => state !== 'ok')).map(listingLine).join('\n');
 }
 
-function stateOf(path: string, record: IndexRecord, disk: Disk, { header }: Index): ListedResource['state'] {
+export function stateOf(
+  path: string,
+  record: IndexRecord,
+  disk: Disk,
+  { header }: Index,
+): 'ok' | 'missing' | 'type-changed' | 'modified' {
   const actual = disk.at(path);
   if (actual === record) return 'ok';
   if (!actual) return 'missing';
+  if (record.flags & Flag.atomic && !actual.tree) return 'type-changed';
   if (record.type === 'directory' && actual.type === 'link' && disk.leadsToDirectory(path)) return 'ok';
   if (actual.type !== record.type) return 'type-changed';
   const isForeignTarget =
     !(record.flags & Flag.created) && (path === header?.localDirectory || path === header?.shareDirectory);
-  return isForeignTarget || sameEntry(actual, record) ? 'ok' : 'modified';
+  return (isForeignTarget && hasOwner(actual.owner, record.owner)) || sameEntry(actual, record) ? 'ok' : 'modified';
 }
 
 function childrenOf(directory: string): Dirent[] {
@@ -70,7 +78,8 @@ function childrenOf(directory: string): Dirent[] {
 
 /** What else is in the directories that hold our files. Only beneath our own directories does the search go on down. */
 function findUnknown({ header, records }: Index): ListedResource[] {
-  const targets = header ? [header.localDirectory, header.shareDirectory] : [];
+  const targets = targetsOf(header);
+  const guard = new LinkGuard(targets);
   const searched = new Set<string>();
   for (const [path, { type }] of records) {
     let directory = type === 'directory' ? path : parentOf(path);
@@ -84,7 +93,7 @@ function findUnknown({ header, records }: Index): ListedResource[] {
   }
   const unknown: ListedResource[] = [];
   const search = (directory: string, goesDown: boolean): void => {
-    for (const child of childrenOf(directory)) {
+    for (const child of guard.plantedOn(directory) ? [] : childrenOf(directory)) {
       const path = childOf(directory, child.name);
       if (records.has(path) || searched.has(path) || child.name.startsWith(areaPrefix)) continue;
       const type = child.isDirectory() ? 'directory' : child.isSymbolicLink() ? 'link' : 'file';

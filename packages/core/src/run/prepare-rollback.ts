@@ -8,7 +8,7 @@ import { readDisplaced } from '../state/displaced';
 import type { HistoryEntry } from '../state/history';
 import { chainOf, isDeployment, isRepair, runsAfter, standingRun, withRepairs } from '../state/history-chain';
 import { readPending } from '../state/pending';
-import type { IndexHeader } from '../state/records';
+import { type IndexHeader, targetsOf } from '../state/records';
 import { StowlineError } from '../support/error';
 import { isWithin, printablePath } from '../support/paths';
 import { problemsOf } from '../support/problems-of';
@@ -126,7 +126,7 @@ export async function prepareRollback(
   let unrestored: string[] = [];
   const plan = async (suspects: readonly string[]): Promise<Plan> => {
     const looked = suspects.filter((path) => !spared.has(path));
-    const disk = new RealDisk(index.records, new Set(looked));
+    const disk = new RealDisk(index.records, new Set(looked), targetsOf(current));
     const earlier = await earlierState({
       undone,
       index,

@@ -5,7 +5,7 @@ import type { Preview, PreviewOptions } from '../api/steps';
 import { compileSelection } from '../formats/selection';
 import type { Plan } from '../plan/plan';
 import { type PreviewEntry, previewEntries } from '../plan/preview-entries';
-import type { IndexHeader } from '../state/records';
+import type { Targets } from '../state/records';
 import { errorCode, StowlineError } from '../support/error';
 import { lstatIfPresent, namesIn, removeTree, unlessMissing } from '../support/files';
 import { stopIfInterrupted } from '../support/interruption';
@@ -13,8 +13,6 @@ import { isWithin, printablePath } from '../support/paths';
 import { sizeOf } from '../workers/content-source';
 import { transferAll } from '../workers/transfer-all';
 import type { Session } from './session';
-
-type Targets = Pick<IndexHeader, 'localDirectory' | 'shareDirectory'>;
 
 const prefix = 'stowline-preview-';
 const filesBetweenPauses = 500;
@@ -86,7 +84,7 @@ async function write(
   );
   for (const { path, type, mode, owner } of entries.toReversed()) {
     unlessMissing(() => {
-      if (owner && process.getuid?.() === 0) fs.lchownSync(pathOf(path), owner.uid, owner.gid);
+      if (owner && process.getuid?.() === 0) fs.lchownSync(pathOf(path), owner.uid ?? -1, owner.gid ?? -1);
       if (type !== 'link') fs.chmodSync(pathOf(path), mode);
     });
   }

@@ -82,6 +82,7 @@ export function prepareRestore(session: Session, state: OpenState, files: readon
     const record = index.records.get(path);
     const desired = tree.leaf(path, was.type, was.mode, { task: record?.task ?? ':deploy', running: true });
     Object.assign(desired, { content: was.content, source: sourceOf(saved), indexAs: record ?? null });
+    Object.assign(desired, { owner: record?.owner, former: { file: saved.file, owner: was.owner } });
   }
   keepIndexedDirectories(tree, index);
   return {

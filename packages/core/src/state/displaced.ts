@@ -58,7 +58,14 @@ export function encodeDisplaced(head: DisplacedHead, paths: Iterable<DisplacedPa
     for (const { path, action, record, was, saved, shipped } of paths) {
       if (record) records.push([path, record]);
       if (was && was !== record)
-        line.found[line.touched.length] = { type: was.type, content: was.content, mode: was.mode, saved, shipped };
+        line.found[line.touched.length] = {
+          type: was.type,
+          content: was.content,
+          mode: was.mode,
+          owner: was.owner,
+          saved,
+          shipped,
+        };
       line.touched.push(path);
       line.actions += action?.[0] ?? '-';
       if (line.touched.length < mostRowsPerLine) continue;

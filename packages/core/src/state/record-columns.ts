@@ -1,3 +1,4 @@
+import { decodeOwner, encodeOwner, type Owner } from '../support/owners';
 import { noStamp } from '../support/stamp';
 import type { EntryType, IndexRecord } from './records';
 import type { Relocate } from './relocate';
@@ -15,6 +16,8 @@ export interface RecordColumns {
   readonly stamps: number[];
   readonly origins: number[];
   readonly flags: number[];
+  /** As `uid:gid`, as far as they are declared. It ends with the last path that has one. */
+  owners?: string[];
 }
 
 /** Bounds the memory that one line takes. */
@@ -56,6 +59,10 @@ export function* toColumns(records: Iterable<readonly [string, IndexRecord]>): G
     line.stamps.push(record.stamp);
     line.origins.push(record.origin);
     line.flags.push(record.flags);
+    if (!record.owner) continue;
+    line.owners ??= [];
+    while (line.owners.length < line.paths.length - 1) line.owners.push('');
+    line.owners.push(encodeOwner(record.owner));
   }
   yield* filled();
 }
@@ -65,7 +72,10 @@ export function addColumns(
   line: RecordColumns,
   relocate: Relocate | undefined,
 ): void {
-  const { task, types, paths, contents, modes, stamps, origins, flags } = line;
+  const { task, types, paths, contents, modes, stamps, origins, flags, owners } = line;
+  const decoded = new Map<string | undefined, Owner | undefined>(
+    [...new Set(owners)].map((text) => [text, decodeOwner(text)]),
+  );
   for (let row = 0; row < paths.length; row++) {
     const path = paths[row] as string;
     records.set(relocate ? relocate(path) : path, {
@@ -76,6 +86,7 @@ export function addColumns(
       stamp: stamps[row] as number,
       origin: origins[row] as number,
       flags: flags[row] as number,
+      owner: owners && decoded.get(owners[row]),
     });
   }
 }

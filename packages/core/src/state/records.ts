@@ -1,6 +1,7 @@
 import type { ModuleId } from '../api/modules';
 import type { Resource } from '../api/resource-type';
 import { setGroupId } from '../support/modes';
+import { hasOwner, type Owner } from '../support/owners';
 import type { StateLines } from './state-lines';
 
 export type EntryType = 'file' | 'directory' | 'link';
@@ -11,6 +12,8 @@ export interface Entry<Type = EntryType> {
   /** A file's SHA-256, or a link's target. Empty for a directory, and for a file that has not been read. */
   content: string;
   mode: number;
+  /** Of what is there, all of it. Of what should be or was written, only what a script declared. */
+  owner?: Owner;
 }
 
 /** What we last wrote at a path. */
@@ -32,6 +35,10 @@ export const Flag = {
   secret: 4,
   /** A copy of what was shipped is kept, to merge from. */
   base: 8,
+  /** A directory that is a link to a tree, so that all beneath it changes at once. */
+  atomic: 16,
+  /** A file that lost its group's rights, as it could not keep its group or its ACL. */
+  narrowed: 32,
 } as const;
 
 export function sameMode(actual: Entry<string>, wanted: Entry): boolean {
@@ -48,8 +55,12 @@ export function sameContent(actual: Entry<string>, wanted: Entry): boolean {
   );
 }
 
+export function sameAccess(actual: Entry<string>, wanted: Entry): boolean {
+  return sameMode(actual, wanted) && hasOwner(actual.owner, wanted.owner);
+}
+
 export function sameEntry(actual: Entry<string>, wanted: Entry): boolean {
-  return sameContent(actual, wanted) && sameMode(actual, wanted);
+  return sameContent(actual, wanted) && sameAccess(actual, wanted);
 }
 
 export interface StoredResource extends Resource<unknown> {
@@ -110,6 +121,12 @@ export interface IndexHeader extends Anchor {
   /** The modification handlers, under the name that the format gives them. */
   readonly guards: readonly StoredHandler[];
   readonly resources: readonly StoredResource[];
+}
+
+export type Targets = Pick<IndexHeader, 'localDirectory' | 'shareDirectory'>;
+
+export function targetsOf(...all: (Targets | undefined)[]): string[] {
+  return all.flatMap((one) => (one ? [one.localDirectory, one.shareDirectory] : []));
 }
 
 /** The records of an index as they are in its file. */

@@ -2,6 +2,7 @@ import type { Declared } from '../scripts/script-location';
 import type { Entry, EntryType, IndexRecord } from '../state/records';
 import type { Problem } from '../support/error';
 import { defaultDirectoryMode } from '../support/modes';
+import type { Owner } from '../support/owners';
 import { parentOf, printablePath } from '../support/paths';
 import { noStamp } from '../support/stamp';
 import type { ContentSource } from '../workers/content-source';
@@ -35,6 +36,12 @@ export interface Desired extends Entry {
   innerFiles?: readonly string[];
   /** A script chose the mode, so it holds for a directory that we did not make, and over a secret's 0600. */
   hasChosenMode: boolean;
+  /** A permission chose the mode, so it holds for a file with the operator's text too, even where it opens it. */
+  isModeImposed?: boolean;
+  /** A permission chose the owner, so it holds for a directory that we did not make. */
+  hasChosenOwner?: boolean;
+  /** For what comes back or is a copy: the original, whose owner and attributes it takes where that is allowed. */
+  former?: { readonly file?: string; readonly owner?: Owner };
   /** What the index is to say in place of this entry; `null` for nothing. For putting back an earlier state. */
   indexAs: IndexRecord | null | undefined;
 }

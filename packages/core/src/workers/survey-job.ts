@@ -4,6 +4,7 @@ import type { StoredIndex } from '../state/records';
 import { relocationOf } from '../state/relocate';
 import { lineCount, parseLine } from '../state/state-lines';
 import { sha256 } from '../support/hash';
+import { decodeOwner, hasOwner } from '../support/owners';
 import { stampOf } from '../support/stamp';
 
 export interface Survey extends StoredIndex {
@@ -34,7 +35,7 @@ function hasContent(path: string, stamp: number | undefined, content: string | u
 
 function isAsRecorded(
   path: string,
-  { types, stamps, modes, contents }: RecordColumns,
+  { types, stamps, modes, contents, owners }: RecordColumns,
   row: number,
   verify: boolean,
 ): boolean {
@@ -43,7 +44,7 @@ function isAsRecorded(
     const stats = fs.lstatSync(path, mayBeMissing);
     if (!stats) return false;
     return types[row] === 'd'
-      ? stats.isDirectory() && (stats.mode & 0o7777) === modes[row]
+      ? stats.isDirectory() && (stats.mode & 0o7777) === modes[row] && hasOwner(stats, decodeOwner(owners?.[row]))
       : stampOf(stats) === stamps[row];
   } catch {
     // Whoever looks closer reports the cause.
