@@ -1,9 +1,9 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { chmodSync, chownSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { checkout, needs } from '../support/requirements';
+import { needs } from '../support/requirements';
 import { temporaryDirectory } from '../support/temporary';
+import { handOver, nobody } from './other-user';
 import {
   afterIndex,
   beforeIndex,
@@ -11,7 +11,6 @@ import {
   crash,
   deployAll,
   errorsOf,
-  faultEnvironment,
   firstRelease,
   installation,
   litterIn,
@@ -124,28 +123,6 @@ const canMount = spawnSync('unshare', ['-m', 'mount', '-t', 'tmpfs', 'tmpfs', te
 });
 
 needs('root').describe('as a user who is not root', () => {
-  const nobody = 65534;
-  let tool;
-  beforeAll(() => {
-    // The checkout may be closed to that user.
-    tool = temporaryDirectory();
-    execFileSync('cp', ['-R', join(checkout, 'dist'), join(__dirname, 'faults.cjs'), tool]);
-    execFileSync('chmod', ['-R', 'a+rX', tool]);
-  });
-
-  function handOver(box) {
-    execFileSync('chown', ['-hR', `${nobody}:${nobody}`, box.directory]);
-    return (args, fault = {}) => {
-      const env = {
-        PATH: process.env.PATH,
-        STOWLINE_HOME: box.path('.stowline'),
-        ...faultEnvironment(fault, join(tool, 'faults.cjs')),
-      };
-      const options = { cwd: box.directory, uid: nobody, gid: nobody, env, encoding: 'utf8' };
-      return spawnSync(process.execPath, [join(tool, 'dist/deploy.js'), ...args], options);
-    };
-  }
-
   test('read-only directories and files go through install, crash, upgrade, rollback and undeploy', () => {
     const closed = (files) =>
       Object.fromEntries(

@@ -1,11 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readHistory } from '@stowline/core/state/history';
 import { readIndex } from '@stowline/core/state/index-file';
 import { sandbox, under } from '../support/scenario';
 import { temporaryDirectory } from '../support/temporary';
+import { throughLinks } from './trees';
 
 /** One cache for a test file, so that each config is compiled once. */
 const home = temporaryDirectory();
@@ -104,7 +105,7 @@ export async function untilExists(file) {
 /** What a run must not leave: staging folders, its journal, temporary files and its lock. */
 export function litterIn(box) {
   return readdirSync(box.directory, { recursive: true }).filter((path) =>
-    /(^|\/)(\.stowline-[^/]*|run|lock,.*|leftover-.*|.*\.tmp)$/.test(path),
+    /(^|\/)(\.stowline-(?!tree-)[^/]*|run|lock,.*|leftover-.*|.*\.tmp)$/.test(path),
   );
 }
 
@@ -113,11 +114,15 @@ export function stateOf(box) {
   const stateDirectory = box.path('.deploy');
   const { records } = readIndex({ installationDirectory: box.directory, stateDirectory });
   return {
-    tree: box.exists('out') ? box.tree('out', { modes: true }) : null,
+    tree: box.exists('out') ? throughLinks(box.tree('out', { modes: true })) : null,
+    owners: [...records.keys()]
+      .sort()
+      .map((path) => statSync(path, { throwIfNoEntry: false }))
+      .map((stats) => `${stats?.uid}:${stats?.gid}`),
     index: Object.fromEntries(
-      [...records].map(([path, { type, content, mode, task, flags }]) => [
+      [...records].map(([path, { type, content, mode, task, flags, owner }]) => [
         relative(box.directory, path),
-        { type, content, mode, task, flags },
+        { type, content, mode, task, flags, owner },
       ]),
     ),
     history: readHistory(stateDirectory).map(({ id, command, counts, saved, outcome, directory }) => ({
@@ -126,7 +131,7 @@ export function stateOf(box) {
       counts,
       saved,
       outcome,
-      kept: Object.entries(box.tree(directory)).filter(([name]) => name.startsWith('files-')),
+      kept: Object.entries(throughLinks(box.tree(directory))).filter(([name]) => name.startsWith('files-')),
     })),
   };
 }

@@ -32,6 +32,10 @@ export interface FileSetOptions extends Selection {
   readonly place?: (path: string, type: 'file' | 'directory' | 'link') => Placement | null | undefined;
   /** The mode of its files. */
   readonly mode?: Mode;
+  /** The user, by name or number, of its files and of the directories that are made for them from `into` down. */
+  readonly owner?: string | number;
+  /** Their group, by name or number. */
+  readonly group?: string | number;
   /** Wins over other file sets at the same path: for overlays and fixes. */
   readonly replaces?: boolean;
   /** Among file sets that replace, this one wins over those of these projects, such as `':fix1'`. */
@@ -73,7 +77,15 @@ export interface FileSets extends Declarations {
 }
 
 export interface Directories extends Declarations {
-  add(name: string, options: { readonly path: string; readonly mode?: Mode }): void;
+  add(
+    name: string,
+    options: {
+      readonly path: string;
+      readonly mode?: Mode;
+      /** All beneath it goes live by one rename of a link, and back the same way. The previous tree stays beside it. */
+      readonly atomic?: boolean;
+    },
+  ): void;
 }
 
 export interface Links extends Declarations {
@@ -82,8 +94,19 @@ export interface Links extends Declarations {
 }
 
 export interface Permissions extends Declarations {
-  /** Covers the path and what is deployed beneath it. The longest matching path wins. */
-  add(name: string, options: { readonly path: string; readonly mode: Mode }): void;
+  /** Covers the path and what is deployed beneath it. For each of mode, owner and group, the longest matching path wins. */
+  add(
+    name: string,
+    options: {
+      readonly path: string;
+      /** May be left out where an owner or a group is given. */
+      readonly mode?: Mode;
+      /** A user's name or number. Giving files to another user takes root. */
+      readonly owner?: string | number;
+      /** A group's name or number. */
+      readonly group?: string | number;
+    },
+  ): void;
 }
 
 export interface HandlerOptions extends DestinationSelection {

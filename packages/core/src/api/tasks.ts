@@ -8,6 +8,10 @@ export interface Change {
   readonly task: string;
   /** `file`, `directory`, `link`, or the name of a plugin's resource type. */
   readonly type: string;
+  /** The declared owner that the path gets: `shop:www`, `shop` or `:www`. */
+  readonly owner?: string;
+  /** Set when a directory becomes atomic, or plain again. */
+  readonly layout?: 'atomic' | 'plain';
 }
 
 export interface TaskContext extends Site {

@@ -5,7 +5,7 @@ import { secretsOfEdit } from '../plan/diff-secrets';
 import { type Actual, RealDisk } from '../plan/disk';
 import { compareWithIndex, type Listing } from '../run/listing';
 import type { Session } from '../run/session';
-import { Flag, type Index, type IndexRecord, sameContent } from '../state/records';
+import { Flag, type Index, type IndexRecord, sameContent, targetsOf } from '../state/records';
 import { conflictedFileOf } from '../state/side-files';
 import { errorCode, StowlineError } from '../support/error';
 import { lstatIfPresent } from '../support/files';
@@ -64,7 +64,7 @@ export class EditDiffs {
 
   async of({ path, record }: Drift, mostEdits?: number): Promise<string> {
     try {
-      const disk = new RealDisk(new Map(), new Set());
+      const disk = new RealDisk(new Map(), new Set(), targetsOf(this.index.header));
       const actual = (disk.at(path)?.size ?? 0) > largestDiffedFile ? disk.at(path) : disk.hashed(path);
       const isSame = record.type !== 'file' || (actual && sameContent(actual, record));
       const hunks = isSame ? [] : await this.hunks(path, record, actual, mostEdits);

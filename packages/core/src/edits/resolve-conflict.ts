@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { RealDisk } from '../plan/disk';
 import { Draft } from '../plan/draft';
 import { formerBases } from '../plan/former-bases';
+import { finishPlan } from '../plan/make-plan';
 import type { Plan } from '../plan/plan';
 import { mergedMode } from '../plan/plan-leaf';
 import { evaluateInstalled, withEvaluated } from '../run/evaluate';
@@ -11,7 +12,7 @@ import { prepareDeploy } from '../run/prepare-deploy';
 import type { RunResult } from '../run/run-result';
 import type { Session } from '../run/session';
 import { MergeBases } from '../state/merge-bases';
-import { Flag, type IndexHeader, type IndexRecord, sameEntry } from '../state/records';
+import { Flag, type IndexHeader, type IndexRecord, sameEntry, targetsOf } from '../state/records';
 import { conflictedFileOf } from '../state/side-files';
 import { StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
@@ -113,7 +114,7 @@ async function mergedByTool(
 /** The index takes the new version for the one that was deployed, so later merges start from it. */
 function planOf({ index }: OpenState, { path, other, record }: Conflict, bytes: Uint8Array | undefined): Plan {
   const { records } = index;
-  const disk = new RealDisk(new Map(), new Set());
+  const disk = new RealDisk(new Map(), new Set(), targetsOf(index.header));
   const decide = async (): Promise<{ action: 'keep' }> => ({ action: 'keep' });
   const draft = new Draft({
     desired: new Map(),
@@ -124,7 +125,7 @@ function planOf({ index }: OpenState, { path, other, record }: Conflict, bytes: 
     purgeUnknownFiles: false,
   });
   const shipped = newDesired(path, undefined, 'file', record.mode, { task: record.task, running: true });
-  Object.assign(shipped, { content: record.content, flags: record.flags });
+  Object.assign(shipped, { content: record.content, flags: record.flags, owner: record.owner });
   const actual = disk.hashed(path);
   if (actual?.type !== 'file') {
     const hint = "Run 'deploy deploy', which asks its handler what to do.";
@@ -143,8 +144,7 @@ function planOf({ index }: OpenState, { path, other, record }: Conflict, bytes: 
     draft.remove(other, record.task, side, side.content !== record.content);
     draft.records.set(other, undefined);
   }
-  const { changes, notices, left } = draft;
-  return { changes, notices, left, records: draft.records };
+  return finishPlan(draft);
 }
 
 /** A run of its own, under the lock and in the history. Where the file changes, it has a deploy's restarts and checks. */

@@ -13,9 +13,11 @@ import { StowlineError } from '../support/error';
 import { lstatIfPresent, realPathOf } from '../support/files';
 import { sha256 } from '../support/hash';
 import { formatMode } from '../support/modes';
+import { describeOwner, sameOwner } from '../support/owners';
 import { isWithin, printablePath } from '../support/paths';
 import { problemsOf } from '../support/problems-of';
 import { suggest } from '../support/suggest';
+import { withoutTrees } from '../support/trees';
 import { resourceTypesOf } from '../tasks/collect-desired';
 import { deployTask } from '../tasks/define-tasks';
 import type { Desired } from '../tasks/desired-tree';
@@ -50,7 +52,7 @@ function openInquiry(session: Session, given: string): Inquiry {
 /** The path as Stowline spells it: it may have been reached through a link, or be relative to a target. */
 function choosePath({ session, index, given }: Inquiry, isDesired?: (path: string) => boolean): string {
   const path = resolve(session.options.workingDirectory, given);
-  const real = join(realPathOf(dirname(path)), basename(path));
+  const real = withoutTrees(join(realPathOf(dirname(path)), basename(path)));
   const targets = [session.config, index.header].flatMap((own) =>
     own ? [own.localDirectory, own.shareDirectory] : [],
   );
@@ -58,7 +60,7 @@ function choosePath({ session, index, given }: Inquiry, isDesired?: (path: strin
     path,
     real,
     ...targets.flatMap((target) => {
-      const realTarget = realPathOf(target);
+      const realTarget = withoutTrees(realPathOf(target));
       return isWithin(realTarget, real) ? [join(target, relative(realTarget, real))] : [];
     }),
     ...(lstatIfPresent(path) ? [] : targets.map((target) => resolve(target, given))),
@@ -66,11 +68,11 @@ function choosePath({ session, index, given }: Inquiry, isDesired?: (path: strin
   return candidates.find((candidate) => index.records.has(candidate) || isDesired?.(candidate)) ?? path;
 }
 
-function differs({ type, content, source, mode, claimant }: Desired, record: IndexRecord): boolean {
+function differs({ type, content, source, mode, owner, claimant }: Desired, record: IndexRecord): boolean {
   if (type !== record.type) return true;
   // Whether a directory's mode is ours to set is the planner's to say, and a `refreshKey` file always differs.
   if (type === 'directory' || claimant.refreshKey !== undefined) return false;
-  if (mode !== record.mode) return true;
+  if (mode !== record.mode || !sameOwner(owner, record.owner)) return true;
   return (content === '' && source ? sha256(readSource(source)) : content) !== record.content;
 }
 
@@ -102,6 +104,10 @@ function explainEntry(path: string, inquiry: Inquiry): Omit<Explanation, 'basis'
     path,
     type,
     state: record ? stateOnDisk(path, record, index) : lstatIfPresent(path) ? 'pre-existing' : 'not-deployed',
+    owner: entry.owner && describeOwner(entry.owner),
+    atomic: [...(scripts?.tree.entries ?? index.records)].find(
+      ([top, { flags }]) => flags & Flag.atomic && isWithin(top, path),
+    )?.[0],
     linkTarget: type === 'link' ? entry.content : undefined,
     secret: (entry.flags & Flag.secret) !== 0 || undefined,
     handler: type === 'directory' ? undefined : handlerAt(path, !desired, handlers, plugins),

@@ -64,6 +64,10 @@ export interface Explanation extends Partial<Claim> {
   readonly secret?: boolean;
   readonly filters?: readonly FilterOutcome[];
   readonly mode?: ModeOrigin;
+  /** As far as it is declared: `shop:www`, `shop` or `:www`. */
+  readonly owner?: string;
+  /** The atomic directory that it is, or goes live with. */
+  readonly atomic?: string;
   readonly handler?: HandlerInfo;
   readonly replaces?: readonly Claim[];
   /** For a directory: how many files and links each task has beneath it. */

@@ -5,21 +5,17 @@ import { isModuleNotation } from '../model/configure';
 import { rootPath } from '../model/task-names';
 import { RealDisk } from '../plan/disk';
 import type { Handlers } from '../plan/handlers';
-import { type Entry, Flag, type Index, type IndexHeader, type IndexRecord, sameEntry } from '../state/records';
+import { stateOf } from '../run/listing';
+import { type Entry, type Index, type IndexHeader, type IndexRecord, targetsOf } from '../state/records';
 import { isStowlineError } from '../support/error';
 import { isWithin } from '../support/paths';
 import type { Explanation, HandlerInfo } from './explanation';
 
 /** Reads the file, whatever its stamp says. */
-export function stateOnDisk(path: string, record: IndexRecord, { header }: Index): Explanation['state'] {
-  const disk = new RealDisk(new Map(), new Set());
-  const actual = disk.hashed(path);
-  if (!actual) return 'missing';
-  if (record.type === 'directory' && actual.type === 'link' && disk.leadsToDirectory(path)) return 'ok';
-  if (actual.type !== record.type) return 'type-changed';
-  const isOperatorsOwn =
-    [header?.localDirectory, header?.shareDirectory].includes(path) && !(record.flags & Flag.created);
-  return isOperatorsOwn || sameEntry(actual, record) ? 'ok' : 'modified';
+export function stateOnDisk(path: string, record: IndexRecord, index: Index): Explanation['state'] {
+  const disk = new RealDisk(new Map(), new Set(), targetsOf(index.header));
+  disk.hashed(path);
+  return stateOf(path, record, disk, index);
 }
 
 /** The index lists modules and not their projects, so this follows the rule by which projects are named. */

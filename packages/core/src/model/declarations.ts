@@ -19,9 +19,16 @@ export interface Declaration {
   readonly order: number;
 }
 
+/** Accounts by name or number. */
+export interface Ownership {
+  readonly owner?: string | number;
+  readonly group?: string | number;
+}
+
 /** All paths in declarations are absolute. */
 export interface FileSetSpec {
-  options: Omit<FileSetOptions, 'from' | 'into' | 'mode'>;
+  options: Omit<FileSetOptions, 'from' | 'into' | 'mode' | 'owner' | 'group'>;
+  ownership: Ownership;
   sources: Source[];
   into: string;
   mode: number | undefined;
@@ -30,6 +37,7 @@ export interface FileSetSpec {
 export interface DirectorySpec {
   readonly path: string;
   readonly mode: number | undefined;
+  readonly atomic: boolean;
 }
 
 export interface LinkSpec {
@@ -37,9 +45,9 @@ export interface LinkSpec {
   readonly target: string;
 }
 
-export interface PermissionSpec {
+export interface PermissionSpec extends Ownership {
   readonly path: string;
-  readonly mode: number;
+  readonly mode: number | undefined;
 }
 
 export interface FilterSpec {

@@ -7,6 +7,7 @@ import type { ProjectDeclarations } from './declarations';
 import { destinationOf, selectionKinds } from './destination';
 import { createFileSets, type PathBases } from './file-sets';
 import { createFilters } from './filters-dsl';
+import { checkedOwnership } from './ownership';
 import { taskPath } from './task-names';
 
 const handlerKinds = {
@@ -70,9 +71,9 @@ export function createDeployment(project: string, declarations: ProjectDeclarati
     modification: createHandlers(declarations, bases),
     directories: directories.container<Pick<Deployment['directories'], 'add'>>({
       add(name, options): void {
-        checkOptions(`the directory '${name}'`, options, { path: 'string!', mode: 'number|string' });
+        checkOptions(`the directory '${name}'`, options, { path: 'string!', mode: 'number|string', atomic: 'boolean' });
         const mode = options.mode === undefined ? undefined : parseMode(options.mode);
-        directories.add(name, { path: bases.target.local(options.path), mode });
+        directories.add(name, { path: bases.target.local(options.path), mode, atomic: options.atomic ?? false });
       },
     }),
     links: links.container<Pick<Deployment['links'], 'add'>>({
@@ -87,8 +88,16 @@ export function createDeployment(project: string, declarations: ProjectDeclarati
     }),
     permissions: permissions.container<Pick<Deployment['permissions'], 'add'>>({
       add(name, options): void {
-        checkOptions(`the permission '${name}'`, options, { path: 'string!', mode: 'number|string!' });
-        permissions.add(name, { path: bases.target.local(options.path), mode: parseMode(options.mode) });
+        const [what, account] = [`the permission '${name}'`, 'number|string'];
+        const namesOwner = (options?.owner ?? options?.group) !== undefined;
+        checkOptions(what, options, {
+          path: 'string!',
+          mode: namesOwner ? 'number|string' : 'number|string!',
+          owner: account,
+          group: account,
+        });
+        const mode = options.mode === undefined ? undefined : parseMode(options.mode);
+        permissions.add(name, { path: bases.target.local(options.path), mode, ...checkedOwnership(what, options) });
       },
     }),
     resources: resources.container({

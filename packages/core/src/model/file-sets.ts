@@ -8,6 +8,7 @@ import { StowlineError } from '../support/error';
 import { parseMode } from '../support/modes';
 import { checkedArchive, checkedDownload, checkedPath } from './checked-sources';
 import type { Declaration, DeclarationList, FileSetSpec } from './declarations';
+import { checkedOwnership } from './ownership';
 
 export const patternKinds = 'string|function|array';
 
@@ -20,6 +21,8 @@ const fileSetKinds: OptionKinds<FileSetOptions> = {
   rename: 'object|function',
   place: 'function',
   mode: 'number|string',
+  owner: 'number|string',
+  group: 'number|string',
   replaces: 'boolean',
   winsOver: 'array',
   fallback: 'boolean',
@@ -87,7 +90,8 @@ function fileSetHandle(spec: Declaration & FileSetSpec, bases: PathBases): FileS
     set(options): FileSet {
       checkOptions(`the file set '${spec.name}'`, options, fileSetKinds);
       checkPatterns(options);
-      const { from, into, mode, ...rest } = options;
+      const { from, into, mode, owner, group, ...rest } = options;
+      spec.ownership = { ...spec.ownership, ...checkedOwnership(`the file set '${spec.name}'`, { owner, group }) };
       if (from !== undefined) spec.sources = [from].flat().map((one) => absoluteSource(one, bases));
       if (into !== undefined) spec.into = bases.target.local(into);
       if (mode !== undefined) spec.mode = parseMode(mode);
@@ -101,7 +105,13 @@ function fileSetHandle(spec: Declaration & FileSetSpec, bases: PathBases): FileS
 export function createFileSets(list: DeclarationList<FileSetSpec>, bases: PathBases): FileSets {
   return list.container({
     add(name: string, options: FileSetOptions): FileSet {
-      const spec = list.add(name, { options: {}, sources: [], into: bases.target.localDirectory, mode: undefined });
+      const spec = list.add(name, {
+        options: {},
+        ownership: {},
+        sources: [],
+        into: bases.target.localDirectory,
+        mode: undefined,
+      });
       const handle = fileSetHandle(spec, bases).set(options);
       if (options.from !== undefined || options.content !== undefined) return handle;
       throw new StowlineError({

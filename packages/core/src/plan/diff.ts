@@ -3,6 +3,7 @@ import { structuredPatch } from 'diff';
 import { decodeText, isBinary } from '../formats/text';
 import type { Entry, Index } from '../state/records';
 import { formatMode } from '../support/modes';
+import { describeOwner, hasOwner, partsOf } from '../support/owners';
 import { printablePath } from '../support/paths';
 import { redact } from '../support/secrets';
 import { type ContentSource, readSource, sizeOf } from '../workers/content-source';
@@ -59,6 +60,10 @@ export function diffHead(path: string, before: Entry<string> | undefined, after:
         : `mode ${formatMode(after.mode)}`,
     );
   }
+  // One side knows all of an owner and the other only what is declared, so just the parts that both have are compared.
+  const [from, to] = [partsOf(before?.owner, after?.owner), before?.owner && partsOf(after?.owner, before.owner)];
+  if (from && to && !hasOwner(from, to)) lines.push(`owner ${describeOwner(from)} -> ${describeOwner(to)}`);
+  if (!before && after?.owner) lines.push(`owner ${describeOwner(after.owner)}`);
   if (before?.type === 'link') lines.push(`-link to ${printablePath(before.content)}`);
   if (after?.type === 'link') lines.push(`+link to ${printablePath(after.content)}`);
   return lines;

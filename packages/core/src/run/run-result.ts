@@ -20,9 +20,9 @@ export function reportOf(result: RunResult, diffs?: ReadonlyMap<Change, string>)
   const { command, dryRun, graph, index, changes, ...rest } = result;
   return {
     changes: changes.map((change) => {
-      const { action, path, task, type } = change;
+      const { action, path, task, type, owner, layout } = change;
       const innerFiles = 'after' in change ? change.after?.innerFiles : undefined;
-      return { action, path, task, type, innerFiles, diff: diffs?.get(change) };
+      return { action, path, task, type, owner, layout, innerFiles, diff: diffs?.get(change) };
     }),
     ...rest,
   };

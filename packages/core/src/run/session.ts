@@ -15,6 +15,7 @@ import { type Problem, StowlineError } from '../support/error';
 import { realPathOf } from '../support/files';
 import { GivenProperties } from '../support/given-properties';
 import { forgetMounts } from '../support/mounts';
+import { forgetAccounts } from '../support/owners';
 import { problemsOf } from '../support/problems-of';
 import type { Reporter } from '../support/reporter';
 import type { RunWatch } from '../support/run-watch';
@@ -98,6 +99,7 @@ const mostDefaultWorkers = 16;
 function startSession(options: RunOptions): Session {
   const { workingDirectory, reporter, signal } = options;
   forgetMounts();
+  forgetAccounts();
   const found = findConfig(workingDirectory, options.config);
   // By its real path, so that reaching an installation through a link does not make it another one.
   const configDirectory = realpathSync(dirname(found));

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { readIfPresent, realPathOf } from './files';
-import { childOf, parentOf } from './paths';
+import { childOf, isWithin, parentOf } from './paths';
 
 let mountTable: { paths: Set<string>; names: Set<string> } | null | undefined;
 
@@ -34,4 +34,12 @@ export function isMountPoint(directory: string): boolean {
   if (mountTable === undefined) mountTable = readMountTable();
   if (!mountTable) return statSync(directory).dev !== statSync(parentOf(directory)).dev;
   return mountTable.names.has(basename(directory)) && mountTable.paths.has(realPathOf(directory));
+}
+
+/** A mount point at or beneath a directory. Without Linux's table, only the directory itself is looked at. */
+export function mountWithin(directory: string): string | undefined {
+  if (isMountPoint(directory)) return directory;
+  const real = realPathOf(directory);
+  const found = [...(mountTable?.paths ?? [])].find((path) => isWithin(real, path));
+  return found && directory + found.slice(real.length);
 }

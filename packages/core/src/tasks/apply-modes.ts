@@ -8,8 +8,12 @@ import type { Desired } from './desired-tree';
 
 type Permission = Declaration & PermissionSpec;
 
-/** Finds the permission with the longest path that covers a path. Among equals the last declared wins. */
-export function permissionFinder(permissions: readonly Permission[]): (path: string) => Permission | undefined {
+/** Finds the permission with the longest path that covers a path and sets `part`. Among equals the last declared wins. */
+export function permissionFinder(
+  all: readonly Permission[],
+  part: 'mode' | 'owner' | 'group' = 'mode',
+): (path: string) => Permission | undefined {
+  const permissions = all.filter((permission) => permission[part] !== undefined);
   if (permissions.length === 0) return () => undefined;
   const own = new Map(
     permissions.toSorted((a, b) => a.order - b.order).map((permission) => [permission.path, permission]),
@@ -25,14 +29,15 @@ export function permissionFinder(permissions: readonly Permission[]): (path: str
   return (path) => own.get(path) ?? covering(parentOf(path));
 }
 
-/** When `deployPermissions` runs without the task that owns a path, the path keeps its content and takes the mode. */
-function takeOverMode(desired: Desired, index: Index): void {
+/** When `deployPermissions` runs without the task that owns a path, the path keeps its content and takes mode and owner. */
+export function takeOverMode(desired: Desired, index: Index): void {
   const record = index.records.get(desired.path);
   if (record?.type !== desired.type) return;
   desired.claimant = { task: record.task, running: true };
   desired.content = record.content;
   desired.origin = record.origin;
-  desired.flags = record.flags;
+  desired.flags = record.flags & ~Flag.created;
+  if (!desired.isModeImposed) desired.mode = record.mode;
   desired.source = undefined;
 }
 
@@ -51,7 +56,8 @@ export function applyModes(
   for (const desired of tree.entries.values()) {
     if (desired.type === 'link') continue;
     const permission = permissionOf(desired.path);
-    if (permission) {
+    if (permission?.mode !== undefined) {
+      desired.isModeImposed = true;
       desired.mode = desired.type === 'directory' ? enterable(permission.mode) : permission.mode;
       // A directory that was there before us takes the mode only from a permission that names it.
       desired.hasChosenMode ||= desired.type === 'file' || permission.path === desired.path;

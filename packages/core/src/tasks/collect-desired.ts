@@ -7,6 +7,7 @@ import { enterable } from '../support/modes';
 import { isWithin } from '../support/paths';
 import { applyFilters } from './apply-filters';
 import { applyModes } from './apply-modes';
+import { applyOwners } from './apply-owners';
 import type { Collection } from './collect-file-set';
 import { type ClaimantOf, collectFileSets, type FileSetsResult } from './collect-file-sets';
 import { DesiredTree } from './desired-tree';
@@ -46,7 +47,7 @@ function collectLinksAndDirectories({ declarations }: ProjectNode, claimantOf: C
     if (!claimant) continue;
     const directory = tree.directory(spec.path, claimant);
     if (claimant.running) directory.claimant = claimant;
-    directory.flags |= Flag.declared;
+    directory.flags |= Flag.declared | (spec.atomic ? Flag.atomic : 0);
     if (spec.mode === undefined) continue;
     directory.mode = enterable(spec.mode);
     directory.hasChosenMode = true;
@@ -92,6 +93,20 @@ function threatsToOwnFiles({ config, projects }: ProjectGraph, tree: DesiredTree
     });
   }
   return problems;
+}
+
+/** One rename switches one link, so an atomic directory cannot hold another. */
+function atomicProblems(projects: readonly ProjectNode[]): Problem[] {
+  const atomic = projects.flatMap(({ declarations }) => declarations.directories.all).filter((spec) => spec.atomic);
+  return atomic.flatMap(({ name, path, declared }) => {
+    const outer = atomic.find((other) => other.path !== path && isWithin(other.path, path));
+    if (!outer && process.platform !== 'win32') return [];
+    const cause = outer
+      ? `it is within the atomic directory '${outer.name}'`
+      : 'Windows cannot replace a link in one step';
+    const message = `The directory '${name}' cannot be atomic: ${cause}.`;
+    return { code: 'NOT_ATOMIC', message, hint: "Leave out its 'atomic'.", location: declared() };
+  });
 }
 
 export function resourceTypesOf(
@@ -142,19 +157,19 @@ export async function collectDesired(
   if (resting?.wakeIfClaimed(tree)) return collectDesired(graph, schedule, index, cacheDirectory, options);
   const resources = collectResources(projects, claimantOf, problems);
   problems.push(...tree.settle());
-  problems.push(...threatsToOwnFiles(graph, tree));
+  problems.push(...threatsToOwnFiles(graph, tree), ...atomicProblems(projects));
   const exposed = secretsBoundForIndex(graph, tree, resources);
   const filters = projects.flatMap((project) => project.declarations.filters.all);
   problems.push(...(await runFilters(tree.entries.values(), filters, limits, site.reporter)));
   throwProblems(problems);
 
-  const permissions = projects.flatMap((project) => project.declarations.permissions.all);
-  applyModes(
-    collection,
-    permissions.filter((permission) => claimantOf(permission, 'deployPermissions')),
-    schedule.running,
-    index,
-  );
+  const permissions = projects
+    .flatMap((project) => project.declarations.permissions.all)
+    .filter((permission) => claimantOf(permission, 'deployPermissions'));
+  const { running } = schedule;
+  applyModes(collection, permissions, running, index);
+  const fileSets = projects.flatMap((project) => project.declarations.files.all);
+  applyOwners(tree, { permissions, fileSets, running, targets: [localDirectory, shareDirectory] }, index);
   noteCopiedSecrets(tree, index, site.reporter);
   return { tree, resources, exposed, ...sets };
 }

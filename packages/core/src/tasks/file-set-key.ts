@@ -2,6 +2,7 @@ import type { FileSetSpec } from '../model/declarations';
 import type { ProjectGraph } from '../model/project-node';
 import { statIfPresent } from '../support/files';
 import { sha256 } from '../support/hash';
+import { type Accounts, findAccount } from '../support/owners';
 import { noStamp, settledStampOf } from '../support/stamp';
 import { toolBuild } from '../support/version';
 import type { LocalSource } from './list-sources';
@@ -16,10 +17,12 @@ function hashOf(data: unknown): string | undefined {
   return holdsFunction ? undefined : sha256(json);
 }
 
-/** The hash of what bears on every file set: which paths are filtered or handled, and which modes they get. */
+/** The hash of what bears on every file set: which paths are filtered or handled, and which modes and owners they get. */
 export function rulesKeyOf({ config, projects }: ProjectGraph, disabled: ReadonlySet<string>): string | undefined {
   const all = [...projects.values()].map(({ declarations }) => declarations);
   const nameOf = (handler: unknown): unknown => (typeof handler === 'function' ? 'function' : handler);
+  const idOf = (kind: Accounts, name: string | number | undefined): number | undefined =>
+    typeof name === 'string' ? findAccount(kind, name)?.id : name;
   return hashOf([
     toolBuild,
     config.limits,
@@ -30,7 +33,13 @@ export function rulesKeyOf({ config, projects }: ProjectGraph, disabled: Readonl
     all
       .flatMap(({ permissions }) => permissions.all)
       .sort((a, b) => a.order - b.order)
-      .map(({ project, path, mode }) => [project, path, mode]),
+      .map(({ project, path, mode, owner, group }) => [
+        project,
+        path,
+        mode,
+        idOf('passwd', owner),
+        idOf('group', group),
+      ]),
   ]);
 }
 
@@ -39,12 +48,14 @@ export function rulesKeyOf({ config, projects }: ProjectGraph, disabled: Readonl
  * generated content, functions, and sources that changed too lately for their stamp to vouch for them.
  */
 export function fileSetKeyOf(
-  { options, into, mode, sources }: FileSetSpec,
+  { options, into, mode, sources, ownership }: FileSetSpec,
   fetched: readonly LocalSource[],
   rules: string,
 ): string | undefined {
   const isPacked = sources.every((source) => typeof source === 'object' && source.kind !== 'deployed');
   if (!isPacked || options.content !== undefined || options.refreshKey !== undefined) return undefined;
+  // Its directories get their owner from its files.
+  if (Object.keys(ownership).length > 0) return undefined;
   const stamps = fetched.map(({ path }) => {
     const stats = statIfPresent(path);
     return stats ? settledStampOf(stats) : noStamp;

@@ -96,6 +96,8 @@ function describe(facts: Explanation, isVerbose: boolean): string {
       states[facts.state] + (isUnwanted ? ', and no task wants it' : ''),
       facts.pending && pendings[facts.pending],
     ],
+    Owner: facts.owner,
+    Atomic: facts.atomic && `goes live with all of ${printablePath(facts.atomic)}`,
     Component: facts.project === ':' ? ': (the root project)' : facts.project,
     Module: module && `${formatId(module)}${repository ? ` from ${repository}` : ''}${deployed}`,
     Task: facts.task,
