@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { sha256 as sha256Of } from '../support/hash';
+import { toolBuild } from '../support/version';
 import type { RepositoryContext } from './context';
 import type { FileDigests } from './file-digests';
 import { readUnlessMissing } from './folder-transport';
@@ -29,7 +30,7 @@ export class DocumentReader {
     private readonly context: RepositoryContext,
     private readonly digests: FileDigests,
   ) {
-    this.trees = new MemoFile(memoPath(context, `trees-${context.limits.xmlDepth}`));
+    this.trees = new MemoFile(memoPath(context, `trees-${toolBuild}-${context.limits.xmlDepth}`));
   }
 
   /** Reads an XML file whose root element must be one of `roots`. */
