@@ -5,7 +5,7 @@ import type { Site } from '../api/resource-type';
 import type { ScriptLoader } from '../scripts/script-loader';
 import { scriptError } from '../scripts/script-location';
 import { StowlineError } from '../support/error';
-import { realPathOf } from '../support/files';
+import { realPathOf, spelledPathOf } from '../support/files';
 import { isWithin } from '../support/paths';
 import { checkConfig, checkPlugin } from './check-config';
 
@@ -78,11 +78,11 @@ export async function loadConfig(request: ConfigRequest): Promise<LoadedConfig> 
     const base = request.site.installationDirectory;
     const site = {
       ...request.site,
-      stateDirectory: resolve(base, values.stateDirectory ?? defaultStateDirectory),
+      stateDirectory: spelledPathOf(resolve(base, values.stateDirectory ?? defaultStateDirectory)),
       postInstallDirectory: values.postInstallDirectory ? resolve(base, values.postInstallDirectory) : undefined,
     };
-    const localDirectory = resolve(base, values.target.localDirectory);
-    const shareDirectory = resolve(base, values.target.shareDirectory ?? localDirectory);
+    const localDirectory = spelledPathOf(resolve(base, values.target.localDirectory));
+    const shareDirectory = spelledPathOf(resolve(base, values.target.shareDirectory ?? localDirectory));
     for (const directory of new Set([localDirectory, shareDirectory])) refuseUnsafeTarget(directory, site);
     const limits = { ...defaultLimits, ...values.limits };
     return { file, values, context: contextOf(values), site, localDirectory, shareDirectory, limits, plugins };

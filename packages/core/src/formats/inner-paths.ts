@@ -1,5 +1,7 @@
 // `shop.war!/WEB-INF/web.xml` names a file inside an archive. Only a pattern that has the `!/` reaches into one.
+
 import type { PathPredicate, Selection } from '../api/selection';
+import { type SlashPath, slashName, toNativePath, toSlashPath } from '../support/paths';
 import { compileAntPattern } from './ant-pattern';
 import { compileSelection, patternList } from './selection';
 
@@ -12,9 +14,11 @@ export interface Scope {
 }
 
 /** Each include that reaches into an archive, cut at its separators. `dir` may lead into one too. */
-function innerPatterns({ dir, selection }: Scope): { base: string; patterns: string[][] } {
+function innerPatterns(scope: Scope): { base: string; patterns: string[][] } {
+  const { selection } = scope;
+  const dir = toSlashPath(scope.dir);
   const cut = `${dir}/`.search(typedSeparator);
-  const base = cut < 0 ? dir : dir.slice(0, dir.lastIndexOf('/', cut));
+  const base = toNativePath(cut < 0 ? dir : slashName(dir.slice(0, dir.lastIndexOf('/', cut))));
   const prefix = cut < 0 ? '' : `${dir.slice(base.length + 1)}/`;
   const includes = patternList(selection.include);
   const patterns = (includes.length === 0 ? ['**'] : includes)
@@ -44,7 +48,8 @@ export function compileInnerSelection(scope: Scope): InnerSelection {
   const { base, patterns } = innerPatterns(scope);
   const compiled = patterns.map((parts) => parts.map(compileAntPattern));
   const isNotExcluded = compileSelection({ exclude: scope.selection.exclude });
-  const beneath = (dir: string, path: string): string => path.slice(dir.endsWith('/') ? dir.length : dir.length + 1);
+  const beneath = (dir: string, path: string): SlashPath =>
+    toSlashPath(path.slice(toSlashPath(dir).endsWith('/') ? dir.length : dir.length + 1));
   const fits = (pattern: readonly PathPredicate[], parts: readonly string[]): boolean =>
     parts.every((part, depth) => pattern[depth]?.(depth === 0 ? beneath(base, part) : part));
   const isKept = (parts: readonly string[]): boolean => {

@@ -1,4 +1,5 @@
 import type { PathPredicate, Selection } from '../api/selection';
+import { type NativePath, type SlashPath, slashName, toSlashPath } from '../support/paths';
 import { hasWildcard, literalSuffix, matchName, matchPath, patternSegments } from './ant-pattern';
 import { checked, compileSelection, patternList } from './selection';
 
@@ -6,7 +7,7 @@ interface Entry<T> {
   readonly order: number;
   /** Where the relative path starts in an absolute one. */
   readonly offset: number;
-  readonly isNotExcluded: PathPredicate;
+  readonly isNotExcluded: (path: SlashPath) => boolean;
   readonly value: T;
 }
 
@@ -39,8 +40,9 @@ export class SelectionIndex<T> {
   private lastTrees: readonly SuffixTree<T>[] = none;
   private count = 0;
 
-  /** The selection covers what is beneath `absoluteDir`, not that directory itself. */
-  add(absoluteDir: string, selection: Selection, value: T): void {
+  /** The selection covers what is beneath `directory`, not that directory itself. */
+  add(directory: NativePath, selection: Selection, value: T): void {
+    const absoluteDir = toSlashPath(directory);
     const base = absoluteDir.endsWith('/') ? absoluteDir : `${absoluteDir}/`;
     const isNotExcluded = compileSelection({ exclude: selection.exclude });
     const entry = { order: this.count++, offset: base.length, isNotExcluded, value };
@@ -54,8 +56,9 @@ export class SelectionIndex<T> {
   }
 
   /** The values in the order in which they were added. */
-  match(absolutePath: string): readonly T[] {
+  match(path: NativePath): readonly T[] {
     if (this.count === 0) return none;
+    const absolutePath = toSlashPath(path);
     const nameStart = absolutePath.lastIndexOf('/') + 1;
     let found: Set<Entry<T>> | undefined;
     for (const root of this.treesFor(absolutePath, nameStart)) {
@@ -123,7 +126,7 @@ export class SelectionIndex<T> {
 
 function applies<T>({ entry, name }: Rule<T>, path: string, nameStart: number): boolean {
   if (typeof name === 'string' && !matchName(name, path, nameStart, path.length)) return false;
-  const relative = path.slice(entry.offset);
+  const relative = slashName(path.slice(entry.offset));
   return (typeof name === 'string' || name(relative)) && entry.isNotExcluded(relative);
 }
 

@@ -1,5 +1,6 @@
 import type { PathPredicate, Patterns, Selection } from '../api/selection';
 import { StowlineError } from '../support/error';
+import type { SlashPath } from '../support/paths';
 import { compileAntPattern } from './ant-pattern';
 
 export function patternList(patterns: Patterns | undefined): readonly (string | PathPredicate)[] {
@@ -8,7 +9,7 @@ export function patternList(patterns: Patterns | undefined): readonly (string | 
 }
 
 /** As in Ant, an empty `include` list is the same as none. */
-export function compileSelection(selection: Selection): (relativePath: string) => boolean {
+export function compileSelection(selection: Selection): (relativePath: SlashPath) => boolean {
   const includes = compilePatterns(selection.include);
   const excludes = compilePatterns(selection.exclude);
   return (path) => (includes.length === 0 || anyMatches(includes, path)) && !anyMatches(excludes, path);

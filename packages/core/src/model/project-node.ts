@@ -12,6 +12,7 @@ import type { LoadedConfig } from '../config/load-config';
 import type { Resolution, ResolvedModule } from '../resolve/resolution';
 import { checkOptions } from '../support/check-options';
 import { StowlineError } from '../support/error';
+import { plainPath } from '../support/paths';
 import { platformName } from '../support/platform';
 import { ProjectDeclarations } from './declarations';
 import { createDeployment } from './deployment-dsl';
@@ -133,8 +134,8 @@ export class ProjectNode {
       includeShare: flag('includeShare'),
       includeCartridges: flag('includeCartridges'),
       includeJavadoc: flag('includeJavadoc'),
-      local: (...segments) => resolve(localDirectory, ...segments),
-      share: (...segments) => resolve(shareDirectory, ...segments),
+      local: (...segments) => plainPath(resolve(localDirectory, ...segments)),
+      share: (...segments) => plainPath(resolve(shareDirectory, ...segments)),
     };
   }
 

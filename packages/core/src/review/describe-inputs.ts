@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { basename, relative, sep } from 'node:path';
+import { basename } from 'node:path';
 import type { ProjectGraph } from '../model/project-node';
 import { rootPath } from '../model/task-names';
 import type { Session } from '../run/session';
 import { loadedGroovy } from '../scripts/groovy-support';
 import { statIfPresent } from '../support/files';
-import { isWithin } from '../support/paths';
+import { isWithin, slashPathFrom } from '../support/paths';
 import { builtInOrigin } from '../variables/built-in-variables';
 import { ciphertextPrefix } from '../variables/keys/ciphertext-prefix';
 import { type Definition, isSecretDefinition } from '../variables/layers';
@@ -22,7 +22,7 @@ export function describeScripts({ loader, site, cacheDirectory }: Session, diges
     if (isCached || !statIfPresent(file)?.isFile()) continue;
     // The way to one outside the config's folder depends on where the checkout is.
     const stem = isWithin(site.configDirectory, file)
-      ? relative(site.configDirectory, file).replaceAll(sep, '/')
+      ? slashPathFrom(site.configDirectory, file)
       : `…/${basename(file)}`;
     let name = stem;
     for (let count = 2; scripts.has(name); count++) name = `${stem} (${count})`;

@@ -1,6 +1,6 @@
-import { isAbsolute, relative, sep } from 'node:path';
+import { isAbsolute, sep } from 'node:path';
 import type { LoadedConfig } from '../config/load-config';
-import { isWithin } from '../support/paths';
+import { isWithin, slashName, slashPathFrom, toNativePath, toSlashPath } from '../support/paths';
 import type { SavedPlan, SavedTarget } from './saved-plan';
 
 /** Puts names in place of the folders that differ from one checkout to the next. */
@@ -30,7 +30,7 @@ export class Places {
       absolute: isAbsolute(given) ? path : undefined,
       relative:
         !isAbsolute(given) || isWithin(site.installationDirectory, path)
-          ? relative(site.installationDirectory, path).replaceAll(sep, '/')
+          ? slashPathFrom(site.installationDirectory, path)
           : undefined,
     });
     const { target } = values;
@@ -42,12 +42,12 @@ export class Places {
 
   nameOf(path: string): string {
     const [name, folder] = this.folders.find(([, folder]) => isWithin(folder, path)) ?? ['', ''];
-    return name + path.slice(folder.length).replaceAll(sep, '/');
+    return name + toSlashPath(path.slice(folder.length));
   }
 
   pathOf(named: string): string {
     const [name, folder] = this.folders.find(([name]) => named.startsWith(name)) ?? ['', ''];
-    return folder + named.slice(name.length).replaceAll('/', sep);
+    return folder + toNativePath(slashName(named.slice(name.length)));
   }
 
   inText(text: string): string {

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join, relative, resolve, sep } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { Preview, PreviewOptions } from '../api/steps';
 import { compileSelection } from '../formats/selection';
 import type { Plan } from '../plan/plan';
@@ -9,7 +9,7 @@ import type { Targets } from '../state/records';
 import { errorCode, StowlineError } from '../support/error';
 import { lstatIfPresent, namesIn, removeTree, unlessMissing } from '../support/files';
 import { stopIfInterrupted } from '../support/interruption';
-import { isWithin, printablePath } from '../support/paths';
+import { isWithin, printablePath, slashPathFrom } from '../support/paths';
 import { sizeOf } from '../workers/content-source';
 import { transferAll } from '../workers/transfer-all';
 import type { Session } from './session';
@@ -107,7 +107,7 @@ export async function withPreview<Result>(
     const pathOf = (path: string): string => (roots.some((root) => isWithin(root, path)) ? mirrored(path) : path);
     const matches = options.exclude?.length ? compileSelection({ include: options.exclude }) : undefined;
     const isChosen = (root: string, path: string): boolean =>
-      path !== root && isWithin(root, path) && Boolean(matches?.(relative(root, path).replaceAll(sep, '/')));
+      path !== root && isWithin(root, path) && Boolean(matches?.(slashPathFrom(root, path)));
     const entries = previewEntries(changes, {
       roots,
       isExcluded: (path) =>

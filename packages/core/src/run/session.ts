@@ -12,7 +12,7 @@ import { peekHeader, readIndexLines } from '../state/index-file';
 import type { IndexHeader } from '../state/records';
 import { cacheDirectory } from '../support/cache-directory';
 import { type Problem, StowlineError } from '../support/error';
-import { realPathOf } from '../support/files';
+import { realPathOf, spelledPathOf } from '../support/files';
 import { GivenProperties } from '../support/given-properties';
 import { forgetMounts } from '../support/mounts';
 import { forgetAccounts } from '../support/owners';
@@ -102,7 +102,7 @@ function startSession(options: RunOptions): Session {
   forgetAccounts();
   const found = findConfig(workingDirectory, options.config);
   // By its real path, so that reaching an installation through a link does not make it another one.
-  const configDirectory = realpathSync(dirname(found));
+  const configDirectory = spelledPathOf(realpathSync(dirname(found)));
   const installationDirectory = options.installation
     ? realPathOf(resolve(workingDirectory, options.installation))
     : configDirectory;

@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { errorCode } from './error';
+import { isWindows, plainPath } from './paths';
 
 /** Bytes where it was read from the disk, as what an application wrote need not be UTF-8. */
 export type RawPath = string | Buffer;
@@ -37,6 +38,14 @@ export function realPathOf(path: string): string {
   const real = unlessMissing(() => fs.realpathSync.native(path));
   if (real !== undefined || dirname(path) === path) return real ?? path;
   return join(realPathOf(dirname(path)), path.slice(dirname(path).length));
+}
+
+/** On Windows `c:\SHOP` is `C:\shop`, and must not count as another installation. Links are not resolved. */
+export function spelledPathOf(path: string): string {
+  if (!isWindows) return path;
+  const plain = plainPath(path);
+  const real = realPathOf(plain);
+  return real.toLowerCase() === plain.toLowerCase() ? real : plain;
 }
 
 /** Makes a file's content, or a directory's names, durable. */

@@ -1,4 +1,4 @@
-import { posix, sep } from 'node:path';
+import { posix } from 'node:path';
 import type { FileSetOptions } from '../api/deployment';
 import { compileSelection } from '../formats/selection';
 import type { FileSetSpec } from '../model/declarations';
@@ -6,7 +6,7 @@ import { Flag } from '../state/records';
 import { StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
 import { defaultFileMode, enterable } from '../support/modes';
-import { childOf } from '../support/paths';
+import { childOf, slashName, toSlashPath } from '../support/paths';
 import { noStamp } from '../support/stamp';
 import type { Claimant, Desired, DesiredTree } from './desired-tree';
 import { type LocalSource, reporterOf, type SourceContext, type SourceVisitor, visitSource } from './list-sources';
@@ -21,7 +21,7 @@ export interface Collection {
 }
 
 function safeName(name: string): string {
-  const normal = typeof name === 'string' ? posix.normalize(name) : '.';
+  const normal = typeof name === 'string' ? posix.normalize(toSlashPath(name)) : '.';
   if (!/^(\.\.?(\/|$)|\/)|\/$|\0/.test(normal)) return normal;
   throw new StowlineError({
     code: 'UNSAFE_PATH',
@@ -59,7 +59,7 @@ function deployedEntries(sources: FileSetSpec['sources'], tree: DesiredTree): [s
     const prefix = childOf(source.path, '');
     return [...tree.entries.values()]
       .filter(({ path }) => path.startsWith(prefix))
-      .map((entry): [string, Desired] => [entry.path.slice(prefix.length).replaceAll(sep, '/'), entry]);
+      .map((entry): [string, Desired] => [toSlashPath(entry.path.slice(prefix.length)), entry]);
   });
 }
 
@@ -87,13 +87,13 @@ export async function collectFileSet(
         if (sourceMode & 0o002) worldWritable.push(path);
       }
       if (sourceMode !== undefined) trace?.directoryModes.push([path, enterable(sourceMode)]);
-      if (!isSelected(name)) return;
+      if (!isSelected(slashName(name))) return;
       selected++;
       tree.directory(path, claimant);
       trace?.directories.add(path);
       return;
     }
-    if (!isSelected(name)) return;
+    if (!isSelected(slashName(name))) return;
     selected++;
     const path = childOf(into, rename ? renamed(name, rename) : name);
     if (only && !only.has(path)) return;

@@ -2,6 +2,7 @@ import { lstatSync, readdirSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ZipInput } from '../../archive/write-zip';
 import { StowlineError } from '../../support/error';
+import { toSlashPath } from '../../support/paths';
 
 const versionControl = ['.git', '.svn', '.hg'];
 
@@ -15,7 +16,7 @@ export function listFolder(folder: string, skip: (path: string) => boolean = () 
       if (versionControl.includes(child) || skip(path)) return [];
       const stats = lstatSync(path);
       if (stats.isFile()) return [{ name, file: path }];
-      if (stats.isSymbolicLink()) return [{ name, linkTarget: readlinkSync(path) }];
+      if (stats.isSymbolicLink()) return [{ name, linkTarget: toSlashPath(readlinkSync(path)) }];
       if (stats.isDirectory()) return [{ name, directory: true }, ...listFolder(path, skip, `${name}/`)];
       const message = `${path} is neither a file, a folder nor a link.`;
       throw new StowlineError({ code: 'UNSUPPORTED_SOURCE', message, hint: 'Remove it from the folder.' });

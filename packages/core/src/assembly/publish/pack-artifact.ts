@@ -4,6 +4,7 @@ import { compileSelection } from '../../formats/selection';
 import { checkOptions, invalid } from '../../support/check-options';
 import { StowlineError } from '../../support/error';
 import { statIfPresent } from '../../support/files';
+import { slashName } from '../../support/paths';
 import { checkName } from '../checks';
 import type { ArtifactDefinition } from '../definitions/publication';
 import type { ReleaseFile } from '../release/release';
@@ -34,7 +35,7 @@ async function packFolder(folder: string, definition: ArtifactDefinition, packin
   const { include, exclude, into = '' } = definition;
   const isSelected = compileSelection({ include, exclude });
   const entries = listFolder(folder, (path) => path === packing.repository || path === packing.file)
-    .filter(({ name }) => isSelected(name))
+    .filter(({ name }) => isSelected(slashName(name)))
     .map((entry) => ({ ...entry, name: posix.join(into, entry.name) }));
   if (entries.length > 0) return packZip(entries, packing);
   throw new StowlineError({

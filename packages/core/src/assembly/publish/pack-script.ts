@@ -6,7 +6,7 @@ import { lineAt, readUserText } from '../../formats/text';
 import { settle } from '../../resolve/settle';
 import { StowlineError, throwProblems } from '../../support/error';
 import { statIfPresent } from '../../support/files';
-import { isWithin } from '../../support/paths';
+import { isWithin, slashName } from '../../support/paths';
 import type { ReleaseDefinition } from '../definitions/publication';
 import type { ReleaseFile } from '../release/release';
 import { type Packing, packZip } from './packing';
@@ -38,7 +38,7 @@ function addListedFiles(bundle: ScriptBundle, patterns: readonly string[], { fil
   const entries = bundle.listOwnFolder().filter((entry) => !('directory' in entry));
   for (const pattern of patterns) {
     const isSelected = compileSelection({ include: pattern.replace(/^\.\//, '') });
-    const selected = entries.filter(({ name }) => isSelected(name));
+    const selected = entries.filter(({ name }) => isSelected(slashName(name)));
     bundle.addEntries(selected, file);
     if (selected.length > 0) continue;
     const message = `'${pattern}' in 'scriptFiles' matches no file in ${bundle.folder}.`;

@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeZip, type ZipInput } from '../../archive/write-zip';
 import { throwIfInterrupted } from '../../support/interruption';
+import { warnOfLostExecuteBits } from '../../support/portable-modes';
 import type { BuildContext } from '../build-context';
 
 /** The making of one module's files. */
@@ -28,5 +29,9 @@ export async function packZip(entries: readonly ZipInput[], { scratch, context }
       `Only its owner may read ${hidden[0]}${others}, but anyone may once it is deployed. Set the mode in the script.`,
     );
   }
+  warnOfLostExecuteBits(
+    entries.flatMap((entry) => ('file' in entry ? entry.file : [])),
+    context.reporter,
+  );
   return zip;
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { basename, dirname, isAbsolute, join, posix, relative, resolve, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, posix, resolve } from 'node:path';
 import type { ZipInput } from '../../archive/write-zip';
 import { readUserText } from '../../formats/text';
 import { compileScript } from '../../scripts/compile-script';
@@ -8,7 +8,7 @@ import { resolveRelativeImport } from '../../scripts/resolve-import';
 import { scriptName } from '../../scripts/unpack-script';
 import type { Problem } from '../../support/error';
 import { namesIn, statIfPresent } from '../../support/files';
-import { isWithin } from '../../support/paths';
+import { isWithin, slashPathFrom } from '../../support/paths';
 import { listFolder } from './list-folder';
 import type { Packing } from './packing';
 import { type NamedPath, scanScript } from './scan-script';
@@ -85,13 +85,13 @@ export class ScriptBundle {
   }
 
   private keepsItsPlace(file: string): boolean {
-    return this.nameOf(file) === relative(this.folder, file).replaceAll(sep, '/');
+    return this.nameOf(file) === slashPathFrom(this.folder, file);
   }
 
   /** Imports from above the script's folder move beneath it, as the script has to be at the top of the zip. */
   private nameOf(path: string): string {
     if (path === this.main) return scriptName;
-    const name = relative(this.folder, path).replaceAll(sep, '/');
+    const name = slashPathFrom(this.folder, path);
     return name === scriptName ? `_${name}` : name.replace(/^(?:\.\.\/)+/, (up) => up.replaceAll('..', '_parent'));
   }
 

@@ -18,13 +18,20 @@ export function carriedNodes(
       ? checkedBinaries(pairs, session.options.workingDirectory, '--with-node')
       : configuredBinaries(session);
   if (binaries.size === 0 && process.platform === 'win32')
-    session.reporter.warn("This machine's Node runs on no POSIX host. Give --with-node a platform and a file.");
+    session.reporter.warn(
+      "This machine's Node runs on Windows only. For other hosts, give --with-node a platform and a file.",
+    );
   if (binaries.size === 0) binaries.set(ownPlatform, process.execPath);
   return [
     { path: 'node', type: 'directory', mode: 0o755 },
     ...[...binaries].sort().flatMap(([platform, file]): ReleaseEntry[] => [
       { path: `node/${platform}`, type: 'directory', mode: 0o755 },
-      { path: `node/${platform}/node`, type: 'file', mode: 0o755, sha256: objects.add(file) },
+      {
+        path: `node/${platform}/node${platform.startsWith('win.') ? '.exe' : ''}`,
+        type: 'file',
+        mode: 0o755,
+        sha256: objects.add(file),
+      },
     ]),
   ];
 }

@@ -1,13 +1,14 @@
 import { chmodSync, createWriteStream, mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from 'node:fs';
-import { dirname, join, relative, resolve } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { execa } from 'execa';
-import { create } from 'tar';
+import { create, type WriteEntry } from 'tar';
 import { hashFile } from '../../repository/file-digests';
 import type { ConfiguredSession } from '../../run/session';
 import { type Problem, StowlineError, throwProblems } from '../../support/error';
 import { flushPath, removeTree, statIfPresent } from '../../support/files';
 import { stopIfInterrupted } from '../../support/interruption';
+import { slashPathFrom } from '../../support/paths';
 import { checkSigningKey, signFile } from '../../support/signatures/sign';
 import { type Audience, Freezer } from '../freeze/freezer';
 import { assembleRelease, copyObject } from '../release/assemble-release';
@@ -50,9 +51,9 @@ async function tryOut(directory: string, scratch: string, { hostType, environmen
   throwProblems(
     problems.map(({ message, location }) => ({
       code: 'BUNDLE_INCOMPLETE',
-      message: `The config does not work from the bundle: ${message.replaceAll(`${directory}/`, '')}`,
+      message: `The config does not work from the bundle: ${message.replaceAll(directory + sep, '')}`,
       hint: "Name the files that it reads in 'bundle.include', and find them from import.meta.dirname.",
-      location: location?.replace(`${directory}/`, ''),
+      location: location?.replace(directory + sep, ''),
     })),
   );
 }
@@ -62,7 +63,13 @@ async function pack(manifest: Manifest, directory: string, file: string): Promis
   const paths = [manifestName, ...manifest.entries.map(({ path }) => path), 'objects', ...objects];
   // Most of a bundle is archives, which more effort would not shrink.
   const options = { cwd: directory, gzip: { level: 2 }, portable: true, mtime: fixedTime, noDirRecurse: true };
-  await pipeline(create({ ...options, strict: true }, paths), createWriteStream(file));
+  const modes = new Map(manifest.entries.flatMap((entry) => ('mode' in entry ? [[entry.path, entry.mode]] : [])));
+  // The disk of Windows has not kept them.
+  const onWriteEntry = ({ path, stat }: WriteEntry): void => {
+    if (stat && !stat.isSymbolicLink())
+      stat.mode = (stat.mode & ~0o7777) | (modes.get(path.replace(/\/$/, '')) ?? (stat.isDirectory() ? 0o755 : 0o644));
+  };
+  await pipeline(create({ ...options, strict: true, onWriteEntry }, paths), createWriteStream(file));
   flushPath(file);
 }
 
@@ -94,7 +101,7 @@ export async function writeBundle(session: ConfiguredSession, request: BundleReq
     await stopIfInterrupted(session.signal);
     if (withSecrets.length > 0) {
       chmodSync(join(scratch, 'bundle'), 0o600);
-      const names = withSecrets.map((file) => `./${relative(session.site.configDirectory, file)}`).join(', ');
+      const names = withSecrets.map((file) => `./${slashPathFrom(session.site.configDirectory, file)}`).join(', ');
       session.reporter.warn(
         `The bundle holds ${names}, with a secret in plain text, so its mode is 0600. Guard it, or encrypt the secrets.`,
       );

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { dirname, isAbsolute, posix, relative, resolve, sep } from 'node:path';
+import { dirname, isAbsolute, posix, resolve } from 'node:path';
 import type { VariableLayer } from '../../api/variables';
 import type { LoadedConfig } from '../../config/load-config';
 import { configure, isModuleNotation } from '../../model/configure';
@@ -14,7 +14,7 @@ import type { ConfiguredSession } from '../../run/session';
 import { AssemblySetup } from '../../settings/assembly-setup';
 import { type Problem, StowlineError } from '../../support/error';
 import { statIfPresent } from '../../support/files';
-import { isWithin } from '../../support/paths';
+import { isWithin, slashPathFrom } from '../../support/paths';
 import { problemsOf } from '../../support/problems-of';
 import { FileKeyRing } from '../../variables/keys/file-key-ring';
 import { settingOf } from '../../variables/setting';
@@ -104,7 +104,7 @@ export class ReleaseBuilder {
     // The release is locked by its manifest, and holds too little for the lock file's checks.
     this.files.entries.delete(resolve(site.configDirectory, lockFileName));
     const root = this.files.root(site.configDirectory);
-    const pathOf = (file: string): string => posix.join('site', relative(root, file).replaceAll(sep, '/'));
+    const pathOf = (file: string): string => posix.join('site', slashPathFrom(root, file));
     const entries = this.files.beneath(root).map(([file, entry]): ReleaseEntry => {
       const path = pathOf(file);
       if (file.endsWith('.node')) reporter.warn(`${file} is native code, which runs only on hosts like this machine.`);

@@ -1,7 +1,8 @@
 import { lstatSync, readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from 'node:fs';
-import { dirname, join, relative, sep } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import { namesIn, realPathOf, statIfPresent } from '../../support/files';
-import { isWithin } from '../../support/paths';
+import { isWithin, type SlashPath, slashName, slashPathFrom, toSlashPath } from '../../support/paths';
+import { portableModeOf } from '../../support/portable-modes';
 
 export type SiteEntry =
   | { readonly type: 'file'; readonly mode: number }
@@ -13,7 +14,7 @@ export interface WalkOptions {
   /** It is a source, so whatever lies in it on the host is deployed. */
   readonly sealed?: boolean;
   /** Gets the path beneath the folder. A folder that is not selected is still searched. */
-  isSelected?(name: string): boolean;
+  isSelected?(name: SlashPath): boolean;
   /** Names of folders that are not entered. */
   readonly skip?: readonly string[];
 }
@@ -50,7 +51,7 @@ export class SiteFiles {
 
   /** Keeps a link to a folder that is taken too. */
   addLink(path: string, to: string): void {
-    this.entries.set(path, { type: 'link', target: relative(dirname(path), to).replaceAll(sep, '/') });
+    this.entries.set(path, { type: 'link', target: slashPathFrom(dirname(path), to) });
   }
 
   /** The deepest folder that holds them all. */
@@ -65,12 +66,13 @@ export class SiteFiles {
   beneath(root: string): [string, SiteEntry][] {
     const all = new Map(this.entries);
     const addFolder = (path: string): void => {
-      if (all.get(path)?.type !== 'directory') all.set(path, { type: 'directory', mode: statSync(path).mode & 0o777 });
+      if (all.get(path)?.type !== 'directory')
+        all.set(path, { type: 'directory', mode: portableModeOf(statSync(path)) });
     };
     addFolder(root);
     for (const path of this.entries.keys())
       for (let above = dirname(path); above.length > root.length; above = dirname(above)) addFolder(above);
-    return [...all].sort(([a], [b]) => (a < b ? -1 : 1));
+    return [...all].sort(([a], [b]) => (toSlashPath(a) < toSlashPath(b) ? -1 : 1));
   }
 
   private addFile(path: string): void {
@@ -78,7 +80,7 @@ export class SiteFiles {
     const stats = statSync(path);
     if (!stats.isFile()) return;
     if (this.secretFiles.has(realpathSync.native(path)) || isKeyRing(path, stats.size)) this.withheld.add(path);
-    else this.entries.set(path, { type: 'file', mode: stats.mode & 0o777 });
+    else this.entries.set(path, { type: 'file', mode: portableModeOf(stats) });
   }
 
   private isOurs(path: string): boolean {
@@ -91,17 +93,18 @@ export class SiteFiles {
     if (above.includes(real)) return;
     const known = this.entries.get(folder);
     const sealed = options.sealed || (known?.type === 'directory' && known.sealed) || undefined;
-    if (prefix === '' || isSelected(prefix.slice(0, -1)))
-      this.entries.set(folder, { type: 'directory', mode: statSync(folder).mode & 0o777, sealed });
+    if (prefix === '' || isSelected(slashName(prefix.slice(0, -1))))
+      this.entries.set(folder, { type: 'directory', mode: portableModeOf(statSync(folder)), sealed });
     for (const child of readdirSync(folder)) {
       const path = join(folder, child);
       if (this.isOurs(path)) continue;
       const stats = (followLinks ? statIfPresent(path) : undefined) ?? lstatSync(path);
       if (stats.isDirectory()) {
         if (!skip.includes(child)) this.walk(path, `${prefix}${child}/`, options, [...above, real]);
-      } else if (!isSelected(prefix + child)) continue;
+      } else if (!isSelected(slashName(prefix + child))) continue;
       else if (!stats.isSymbolicLink()) this.addFile(path);
-      else if (!this.entries.has(path)) this.entries.set(path, { type: 'link', target: readlinkSync(path) });
+      else if (!this.entries.has(path))
+        this.entries.set(path, { type: 'link', target: toSlashPath(readlinkSync(path)) });
     }
   }
 }

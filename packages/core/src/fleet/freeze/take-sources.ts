@@ -1,11 +1,12 @@
-import { dirname } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { compileSelection } from '../../formats/selection';
 import type { FileSetSpec } from '../../model/declarations';
 import type { ProjectGraph } from '../../model/project-node';
 import { settle } from '../../resolve/settle';
 import { StowlineError } from '../../support/error';
 import { statIfPresent } from '../../support/files';
-import { isWithin } from '../../support/paths';
+import { childOf, isWindows, isWithin, slashPathFrom } from '../../support/paths';
+import { warnOfLostExecuteBits } from '../../support/portable-modes';
 import { fetchSource, isRemoteSource } from '../../tasks/list-sources';
 import type { SiteFiles } from './site-files';
 import { literalsIn, type ScriptTaker } from './take-scripts';
@@ -20,6 +21,25 @@ function belongsToHost(path: string, configDirectory: string, scripts: ScriptTak
     .flatMap(literalsIn)
     .some((text) => text.startsWith('/') && isWithin(text, path) && !isWithin(text, configDirectory));
   return spelledOut || !statIfPresent(path) || (dirname(common) === common && dirname(configDirectory) !== common);
+}
+
+/** The files from folders whose mode neither their file set nor a permission gives. */
+function withoutStatedMode(projects: ProjectGraph['projects'], files: SiteFiles): Set<string> {
+  const declarations = [...projects.values()].map((project) => project.declarations);
+  const permissions = declarations
+    .flatMap(({ permissions }) => permissions.all)
+    .filter(({ mode }) => mode !== undefined);
+  const found = new Set<string>();
+  for (const { sources, into, mode } of declarations.flatMap(({ files }) => files.all)) {
+    for (const source of mode === undefined ? sources.filter((one) => typeof one === 'string') : []) {
+      for (const [file, { type }] of files.entries) {
+        if (type !== 'file' || !isWithin(source, file)) continue;
+        const deployed = childOf(into, slashPathFrom(source, file) || basename(file));
+        if (!permissions.some(({ path }) => isWithin(path, deployed))) found.add(file);
+      }
+    }
+  }
+  return found;
 }
 
 /** Takes the local sources of all file sets, and fetches the artifacts that they deploy. */
@@ -57,4 +77,5 @@ export async function takeSources(
             .catch(() => {});
     }),
   );
+  if (isWindows) warnOfLostExecuteBits(withoutStatedMode(projects, files), config.site.reporter);
 }

@@ -48,6 +48,19 @@ command -v "\${node:=node}" >/dev/null ||
 exec "$node" -- "$top/${starterPath}" "$@"
 `;
 
+/** `%~dp0` is its own folder. No path stands in a block, where a parenthesis in it would end the block. */
+const windowsLauncher = `@echo off
+setlocal DisableDelayedExpansion
+set "node=%STOWLINE_NODE%"
+if not defined node if exist "%~dp0node\\win.x86_64\\node.exe" set "node=%~dp0node\\win.x86_64\\node.exe"
+if not defined node set "node=node.exe"
+"%node%" -- "%~dp0${starterPath.replaceAll('/', '\\')}" %*
+if not "%errorlevel%"=="9009" exit /b %errorlevel%
+echo error: This release needs Node ${leastNode} or newer. [NODE_NOT_STARTED] 1>&2
+echo   Put it on the PATH, set STOWLINE_NODE, or make the bundle with --with-node. 1>&2
+exit /b 1
+`.replaceAll('\n', '\r\n');
+
 /** The tool itself, and the `deploy` that starts it. */
 export function toolEntries(objects: ObjectTable): ReleaseEntry[] {
   const file = (path: string, source: string | Buffer, mode = 0o644): ReleaseEntry => ({
@@ -71,6 +84,7 @@ export function toolEntries(objects: ObjectTable): ReleaseEntry[] {
   const manifest = JSON.stringify({ name: 'stowline', version: toolVersion, type: 'commonjs' });
   return [
     file('deploy', Buffer.from(launcher), 0o755),
+    file('deploy.cmd', Buffer.from(windowsLauncher)),
     ...folder(toolDirectory, 'tool'),
     file('tool/package.json', Buffer.from(manifest)),
   ];

@@ -2,6 +2,7 @@ import { chmodSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import type { FileDigests } from '../../repository/file-digests';
 import { lstatIfPresent, namesIn } from '../../support/files';
+import { isWindows, toSlashPath } from '../../support/paths';
 import { type Manifest, releaseDamaged } from './manifest';
 
 /** Checks the tool and the config's files, and gives them back the modes that a umask took at unpacking. */
@@ -12,12 +13,12 @@ export function verifyRelease({ entries }: Manifest, directory: string, digests:
     const stats = lstatIfPresent(path);
     if (!stats) throw releaseDamaged(path, 'is missing');
     if (entry.type === 'link') {
-      if (stats.isSymbolicLink() && readlinkSync(path) === entry.target) continue;
+      if (stats.isSymbolicLink() && toSlashPath(readlinkSync(path)) === entry.target) continue;
       throw releaseDamaged(path, 'is not the link that it was');
     }
     if (!(entry.type === 'file' ? stats.isFile() : stats.isDirectory()))
       throw releaseDamaged(path, `is not a ${entry.type}`);
-    if (entry.path.startsWith('site') && (stats.mode & 0o777) !== entry.mode) chmodSync(path, entry.mode);
+    if (!isWindows && entry.path.startsWith('site') && (stats.mode & 0o777) !== entry.mode) chmodSync(path, entry.mode);
     if (entry.type === 'file') {
       if (digests.of(path, 'sha256') !== entry.sha256) throw releaseDamaged(path, 'does not match its checksum');
     } else if (entry.sealed) {

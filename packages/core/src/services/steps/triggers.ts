@@ -1,8 +1,7 @@
-import { sep } from 'node:path';
 import type { Change } from '../../api/tasks';
 import { compileSelection } from '../../formats/selection';
 import { projectOfTask, rootPath } from '../../model/task-names';
-import { isWithin } from '../../support/paths';
+import { isWithin, toSlashPath } from '../../support/paths';
 import { runtimeTypes } from '../resource-types';
 import type { ExecutableSpec, PathSelection } from '../specs';
 
@@ -11,7 +10,7 @@ type Matcher = (change: Change) => boolean;
 function matcherOf({ dir, include, exclude }: PathSelection): Matcher {
   if (include?.length === 0) return () => false;
   const matches = compileSelection({ include, exclude });
-  return ({ path }) => isWithin(dir, path) && matches(path.slice(dir.length + 1).replaceAll(sep, '/'));
+  return ({ path }) => isWithin(dir, path) && matches(toSlashPath(path.slice(dir.length + 1)));
 }
 
 /** Files, links, directories and other plugins' resources. The root stands for the whole deployment. */
