@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import * as filters from '@stowline/core/filters/document-content';
+import { envContent, iniContent, jsonContent, tomlContent, yamlContent } from '@stowline/core/filters/document-content';
 import fc from 'fast-check';
 import { runFilter } from '../support/filtering';
 import { Author, isMap, randomFrom, render, styleFrom } from './generate';
@@ -37,8 +37,9 @@ const nested = fc.oneof(
   fc.dictionary(text, fc.oneof(plain, fc.array(plain)), { noNullPrototype: true }),
 );
 
+const filters = { yaml: yamlContent, json: jsonContent, toml: tomlContent, ini: iniContent, env: envContent };
 const edit = (format, content, set) =>
-  runFilter(filters[`${format}Content`]({ set }), content, { path: `a.${format}` });
+  runFilter(filters[format]({ set }), content, { path: `a.${format}` });
 
 /** Sets, adds or removes something at any depth, in the document too. Returns the path and the value. */
 function change(document, random, value, format) {

@@ -13,7 +13,7 @@ export function checkNodeCount(count: number, weight: number, reading: { file: s
   if (count <= most) return;
   throw new StowlineError({
     code: 'LIMIT_EXCEEDED',
-    message: `${reading.file} has more than ${most.toLocaleString('en-US')} lines or values, which would take too much memory.`,
+    message: `${reading.file} has more than ${most.toLocaleString('en-US')} lines or values, or very long ones, which would take too much memory.`,
     hint: "Exclude it, or raise 'limits.documentNodes' in the config and give Node the memory (--max-old-space-size).",
   });
 }

@@ -131,7 +131,7 @@ export async function requireCodec(encoding: string, file: string): Promise<Code
 function decodeWith(codec: Codec, bytes: Buffer, bomLength: number, file: string): DecodedText {
   const body = bytes.subarray(bomLength);
   const text = codec.decode(body);
-  if (!codec.encode(text).equals(body)) {
+  if (!(codec === utf8 ? isUtf8(body) : codec.encode(text).equals(body))) {
     throw new StowlineError({
       code: 'TEXT_UNDECODABLE',
       message: `${file} is not valid ${codec.name}, so reading it as such would change it.`,
@@ -141,7 +141,8 @@ function decodeWith(codec: Codec, bytes: Buffer, bomLength: number, file: string
   const canEncode = (candidate: string): boolean => codec.decode(codec.encode(candidate)) === candidate;
   const encode = (edited: string): Uint8Array => {
     const encoded = codec.encode(edited);
-    if (codec.decode(encoded) === edited) return Buffer.concat([bytes.subarray(0, bomLength), encoded]);
+    const isExact = codec === utf8 ? !hasLoneSurrogate(edited) : codec.decode(encoded) === edited;
+    if (isExact) return bomLength === 0 ? encoded : Buffer.concat([bytes.subarray(0, bomLength), encoded]);
     const line = edited.split(/\r\n?|\n/).findIndex((candidate) => !canEncode(candidate)) + 1;
     throw new StowlineError({
       code: 'TEXT_UNENCODABLE',

@@ -21,7 +21,7 @@ export class Changes {
   assign(place: Place, value: DocumentValue): void {
     const items = isList(value) ? itemsAt(place, this.syntax) : undefined;
     const hasTables = place.some(({ item }) => item.node.kind === 'list' && item.node.role === 'tables');
-    if (items && isList(value) && (!hasTables || value.every(isObject))) {
+    if (items && isList(value) && (!hasTables || (value.length > 0 && value.every(isObject)))) {
       for (const [index, member] of value.entries()) {
         const item = items[index];
         if (item) this.assign(item, member);
@@ -43,7 +43,7 @@ export class Changes {
     } else if (this.syntax.name === 'TOML' && place[0] && place[0].used > 0) {
       const [{ parent, item, used }] = place as [Slot];
       for (const slot of place) removeItem(slot.parent, slot.item);
-      this.insert(parent, item.keys.slice(0, used), value);
+      this.insertUnderHeader(parent, item.keys.slice(0, used), value);
     } else this.around.refuse('it is a section', 'Name a key within it, or give an object.');
   }
 
@@ -124,6 +124,15 @@ export class Changes {
     else if (!own && !pending.item.isSection) put(keys.length, keys, pending.item);
     else if (parent.header && prefix.length + keys.length > 1) put(keys.length - 1, keys.slice(0, -1));
     else put(keys.length, keys);
+  }
+
+  /** TOML lets no dotted key reach into a table that has a header. */
+  private insertUnderHeader(parent: Collection, keys: readonly string[], value: DocumentValue): void {
+    const [nearest] = parent.items
+      .filter((one) => one.isSection && one.node.kind === 'map' && one.keys.every((key, at) => key === keys[at]))
+      .sort((a, b) => b.keys.length - a.keys.length);
+    if (nearest) this.insert(nearest.node as Collection, keys.slice(nearest.keys.length), value);
+    else this.insert(parent, keys, value);
   }
 
   private nest(steps: readonly Step[], value: DocumentValue): DocumentValue {

@@ -4,11 +4,15 @@ import { withLineFeeds } from '../text';
 import type { Reading, Syntax } from './syntax';
 import type { Collection } from './tree';
 
+/** A long value counts as many: parsers build it piece by piece, at up to 20 bytes a character. */
+const charactersPerValue = 128;
+
 /** `text` has `\n` for every line ending. */
 export function parseDocument(syntax: Syntax, text: string, reading: Reading): Collection {
   // The XML parser counts for itself. For the others, this estimate refuses a file before it takes any memory.
   if (syntax.name !== 'XML') {
-    checkNodeCount(countIn(text, syntax.isFlat ? /\n/g : /[\n,[{]|- /g), syntax.weight, reading);
+    const values = countIn(text, syntax.isFlat ? /\n/g : /[\n,[{]|- /g);
+    checkNodeCount(Math.max(values, text.length / charactersPerValue), syntax.weight, reading);
   }
   return guardingDepth(reading.file, () => syntax.parse(text, reading));
 }

@@ -8,9 +8,9 @@ import { type Collection, type Item, item, type Scalar, scalar } from '../docume
 const name = '[\\p{L}\\p{M}\\d_.-]+';
 const blank = /(?:\s+|#.*)*/y;
 const assignment = new RegExp(`(?:export[ \\t]+)?(${name})(?:[ \\t]*=(?:[ \\t]+(?=[^\\s#]))?|(?=[ \\t]*$))`, 'muy');
-const quoted = /(?:'[^']*'|"(?:[^"\\]|\\[\s\S])*"|\\')+(?=[ \t]*(?:#.*)?$)|`[^`]*`(?=[ \t]*(?:#.*)?$)/my;
-const unquoted = /(?:[^\s\\]|\\\n?|[ \t]+(?=[^\s#]))*/y;
-const piece = /'([^']*)'|"((?:[^"\\]|\\[\s\S])*)"|\\(')|`([^`]*)`/g;
+const quoted = /(?:'[^']*'|"[^"\\]*(?:\\[\s\S][^"\\]*)*"|\\')+(?=[ \t]*(?:#.*)?$)|`[^`]*`(?=[ \t]*(?:#.*)?$)/my;
+const unquoted = /(?:[^\s\\]+|\\\n?|[ \t]+(?=[^\s#]))*/y;
+const piece = /'([^']*)'|"([^"\\]*(?:\\[\s\S][^"\\]*)*)"|\\(')|`([^`]*)`/g;
 const escapes: Readonly<Record<string, string>> = { n: '\n', r: '\r', '\n': '' };
 
 function take(pattern: RegExp, text: string, at: number): RegExpExecArray | null {

@@ -1,7 +1,7 @@
 import { StowlineError } from '../../support/error';
 import { lineEndingOf } from '../text';
 import { Entities, forbiddenCharacter } from './entities';
-import { isElement, NodeType, walk, XmlNode } from './node';
+import { AttributeNode, isElement, NodeType, TextNode, walk, type XmlNode } from './node';
 import { isXmlName, parseXml, parseXmlFragment } from './parser';
 
 export interface EditorOptions {
@@ -134,10 +134,9 @@ export class XmlEditor {
   private addAttribute(element: XmlNode, name: string): XmlNode {
     if (!isXmlName(name)) throw this.refuse(`'${name}' cannot name an attribute`, 'Give the name alone, without @.');
     const last = element.writtenAttributes.at(-1);
-    const attribute = new XmlNode(NodeType.attribute, name);
-    attribute.close = last?.close ?? '"';
-    attribute.lead = `${/(\r\n?|\n)[ \t]*(?=\S)/.exec(last?.lead ?? '')?.[0] ?? ' '}${name}=${attribute.close}`;
-    attribute.ownerElement = element;
+    const quote = last?.close ?? '"';
+    const space = /(\r\n?|\n)[ \t]*(?=\S)/.exec(last?.lead ?? '')?.[0] ?? ' ';
+    const attribute = new AttributeNode(element, name, `${space}${name}=${quote}`, quote);
     element.writtenAttributes = [...element.writtenAttributes, attribute];
     return attribute;
   }
@@ -153,7 +152,7 @@ export class XmlEditor {
 }
 
 function textNode(space: string): XmlNode {
-  return new XmlNode(NodeType.text, '#text', space.replace(/\r\n?/g, '\n'), space);
+  return new TextNode(space.replace(/\r\n?/g, '\n'), space);
 }
 
 function isBlank(node: XmlNode | null): boolean {

@@ -3,31 +3,39 @@
 
 export const NodeType = { element: 1, attribute: 2, text: 3, instruction: 7, comment: 8, document: 9 } as const;
 
-const noAttributes: readonly XmlNode[] = [];
-
-export class XmlNode {
-  parentNode: XmlNode | null = null;
-  ownerElement: XmlNode | null = null;
-  firstChild: XmlNode | null = null;
-  lastChild: XmlNode | null = null;
-  previousSibling: XmlNode | null = null;
-  nextSibling: XmlNode | null = null;
-  /** With namespace declarations, which XPath does not count as attributes. */
-  writtenAttributes: readonly XmlNode[] = noAttributes;
+/**
+ * Each kind of node stores only the fields that it uses, and finds the others on the prototype. A large file has
+ * millions of nodes, and this saves a third of their memory.
+ */
+export abstract class XmlNode {
+  declare readonly nodeType: number;
+  declare readonly nodeName: string;
+  declare nodeValue: string | null;
+  declare parentNode: XmlNode | null;
+  declare ownerElement: XmlNode | null;
+  declare firstChild: XmlNode | null;
+  declare lastChild: XmlNode | null;
+  declare previousSibling: XmlNode | null;
+  declare nextSibling: XmlNode | null;
+  /** An only one is kept without a list, which would be nearly as large as it. */
+  declare protected storedAttributes: XmlNode | readonly XmlNode[];
   /** Source before the node that XPath does not see: the prolog, or an attribute up to its opening quote. */
-  lead = '';
+  declare lead: string;
+  /** The source of the value, or of an element's start tag after its attributes. */
+  declare raw: string;
   /** Source after the children or the value: an end tag, a closing quote, or the space that ends the document. */
-  close = '';
+  declare close: string;
   /** The position in document order; negative until `inOrder` needs it. */
   order = -1;
 
-  constructor(
-    readonly nodeType: number,
-    readonly nodeName: string,
-    public nodeValue: string | null = null,
-    /** The source of the value, or of an element's start tag after its attributes. */
-    public raw = '',
-  ) {}
+  /** With namespace declarations, which XPath does not count as attributes. */
+  get writtenAttributes(): readonly XmlNode[] {
+    return this.storedAttributes instanceof XmlNode ? [this.storedAttributes] : this.storedAttributes;
+  }
+
+  set writtenAttributes(attributes: readonly XmlNode[]) {
+    this.storedAttributes = attributes.length === 1 ? (attributes[0] as XmlNode) : attributes;
+  }
 
   get prefix(): string | null {
     const colon = this.nodeName.indexOf(':');
@@ -132,6 +140,68 @@ export class XmlNode {
     this.nextSibling = null;
   }
 }
+
+abstract class ChildNode extends XmlNode {
+  override parentNode: XmlNode | null = null;
+  override previousSibling: XmlNode | null = null;
+  override nextSibling: XmlNode | null = null;
+}
+
+export class ElementNode extends ChildNode {
+  override firstChild: XmlNode | null = null;
+  override lastChild: XmlNode | null = null;
+  protected override storedAttributes: XmlNode | readonly XmlNode[] = noAttributes;
+  override raw = '';
+  override close = '';
+
+  constructor(
+    override readonly nodeName: string,
+  ) {
+    super();
+  }
+}
+
+export class TextNode extends ChildNode {
+  constructor(
+    override nodeValue: string | null,
+    override raw: string,
+  ) {
+    super();
+  }
+}
+
+export class AttributeNode extends XmlNode {
+  constructor(
+    override ownerElement: XmlNode | null,
+    override readonly nodeName: string,
+    override lead: string,
+    override close: string,
+    override nodeValue: string | null = null,
+    override raw = '',
+  ) {
+    super();
+  }
+}
+
+/** A comment, a processing instruction or the document. */
+export class OtherNode extends ChildNode {
+  constructor(
+    override readonly nodeType: number,
+    override readonly nodeName: string,
+    override nodeValue: string | null = null,
+    override raw = '',
+  ) {
+    super();
+  }
+}
+
+const noAttributes: readonly XmlNode[] = [];
+const noLinks = { parentNode: null, previousSibling: null, nextSibling: null, firstChild: null, lastChild: null };
+const noContent = { ownerElement: null, nodeValue: null, storedAttributes: noAttributes, lead: '', close: '' };
+Object.assign(XmlNode.prototype, noLinks, noContent);
+Object.assign(ElementNode.prototype, { nodeType: NodeType.element });
+Object.assign(TextNode.prototype, { nodeType: NodeType.text, nodeName: '#text' });
+Object.assign(AttributeNode.prototype, { nodeType: NodeType.attribute });
 
 export function isElement(node: XmlNode): boolean {
   return node.nodeType === NodeType.element;

@@ -2,7 +2,7 @@ import { StowlineError } from '../../support/error';
 import { strayByte } from '../encodings';
 import { lineAt } from '../text';
 import { Entities, type Fail, forbiddenCharacter } from './entities';
-import { NodeType, XmlNode } from './node';
+import { AttributeNode, ElementNode, NodeType, OtherNode, TextNode, type XmlNode } from './node';
 
 export interface ParseOptions {
   /** Names the text in errors. */
@@ -71,7 +71,7 @@ class Parser {
       this.at = forbidden;
       this.fail('it holds a control character that XML forbids');
     }
-    const document = new XmlNode(NodeType.document, '#document');
+    const document: XmlNode = new OtherNode(NodeType.document, '#document');
     let parent = document;
     let depth = 0;
     let hasRoot = false;
@@ -94,7 +94,7 @@ class Parser {
       }
       if (isOutside && (!this.sees('<') || this.sees('<![CDATA['))) this.fail('there is text outside the root element');
       const node = this.readNode();
-      node.lead = lead;
+      if (lead !== '') node.lead = lead;
       parent.insertBefore(node, null);
       this.nodes += 1 + node.writtenAttributes.length;
       if (this.nodes > (this.options.maxNodes ?? Number.POSITIVE_INFINITY)) {
@@ -147,13 +147,13 @@ class Parser {
       this.at += '<!--'.length;
       const value = this.takeUntil('--', 'a comment');
       if (!this.sees('>')) this.fail('a comment holds --');
-      return new XmlNode(NodeType.comment, '#comment', value, this.text.slice(start, ++this.at));
+      return new OtherNode(NodeType.comment, '#comment', value, this.text.slice(start, ++this.at));
     }
     const target = this.take(tokens.instruction)?.[1];
     if (target === undefined) return this.readStartTag();
     if (target.toLowerCase() === 'xml') this.fail('the XML declaration is malformed or not at the start');
     const value = this.takeUntil('?>', 'a processing instruction').trimStart();
-    return new XmlNode(NodeType.instruction, target, value, this.text.slice(start, this.at));
+    return new OtherNode(NodeType.instruction, target, value, this.text.slice(start, this.at));
   }
 
   /** Text and CDATA sections in a row are one node, as XPath has it. */
@@ -166,7 +166,7 @@ class Parser {
       value += this.entities.resolve(text.replace(/\r\n?/g, '\n'), this.fail);
       if (!this.sees('<![CDATA[')) {
         const raw = this.shared(this.text.slice(start, this.at));
-        return new XmlNode(NodeType.text, '#text', value === raw ? raw : this.shared(value), raw);
+        return new TextNode(value === raw ? raw : this.shared(value), raw);
       }
       this.at += '<![CDATA['.length;
       value += this.takeUntil(']]>', 'a CDATA section').replace(/\r\n?/g, '\n');
@@ -175,7 +175,7 @@ class Parser {
 
   private readStartTag(): XmlNode {
     const tagName = this.take(tokens.startTag)?.[1] ?? this.fail('a < starts no tag and should be written &lt;');
-    const element = new XmlNode(NodeType.element, this.shared(tagName));
+    const element = new ElementNode(this.shared(tagName));
     const attributes = new Map<string, XmlNode>();
     for (let match = this.take(tokens.attribute); match; match = this.take(tokens.attribute)) {
       const [lead, attributeName = '', quote = ''] = match;
@@ -183,10 +183,7 @@ class Parser {
       const raw = this.takeUntil(quote, 'an attribute');
       if (raw.includes('<')) this.fail(`the attribute ${attributeName} holds a < or lacks its closing quote`);
       const value = this.entities.resolve(raw.replace(/\r\n|[\t\r\n]/g, ' '), this.fail);
-      const attribute = new XmlNode(NodeType.attribute, this.shared(attributeName), value, raw);
-      attribute.lead = this.shared(lead);
-      attribute.close = quote;
-      attribute.ownerElement = element;
+      const attribute = new AttributeNode(element, this.shared(attributeName), this.shared(lead), quote, value, raw);
       attributes.set(attributeName, attribute);
     }
     if (attributes.size > 0) element.writtenAttributes = Array.from(attributes.values()).slice();

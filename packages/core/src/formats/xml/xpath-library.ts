@@ -1,5 +1,5 @@
 // The `xpath` package, with the steps that took quadratic time or more replaced.
-import { inOrder, type XmlNode } from './node';
+import { inOrder, walk, type XmlNode } from './node';
 
 export interface XPathValue {
   /** Only on a node set. */
@@ -67,43 +67,65 @@ function candidatesOf(step: Step, context: Context, node: XmlNode): XmlNode[] {
   }
   // The package must see a test with a prefix, to tell if that is not declared.
   const name = nodeTest.prefix ? '' : (nodeTest.localName ?? '');
-  const nodes = axis === axes.CHILD ? node.childNodes : node.attributes;
-  return nodes.filter((one) => one.nodeName.endsWith(name) && nodeTest.matches(one, context));
+  const fits = (one: XmlNode): boolean => one.nodeName.endsWith(name) && nodeTest.matches(one, context);
+  if (axis === axes.ATTRIBUTE) return node.attributes.filter(fits);
+  const children: XmlNode[] = [];
+  for (let child = node.firstChild; child; child = child.nextSibling) if (fits(child)) children.push(child);
+  return children;
 }
 
-function applyStep(step: Step, context: Context, nodes: readonly XmlNode[]): XmlNode[] {
-  const inner = step.predicates.length > 0 ? context.clone() : context;
-  const found: XmlNode[] = [];
+function* chosenFrom(step: Step, context: Context, node: XmlNode): Generator<XmlNode> {
+  if (step.axis === axes.DESCENDANTORSELF && step.predicates.length === 0) {
+    for (const one of walk(node)) if (step.nodeTest.matches(one, context)) yield one;
+    return;
+  }
+  let candidates = candidatesOf(step, context, node);
+  for (const predicate of step.predicates) {
+    candidates = candidates.filter((one, index, { length }) => {
+      context.contextNode = one;
+      context.contextPosition = index + 1;
+      context.contextSize = length;
+      return PathExpr.predicateMatches(predicate, context);
+    });
+  }
+  yield* candidates;
+}
+
+/** Node by node, so that `//` makes no list of the whole document. */
+function* applyStep(step: Step, context: Context, nodes: Iterable<XmlNode>, isFromOne: boolean): Generator<XmlNode> {
+  const own = context.clone();
   // Without this at each step, //a//a//a takes 23 s on 200 nested elements.
-  const mayRepeat = nodes.length > 1 && step.axis !== axes.CHILD && step.axis !== axes.ATTRIBUTE;
+  const mayRepeat = !isFromOne && step.axis !== axes.CHILD && step.axis !== axes.ATTRIBUTE;
   const seen = mayRepeat ? new Set<XmlNode>() : undefined;
   for (const node of nodes) {
     if (step.axis === axes.CHILD && !node.firstChild) continue;
-    let candidates = candidatesOf(step, context, node);
-    for (const predicate of step.predicates) {
-      candidates = candidates.filter((one, index, { length }) => {
-        inner.contextNode = one;
-        inner.contextPosition = index + 1;
-        inner.contextSize = length;
-        return PathExpr.predicateMatches(predicate, inner);
-      });
-    }
-    for (const one of candidates) if (!seen || seen.size < seen.add(one).size) found.push(one);
+    for (const one of chosenFrom(step, own, node)) if (!seen || seen.size < seen.add(one).size) yield one;
   }
-  return found;
 }
 
-PathExpr.applySteps = (steps, context, nodes) => steps.reduce((found, step) => applyStep(step, context, found), nodes);
+PathExpr.applySteps = (steps, context, nodes) => {
+  let found: Iterable<XmlNode> = nodes;
+  for (const step of steps) {
+    const from: Iterable<XmlNode> = step.axis === axes.DESCENDANTORSELF ? [...found] : found;
+    found = applyStep(step, context, from, Array.isArray(from) && from.length === 1);
+  }
+  return [...found];
+};
+
+/** Most results are. Such a list repeats nothing, and needs no sorting. */
+function isAscending(nodes: readonly XmlNode[]): boolean {
+  return nodes.every((node, index) => index === 0 || inOrder(nodes[index - 1] as XmlNode, node) < 0);
+}
 
 // The package compares each new node of a set with all the others.
 XNodeSet.prototype.addArray = function (nodes) {
   const all = this.nodes.concat(nodes);
-  this.nodes = all.length > 1 ? [...new Set(all)] : all;
+  this.nodes = isAscending(all) ? all : [...new Set(all)];
   this.size = this.nodes.length;
   this.tree = null;
 };
 XNodeSet.prototype.toArray = function () {
-  return this.nodes.toSorted(inOrder);
+  return isAscending(this.nodes) ? this.nodes : this.nodes.toSorted(inOrder);
 };
 XNodeSet.prototype.first = function () {
   return this.toArray()[0] ?? null;
