@@ -1,7 +1,9 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync, statSync } from 'node:fs';
 import { ZipInMemory } from '@stowline/core/archive/zip-in-memory';
 import { app, installation, problem, refused } from '../scenarios/support';
+import { freePort } from '../support/ports';
 import { needs } from '../support/requirements';
 import { rawZipBytes, zipBytes } from '../support/zip';
 
@@ -100,12 +102,9 @@ needs('zip', 'unzip', 'bsdtar').test.each([
   const [, changed, last] = zip.records;
   const after = zip.with(new Map([[changed, Buffer.from('host=something-else\n')]]));
   box.write({ 'new.zip': after });
-  expect(
-    shell(
-      box,
-      'unzip -tq new.zip >&2; unzip -p new.zip b.properties c; cat new.zip | bsdtar -xOf - c || echo c',
-    ).trim(),
-  ).toBe('host=something-else\ncc');
+  expect(shell(box, 'unzip -tqq new.zip; unzip -p new.zip b.properties c')).toBe('host=something-else\nc');
+  // From a pipe it goes by the local headers, and takes no script before them.
+  if (zip.records[0].offset === 0) expect(shell(box, 'cat new.zip | bsdtar -xOf - c')).toBe('c');
   const listing = (name) =>
     shell(box, `unzip -Z ${name} | grep '^-' | awk '{ print $1, $6, $7, $8, $9 }'; unzip -zq ${name}`);
   expect(listing('new.zip')).toBe(listing('a.zip'));
@@ -143,3 +142,43 @@ needs('java', 'javac', 'jar', 'jarsigner', 'keytool').test(
     expect((await box.deploy()).exitCode).toBe(0);
   },
 );
+
+const tomcat = '/usr/share/tomcat10';
+
+needs('java', 'jar', tomcat).test('Tomcat serves what filters set in a war, and in a jar within it', async () => {
+  const port = await freePort();
+  const box = installation({
+    ...deploying(`d.filters.xmlContent('home', { include: 'ROOT.war!/WEB-INF/web.xml', set: { '//welcome-file': 'db.properties' } });
+      ${setting('ROOT.war!/WEB-INF/lib/db.jar!/**/db.properties')}`),
+    'app/files/': {},
+    'jar/META-INF/resources/db.properties': 'host=dev\n',
+    'war/WEB-INF/lib/': {},
+    'war/WEB-INF/web.xml': `<web-app xmlns="https://jakarta.ee/xml/ns/jakartaee" version="6.0">
+      <servlet><servlet-name>s</servlet-name><servlet-class>org.apache.catalina.servlets.DefaultServlet</servlet-class></servlet>
+      <servlet-mapping><servlet-name>s</servlet-name><url-pattern>/</url-pattern></servlet-mapping>
+      <welcome-file-list><welcome-file>none</welcome-file></welcome-file-list></web-app>`,
+    'conf/server.xml': `<Server port="-1"><Service name="s">
+      <Connector address="127.0.0.1" port="${port}" bindOnInit="false"/>
+      <Engine name="e" defaultHost="h"><Host name="h" appBase="out" unpackWARs="false"/></Engine></Service></Server>`,
+  });
+  shell(box, 'jar cf war/WEB-INF/lib/db.jar -C jar .; jar cf app/files/ROOT.war -C war .');
+  await box.deploy();
+  const env = { ...process.env, CATALINA_BASE: box.directory, JAVA_OPTS: '-XX:TieredStopAtLevel=1' };
+  const server = spawn(`${tomcat}/bin/catalina.sh`, ['run'], { env, stdio: ['ignore', 'ignore', 'pipe'] });
+  const ended = once(server, 'exit');
+  try {
+    let log = '';
+    const started = new Promise((resolve) =>
+      server.stderr.on('data', (chunk) => {
+        log += chunk;
+        if (log.includes('Server startup in')) resolve(undefined);
+      }),
+    );
+    await Promise.race([started, ended]);
+    expect(log).toContain('Server startup in');
+    expect(await (await fetch(`http://127.0.0.1:${port}/`)).text()).toBe('host=db1\n');
+  } finally {
+    server.kill('SIGKILL');
+    await ended;
+  }
+});

@@ -38,8 +38,7 @@ const nested = fc.oneof(
 );
 
 const filters = { yaml: yamlContent, json: jsonContent, toml: tomlContent, ini: iniContent, env: envContent };
-const edit = (format, content, set) =>
-  runFilter(filters[format]({ set }), content, { path: `a.${format}` });
+const edit = (format, content, set) => runFilter(filters[format]({ set }), content, { path: `a.${format}` });
 
 /** Sets, adds or removes something at any depth, in the document too. Returns the path and the value. */
 function change(document, random, value, format) {

@@ -262,6 +262,18 @@ test.each([
   });
 });
 
+test.each([
+  ['[a]¶[a.b]¶x = 1¶[a.c]¶', { 'a.b': 2 }, '[a]¶b = 2¶[a.c]¶'],
+  ['[[l]]¶x = 1¶', { l: [] }, 'l = []¶'],
+])('a table of TOML becomes a value: %s', (text, set, expected) => expectEdit('toml', text, set, expected));
+
+test('one long value counts against the limit', async () => {
+  const text = `a: ${'x'.repeat(2000)}`;
+  await expect(run('yaml', text, { set: {} }, { documentNodes: 160 })).rejects.toMatchObject({
+    code: 'LIMIT_EXCEEDED',
+  });
+});
+
 describe('a key of INI without its section', () => {
   const php = '[PHP]\nmemory_limit = 1M\n;max_time = 1\n[Date]\n;date.timezone =\n[Session]\nsession.name = a\n';
   const added = async (set) => {

@@ -154,9 +154,7 @@ export class ElementNode extends ChildNode {
   override raw = '';
   override close = '';
 
-  constructor(
-    override readonly nodeName: string,
-  ) {
+  constructor(override readonly nodeName: string) {
     super();
   }
 }
