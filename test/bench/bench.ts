@@ -8,6 +8,7 @@ import { printHead } from './measure';
 import { hugeEntryJob, oneArchiveJob, slowPeerJobs, smallJob } from './other-jobs';
 import { prepareReference, referenceJobs } from './reference-jobs';
 import { secretJobs } from './secret-jobs';
+import { xmlJobs } from './xml-jobs';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -22,6 +23,7 @@ const jobs = {
   reference: { needs: ['bsdtar', 'rsync'], run: (place, rounds) => referenceJobs(prepareReference(place), rounds) },
   small: { needs: [], run: smallJob },
   secrets: { needs: [], run: secretJobs },
+  xml: { needs: ['xmllint'], run: xmlJobs },
   'one-archive': { needs: ['bsdtar'], run: oneArchiveJob },
   'huge-entry': { needs: ['bsdtar'], run: hugeEntryJob },
   fleet: { needs: ['sshd', 'ssh', 'ansible-playbook', 'unzip'], run: fleetJobs },
