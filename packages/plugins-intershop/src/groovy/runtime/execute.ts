@@ -26,6 +26,7 @@ function executeLeniently(statement: Statement, scope: Scope): Outcome {
     return execute(statement, scope);
   } catch (error) {
     if ((error as { code?: string }).code === 'LIMIT_EXCEEDED' || error instanceof RangeError) throw error;
+    scope.frame.unit.host.onSkip?.(error);
     return null;
   }
 }

@@ -15,6 +15,8 @@ export interface Host {
   onClass?(type: GroovyClass): void;
   /** Skips each statement that fails. For a first look at a script, whose result is checked by a strict run. */
   readonly isLenient?: boolean;
+  /** Hears why a lenient run skips a statement. */
+  onSkip?(error: unknown): void;
 }
 
 /** One run of one script. It hands the interpreter to closures and classes, which the interpreter itself makes. */

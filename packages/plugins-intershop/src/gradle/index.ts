@@ -1,0 +1,24 @@
+/** Gradle's and Intershop's DSL on the public API. The command loads this when it meets a Groovy file. */
+import type { DeploymentExport } from 'stowline';
+import { Build, type BuildRequest } from './build';
+import * as invocation from './invocation';
+import { readSettingsGradle } from './settings/read-config';
+
+export { currentLocation } from '../groovy';
+export { readSettings } from './settings/read-config';
+
+export function readConfig(file: string): DeploymentExport {
+  return readSettingsGradle(file);
+}
+
+export function startBuild(request: BuildRequest): Build {
+  return new Build(request);
+}
+
+export function filesRead(): string[] {
+  return [...invocation.filesRead];
+}
+
+export function homeFilesRead(): string[] {
+  return [...invocation.homeFilesRead];
+}

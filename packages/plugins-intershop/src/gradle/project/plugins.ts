@@ -1,0 +1,57 @@
+import type { ProjectPlugin } from 'stowline';
+import * as ours from '../../index';
+
+/** Those that work on the root, whichever project applies them. */
+export const rootPlugins: Readonly<Record<string, () => ProjectPlugin>> = {
+  IntershopPlugins: ours.intershop,
+  AppserverDeploymentPlugin: ours.appserverDeploymentPlugin,
+  AssemblyDeploymentPlugin: () => ({
+    name: 'intershop:assembly-with-javadoc',
+    apply(project): void {
+      project.apply(ours.assemblyDeploymentPlugin());
+      project.apply(ours.javadocIndexPlugin());
+    },
+  }),
+  AssemblyShareDeploymentPlugin: ours.assemblyShareDeploymentPlugin,
+  AwsDeploymentPlugin: ours.awsDeploymentPlugin,
+  CartridgeListDeploymentPlugin: ours.cartridgeListDeploymentPlugin,
+  ConfigureCartridgesPlugin: ours.configureCartridgesPlugin,
+  DatabaseDeploymentPlugin: ours.databaseDeploymentPlugin,
+  DeployDatabaseDumpPlugin: ours.deployDatabaseDumpPlugin,
+  DeveloperDeploymentPlugin: ours.developerDeploymentPlugin,
+  EncryptionAdminPlugin: ours.encryptionAdminPlugin,
+  EncryptionDeploymentPlugin: ours.encryptionDeploymentPlugin,
+  EnvironmentConfigurationPlugin: ours.environmentConfigurationPlugin,
+  EurekaDeploymentPlugin: ours.eurekaDeploymentPlugin,
+  IvyDeploymentDatePlugin: ours.ivyDeploymentDatePlugin,
+  JGroupsDeploymentPlugin: ours.jgroupsDeploymentPlugin,
+  LicenseDeploymentPlugin: ours.licenseDeploymentPlugin,
+  MicroservicesDeploymentPlugin: ours.microservicesDeploymentPlugin,
+  MulticastDeploymentPlugin: ours.multicastDeploymentPlugin,
+  SolrCloudDeploymentPlugin: ours.solrCloudDeploymentPlugin,
+  SolrDeploymentPlugin: ours.solrDeploymentPlugin,
+  SSLBoxDeploymentPlugin: ours.sslBoxDeploymentPlugin,
+  StagingDeploymentPlugin: ours.stagingDeploymentPlugin,
+  TomcatPlugin: ours.tomcatPlugin,
+  WebAdapterConfigurationPlugin: ours.webAdapterConfigurationPlugin,
+  WebAdapterDeploymentPlugin: ours.webAdapterDeploymentPlugin,
+};
+
+export const componentPlugins: Readonly<Record<string, () => ProjectPlugin>> = {
+  CartridgeDeploymentPlugin: ours.cartridgeDeploymentPlugin,
+  InfrastructureDeploymentPlugin: ours.infrastructureDeploymentPlugin,
+};
+
+/** These only add a block, which every project has here, or carry Gradle's own index over to a newer Gradle. */
+export const inertPlugins = [
+  'ResourceDeploymentPlugin',
+  'TargetPlugin',
+  'DatabasePlugin',
+  'DeveloperPlugin',
+  'EncryptionPlugin',
+  'LicensePlugin',
+  'MulticastPlugin',
+  'SolrPlugin',
+  'StagingPlugin',
+  'MigrateBootstrapPlugin',
+];
