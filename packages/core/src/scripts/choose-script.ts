@@ -5,10 +5,13 @@ export function artifactOfType({ artifacts }: Module, type: string): Artifact | 
   return artifacts.find((artifact) => artifact.type === type);
 }
 
+export function hasOnlyGroovy(module: Module): boolean {
+  return artifactOfType(module, 'deploy-gradle') !== undefined && !artifactOfType(module, 'deploy-ts');
+}
+
 /** The module's entry under `scripts`. `'*'` stands for those whose scripts are all Groovy. */
 export function replacementFor(module: Module, { scripts = {} }: DeploymentConfig): string | undefined {
-  const hasOnlyGroovy = artifactOfType(module, 'deploy-gradle') && !artifactOfType(module, 'deploy-ts');
-  return scripts[`${module.org}:${module.name}`] ?? (hasOnlyGroovy ? scripts['*'] : undefined);
+  return scripts[`${module.org}:${module.name}`] ?? (hasOnlyGroovy(module) ? scripts['*'] : undefined);
 }
 
 /** An assembly's Groovy settings belong to its Groovy script, and are skipped with it. */

@@ -17,6 +17,8 @@ export interface GroovyBuild {
 export interface GroovyBuildRequest {
   readonly root: Project;
   readonly config: DeploymentConfig;
+  /** For an Ant pattern. */
+  compilePattern(pattern: string): (path: string) => boolean;
   /** Does `work` as if a script of this kind did it. */
   actAs(role: 'component' | 'plugin' | 'assembly' | 'operator', work: () => void): void;
 }
@@ -24,12 +26,16 @@ export interface GroovyBuildRequest {
 /** What the tool hands down for Gradle's files. Core knows neither Groovy nor the package that reads it. */
 export interface GroovySupport {
   readConfig(file: string): DeploymentExport | Promise<DeploymentExport>;
-  readSettings(file: string): SettingsScript;
+  readSettings(file: string, configDirectory: string): SettingsScript;
+  /** An assembly's `build.gradle`. */
+  readAssembly(file: string): Promise<unknown>;
   startBuild(request: GroovyBuildRequest): GroovyBuild;
   /** `file:line`, while Groovy runs. */
   currentLocation(): string | undefined;
   /** The scripts, properties and other files that Groovy has read so far. */
   filesRead(): readonly string[];
+  /** Those in Gradle's user home, which belong to this machine. They are not among the others. */
+  homeFilesRead(): readonly string[];
 }
 
 /** Its key among the tool's modules. */

@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import type { Assembly } from '../api/modules';
 import type { LoadedConfig } from '../config/load-config';
 import type { ResolveRequest } from '../resolve/resolution';
+import { settingsArtifactOf } from '../scripts/choose-script';
 import type { ScriptLoader } from '../scripts/script-loader';
 import { unpackScript } from '../scripts/unpack-script';
 import { StowlineError } from '../support/error';
@@ -34,10 +35,12 @@ export class AssemblySetup {
 
   /** Returns the confs to deploy beside the host type's. `fetch` holds the script to the lock. */
   readonly takeSettings: AssemblyHook = async (assembly, fetch) => {
-    const artifact = assembly.artifacts.find(({ type }) => type === 'deploy-settings-ts');
-    if (!artifact) return [];
-    const fetched = await fetch(artifact);
+    const artifact = settingsArtifactOf(assembly, this.config.values);
+    const isGroovy = artifact?.type === 'deploy-settings-gradle';
     const key = `${assembly.org}:${assembly.name} settings`;
+    // What was deployed without its Groovy settings is evaluated without them.
+    if (!artifact || (isGroovy && this.installed && !this.installed[key])) return [];
+    const fetched = await fetch(artifact);
     this.hashes[key] = sha256(readFileSync(fetched));
     if (this.installed && this.installed[key] !== this.hashes[key]) {
       const message = `The settings script of ${assembly.org}:${assembly.name} is not the one that was deployed.`;
@@ -48,7 +51,7 @@ export class AssemblySetup {
     const file =
       artifact.ext === 'zip' ? await unpackScript(fetched, { limits: this.config.limits, cacheDirectory }) : fetched;
     const { runSettings } = await import('./run-settings');
-    const { config, confs } = await runSettings(file, assembly, this.config, loader);
+    const { config, confs } = await runSettings(file, assembly, this.config, loader, isGroovy);
     this.config = config;
     return confs;
   };

@@ -71,9 +71,12 @@ export async function runSettings(
   assembly: Assembly,
   config: LoadedConfig,
   loader: ScriptLoader,
+  isGroovy: boolean,
 ): Promise<{ config: LoadedConfig; confs: readonly string[] }> {
   try {
-    const script = (await loader.defaultExportOf(file)) as SettingsScript;
+    const script = isGroovy
+      ? (await loader.groovy()).readSettings(file, config.site.configDirectory)
+      : ((await loader.defaultExportOf(file)) as SettingsScript);
     const settings = typeof script === 'function' ? await script({ ...config.context, assembly }) : script;
     checkSettings(settings);
     for (const conf of settings.configurations ?? []) {
