@@ -68,18 +68,18 @@ describe('an assembly with host types and environments', () => {
   });
 });
 
-test('modules with only a Groovy script are listed at once, and `scripts` covers them', async () => {
+test('modules whose Groovy cannot be run are listed at once, and `scripts` covers them', async () => {
   const groovy = (name) =>
-    published(`o:${name}:1`, { ...localZip({ [name]: 'default' }), 'deploy.gradle': ['deploy-gradle', ''] });
+    published(`o:${name}:1`, { ...localZip({ [name]: 'default' }), 'deploy.gradle': ['deploy-gradle', 'ant.echo()'] });
   const components = `components: { a: 'o:a:1', b: 'o:b:1', c: 'o:c:1' }`;
   const box = installation({
-    ...fromRepository(components),
+    ...fromRepository(`${components}, scripts: { 'o:c': 'default' }`),
     ...groovy('a'),
     ...groovy('b'),
     ...published('o:c:1', { ...localZip({ c: 'default' }), ...script('throw new Error("replaced")') }),
     'mine.ts': component(`d.files.add('main', { content: { [project.name]: 'mine' } });`),
   });
-  expect(await refused(box)).toEqual([problem('GROOVY_SCRIPT', 'o:a\n  o:b')]);
+  expect((await refused(box)).map(({ hint }) => /o:./.exec(hint)[0])).toEqual(['o:a', 'o:b']);
   box.write(fromRepository(`${components}, scripts: { '*': 'default', 'o:b': './mine.ts', 'o:c': 'default' }`));
   expect((await converge(box)).tree).toEqual({ a: 'default', b: 'mine', c: 'default' });
   box.write(fromRepository(`${components}, scripts: { 'o:b:1': './mine.ts' }`));

@@ -4,5 +4,6 @@ import type { ToolModules } from '@stowline/core/run/entry';
 export const toolModules: ToolModules = {
   stowline: () => import('stowline'),
   'stowline/intershop': () => import('stowline/intershop'),
+  '#groovy': () => import('../../plugins-intershop/src/gradle'),
   'stowline/testing': () => import('stowline/testing'),
 };

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { Module } from '../api/modules';
 import type { LoadedConfig } from '../config/load-config';
 import { moduleKey } from '../repository/module-id';
 import type { ResolvedModule } from '../resolve/resolution';
+import { artifactOfType, hasOnlyGroovy, replacementFor } from '../scripts/choose-script';
+import { isGroovy } from '../scripts/groovy-support';
 import { scriptName, unpackScript } from '../scripts/unpack-script';
 import { type Problem, StowlineError, throwProblems } from '../support/error';
 import { statIfPresent } from '../support/files';
@@ -19,39 +20,34 @@ export interface LocatedScript {
 }
 
 function existingScript(file: string, what: string, hint: string): LocatedScript {
-  if (statIfPresent(file)?.isFile()) return { file };
+  if (statIfPresent(file)?.isFile()) return { file, isGroovy: isGroovy(file) };
   throw new StowlineError({ code: 'SCRIPT_NOT_FOUND', message: `${what} ${file}, which does not exist.`, hint });
 }
 
 export function locateFolderScript(name: string, folder: string, config: LoadedConfig): LocatedScript {
   const path = resolve(config.site.configDirectory, folder);
+  const found = [path, join(path, scriptName), join(path, 'deploy.gradle')].find((file) =>
+    statIfPresent(file)?.isFile(),
+  );
   return existingScript(
-    statIfPresent(path)?.isFile() ? path : join(path, scriptName),
+    found ?? join(path, scriptName),
     `The component '${name}' needs the script`,
     `Check its entry under 'components': a folder that holds ${scriptName}, or a module as org:name:revision.`,
   );
 }
 
-function hasOnlyGroovyScript({ artifacts }: Module): boolean {
-  const has = (type: string): boolean => artifacts.some((artifact) => artifact.type === type);
-  return has('deploy-gradle') && !has('deploy-ts');
-}
-
-function replacementFor(module: Module, { values: { scripts = {} } }: LoadedConfig): string | undefined {
-  return scripts[moduleKey(module)] ?? (hasOnlyGroovyScript(module) ? scripts['*'] : undefined);
-}
-
 async function locate(resolved: ResolvedModule, config: LoadedConfig, cacheDirectory: string): Promise<LocatedScript> {
-  const replacement = replacementFor(resolved.module, config);
+  const replacement = replacementFor(resolved.module, config.values);
   if (replacement === 'default') return {};
   if (replacement !== undefined) {
     const what = `The script for ${moduleKey(resolved.module)} is to be`;
     return existingScript(resolve(config.site.configDirectory, replacement), what, "Check its entry under 'scripts'.");
   }
-  const artifact = resolved.module.artifacts.find(({ type }) => type === 'deploy-ts');
+  const artifact = artifactOfType(resolved.module, 'deploy-ts') ?? artifactOfType(resolved.module, 'deploy-gradle');
   if (!artifact) return {};
   const file = await resolved.fetch(artifact);
   const hash = sha256(readFileSync(file));
+  if (artifact.type === 'deploy-gradle') return { hash, file, isGroovy: true };
   return { hash, file: artifact.ext === 'zip' ? await unpackScript(file, { ...config, cacheDirectory }) : file };
 }
 
@@ -62,15 +58,6 @@ export async function locateModuleScripts(
   cacheDirectory: string,
 ): Promise<Map<ResolvedModule, LocatedScript>> {
   const problems: Problem[] = [];
-  const groovy = modules.filter(({ module }) => hasOnlyGroovyScript(module) && !replacementFor(module, config));
-  if (groovy.length > 0) {
-    problems.push({
-      code: 'GROOVY_SCRIPT',
-      message: `These modules have only a Groovy deploy script, which Stowline cannot run:\n${groovy.map(({ module }) => `  ${moduleKey(module)}`).join('\n')}`,
-      hint: "Give each a script in the config, as scripts: { 'org:name': './mine.ts' }, or take the default with scripts: { '*': 'default' }.",
-      location: config.file,
-    });
-  }
   const scripts = new Map<ResolvedModule, LocatedScript>();
   await Promise.all(
     modules.map(async (resolved) => {
@@ -83,4 +70,18 @@ export async function locateModuleScripts(
   );
   throwProblems(problems);
   return scripts;
+}
+
+/** Says which modules' Groovy scripts give way to `scripts`. Those that only `'*'` covers may be news to the operator. */
+export function reportSkippedScripts(modules: readonly ResolvedModule[], { values, site }: LoadedConfig): void {
+  const skipped = modules
+    .filter(({ module }) => hasOnlyGroovy(module) && replacementFor(module, values) !== undefined)
+    .map(({ module }) => moduleKey(module));
+  const named = skipped.filter((key) => values.scripts?.[key] !== undefined);
+  const others = skipped.filter((key) => !named.includes(key));
+  if (named.length > 0) site.reporter.info(`Skipped the Groovy scripts of ${named.join(', ')}, as 'scripts' says.`);
+  if (others.length === 0) return;
+  site.reporter.warn(
+    `Skipped the Groovy scripts of ${others.join(', ')}, as '*' under 'scripts' says. Remove it to run them, or name each module.`,
+  );
 }

@@ -1,3 +1,4 @@
+import { compileAntPattern } from '../formats/ant-pattern';
 import { type GroovyBuild, loadedGroovy } from '../scripts/groovy-support';
 import type { ScriptLoader } from '../scripts/script-loader';
 import type { LocatedScript } from './locate-scripts';
@@ -14,6 +15,7 @@ export async function startGroovy(
   return loadedGroovy()?.startBuild({
     root: root.api,
     config: config.values,
+    compilePattern: compileAntPattern,
     actAs(role, work): void {
       const { author } = evaluation;
       evaluation.author = { ...author, role };

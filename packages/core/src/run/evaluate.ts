@@ -1,6 +1,6 @@
 import type { ModuleId } from '../api/modules';
 import { type ConfigureRequest, configure, isModuleNotation } from '../model/configure';
-import { type LocatedScript, locateModuleScripts } from '../model/locate-scripts';
+import { type LocatedScript, locateModuleScripts, reportSkippedScripts } from '../model/locate-scripts';
 import type { ProjectGraph } from '../model/project-node';
 import { moduleKey } from '../repository/module-id';
 import { hostIncludingEverything } from '../resolve/host-including-everything';
@@ -76,6 +76,7 @@ async function evaluate(
     const message = `The script of ${changed} is not the one that was deployed.`;
     throw new StowlineError({ code: 'SCRIPT_CHANGED', message, hint: "Run 'deploy deploy' to take it." });
   }
+  if (!installed) reportSkippedScripts(assembly ? [assembly, ...components] : components, config);
   const graph = await configure({ config, resolution, scripts, loader: session.loader });
   if (!installed) warnOfIdleComponents(graph, resolution, scripts);
   defineTasks(graph, async ({ print }) => {

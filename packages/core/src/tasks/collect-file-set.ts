@@ -5,12 +5,13 @@ import type { FileSetSpec } from '../model/declarations';
 import { Flag } from '../state/records';
 import { StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
-import { defaultFileMode, enterable } from '../support/modes';
+import { defaultFileMode, enterable, parseMode } from '../support/modes';
 import { childOf, slashName, toSlashPath } from '../support/paths';
 import { noStamp } from '../support/stamp';
 import type { Claimant, Desired, DesiredTree } from './desired-tree';
 import { type LocalSource, reporterOf, type SourceContext, type SourceVisitor, visitSource } from './list-sources';
 import { noteSecrets } from './note-secrets';
+import { setParentModes } from './parent-modes';
 import type { SetTrace } from './resting-sets';
 import { warnWorldWritable } from './warn-world-writable';
 
@@ -65,7 +66,7 @@ function deployedEntries(sources: FileSetSpec['sources'], tree: DesiredTree): [s
 
 /** Adds a file set's paths to the tree; given `only`, just these files and links. Returns how many it selected. */
 export async function collectFileSet(
-  { options, into, mode, sources: declaredSources }: FileSetSpec,
+  { options, into, mode: setMode, sources: declaredSources }: FileSetSpec,
   sources: readonly LocalSource[],
   claimant: Claimant,
   { tree, directoryModes }: Collection,
@@ -74,14 +75,22 @@ export async function collectFileSet(
 ): Promise<number> {
   let selected = 0;
   const isSelected = compileSelection({ include: options.include, exclude: options.exclude });
-  const { rename } = options;
+  const { rename, place } = options;
   let isSecret = options.secret;
   const worldWritable: string[] = [];
   const visit: SourceVisitor = (name, type, sourceMode, content, origin) => {
+    const placed =
+      place && isSelected(slashName(name)) ? place(slashName(rename ? renamed(name, rename) : name), type) : undefined;
+    if (placed === null) return;
+    const placedPath = placed?.path === undefined ? undefined : childOf(into, safeName(placed.path));
+    const mode = placed?.mode === undefined ? setMode : parseMode(placed.mode);
+    if (placed?.directoryMode !== undefined)
+      setParentModes(placedPath ?? childOf(into, name), into, parseMode(placed.directoryMode), directoryModes, trace);
     if (type === 'directory') {
       // Renaming moves files out of their directories, which must not stay behind empty.
       if (rename || only) return;
-      const path = childOf(into, name);
+      const path = placedPath ?? childOf(into, name);
+      if (placed?.mode !== undefined) directoryModes.set(path, parseMode(placed.mode));
       if (sourceMode !== undefined && !directoryModes.has(path)) {
         directoryModes.set(path, enterable(sourceMode));
         if (sourceMode & 0o002) worldWritable.push(path);
@@ -95,7 +104,7 @@ export async function collectFileSet(
     }
     if (!isSelected(slashName(name))) return;
     selected++;
-    const path = childOf(into, rename ? renamed(name, rename) : name);
+    const path = placedPath ?? childOf(into, rename ? renamed(name, rename) : name);
     if (only && !only.has(path)) return;
     const desired = tree.leaf(path, type, type === 'link' ? 0 : (mode ?? sourceMode ?? defaultFileMode), claimant);
     if (desired.mode & 0o002 && mode === undefined && !isSecret) worldWritable.push(path);

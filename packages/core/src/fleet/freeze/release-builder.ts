@@ -25,7 +25,7 @@ import { ModuleTaker } from './module-taker';
 import { repositorySecrets, secretsOf, withoutSecrets } from './repository-credentials';
 import { SiteFiles } from './site-files';
 import { ScriptTaker } from './take-scripts';
-import { takeSources } from './take-sources';
+import { takeGroovyFiles, takeSources } from './take-sources';
 import { toolEntries } from './tool-entries';
 
 /** A script that fails in one of these ways would fail on any host. */
@@ -91,6 +91,8 @@ export class ReleaseBuilder {
       for (const folder of new Set([...this.scripts.texts.keys()].map((script) => dirname(script))))
         if (!isWithin(folder, config.site.configDirectory)) this.files.add(folder, { skip: ['node_modules', '.git'] });
       return problem;
+    } finally {
+      await takeGroovyFiles(config, { files: this.files, scripts: this.scripts, cacheDirectory });
     }
     await takeSources(graph, { files: this.files, scripts: this.scripts, cacheDirectory });
     for (const download of this.modules.sources.asked)

@@ -25,6 +25,7 @@ export function withoutSecrets(script: string, secrets: Iterable<string>): strin
       .replace(/\b(?:credentials|clientCertificate)\s*[:=]\s*\{[^{}]*\}/g, (block) =>
         block.replace(/(\b(?:password|token|passphrase)['"]?\s*:\s*)(['"`])(.*?)\2/g, blank),
       )
+      .replace(/\bcredentials\s*\{[^{}]*\}/g, (block) => block.replace(/(\bpassword[\s=(]*)(['"])(.*?)\2/g, blank))
       .replace(/\bheaders\s*[:=]\s*\{(?:[^{}]|\$\{[^{}]*\})*\}/g, (block) =>
         block.replace(/(:\s*)(['"`])(.*?)\2/g, blank),
       )

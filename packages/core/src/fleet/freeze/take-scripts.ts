@@ -3,6 +3,7 @@ import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { readUserText } from '../../formats/text';
 import { compileScript } from '../../scripts/compile-script';
+import { isGroovy } from '../../scripts/groovy-support';
 import { resolveRelativeImport } from '../../scripts/resolve-import';
 import { readIfPresent, statIfPresent } from '../../support/files';
 import type { SiteFiles } from './site-files';
@@ -37,7 +38,7 @@ export class ScriptTaker {
     if (this.texts.has(file)) return;
     this.files.add(file);
     this.texts.set(file, readUserText(readFileSync(file), file));
-    if (file.endsWith('.json')) return;
+    if (file.endsWith('.json') || isGroovy(file)) return;
     const { code, imports } = await compileScript(file, this.cacheDirectory);
     const later = [...code.matchAll(/\b__import\(\s*(['"`])([^'"`$]+)\1\s*\)/g)].map((match) => match[2] as string);
     const specifiers = [...imports.map(({ specifier }) => specifier), ...later];

@@ -1,8 +1,10 @@
 import { basename, dirname } from 'node:path';
+import type { LoadedConfig } from '../../config/load-config';
 import { compileSelection } from '../../formats/selection';
 import type { FileSetSpec } from '../../model/declarations';
 import type { ProjectGraph } from '../../model/project-node';
 import { settle } from '../../resolve/settle';
+import { isGroovy, loadedGroovy } from '../../scripts/groovy-support';
 import { StowlineError } from '../../support/error';
 import { statIfPresent } from '../../support/files';
 import { childOf, isWindows, isWithin, slashPathFrom } from '../../support/paths';
@@ -42,15 +44,36 @@ function withoutStatedMode(projects: ProjectGraph['projects'], files: SiteFiles)
   return found;
 }
 
+interface Takers {
+  readonly files: SiteFiles;
+  readonly scripts: ScriptTaker;
+  readonly cacheDirectory: string;
+}
+
+function isMadeOnHost(path: string, config: LoadedConfig, cacheDirectory: string): boolean {
+  const folders = [cacheDirectory, config.site.stateDirectory, config.localDirectory, config.shareDirectory];
+  return folders.some((folder) => isWithin(folder, path));
+}
+
+/** Groovy has no static imports: what it needs is what it has read while it ran. */
+export async function takeGroovyFiles(config: LoadedConfig, { files, scripts, cacheDirectory }: Takers): Promise<void> {
+  for (const path of loadedGroovy()?.homeFilesRead() ?? []) scripts.absolute.add(path);
+  for (const path of loadedGroovy()?.filesRead() ?? []) {
+    if (isMadeOnHost(path, config, cacheDirectory)) continue;
+    if (belongsToHost(path, config.site.configDirectory, scripts)) scripts.absolute.add(path);
+    else if (isGroovy(path)) await scripts.take(path);
+    else files.add(path);
+  }
+}
+
 /** Takes the local sources of all file sets, and fetches the artifacts that they deploy. */
 export async function takeSources(
   { projects, config }: ProjectGraph,
-  { files, scripts, cacheDirectory }: { files: SiteFiles; scripts: ScriptTaker; cacheDirectory: string },
+  { files, scripts, cacheDirectory }: Takers,
 ): Promise<void> {
   const context = { projects, cacheDirectory, limits: config.limits, ownDirectories: [] };
-  const madeOnHost = [cacheDirectory, config.site.stateDirectory, config.localDirectory, config.shareDirectory];
   const takePath = (path: string, options: FileSetSpec['options'], location: string | undefined): void => {
-    if (madeOnHost.some((folder) => isWithin(folder, path))) return;
+    if (isMadeOnHost(path, config, cacheDirectory)) return;
     if (belongsToHost(path, config.site.configDirectory, scripts)) return void scripts.absolute.add(path);
     if (!statIfPresent(path)) {
       const hint = 'Check the path: it is relative to the script that names it.';
