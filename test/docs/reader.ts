@@ -18,9 +18,11 @@ export class Reader {
   private readonly home = temporaryDirectory();
   private readonly folder = join(this.home, 'shop');
 
-  constructor() {
+  /** `launcher` is a shell script that stands in for the command. */
+  constructor(launcher?: string) {
     mkdirSync(this.folder);
-    symlinkSync(join(checkout, 'dist/deploy.js'), join(this.home, 'deploy'));
+    if (launcher) writeFileSync(join(this.home, 'deploy'), launcher, { mode: 0o755 });
+    else symlinkSync(join(checkout, 'dist/deploy.js'), join(this.home, 'deploy'));
   }
 
   /** What a terminal would show. The command must succeed. */

@@ -2,6 +2,9 @@ import { createSandbox } from 'stowline/testing';
 
 const sandboxes = [];
 
+/** Lets a test file run all its sandboxes elsewhere: see test/windows. */
+export const platform = { adapt: (box, _defaults) => box };
+
 afterAll(() => {
   for (const box of sandboxes) box.remove();
 });
@@ -9,9 +12,10 @@ afterAll(() => {
 /** A sandbox that is removed when the test file ends. */
 export function sandbox(files = {}, options = {}) {
   // Reading extra certificates doubles the time that Node takes to start.
-  const box = createSandbox(files, { ...options, env: { NODE_EXTRA_CA_CERTS: undefined, ...options.env } });
+  const defaults = { ...options, env: { NODE_EXTRA_CA_CERTS: undefined, ...options.env } };
+  const box = createSandbox(files, defaults);
   sandboxes.push(box);
-  return box;
+  return platform.adapt(box, defaults);
 }
 
 /** An operator's config that deploys to `out`, unless `fields` has a target of its own. */

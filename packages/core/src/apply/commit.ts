@@ -5,6 +5,8 @@ import type { IndexRecord } from '../state/records';
 import { errorCode, StowlineError } from '../support/error';
 import { lstatIfPresent } from '../support/files';
 import { LinkGuard } from '../support/link-guard';
+import { isWindows } from '../support/paths';
+import { rename, renameOver } from '../support/rename';
 import { noStamp, settledStampOf, stampOf } from '../support/stamp';
 import { treeBehind } from '../support/trees';
 import type { CommitStep } from './journal';
@@ -12,7 +14,8 @@ import { setAccess } from './set-access';
 
 /** Staging takes time, and the plan holds only while the paths are as it found them. */
 export function refuseIfChanged(changes: readonly PathChange[]): void {
-  for (const { path, before } of changes) {
+  for (const { path, before, respelled } of changes) {
+    if (respelled && !before) continue;
     const stats = lstatIfPresent(path);
     const isAsPlanned =
       !before || !stats
@@ -35,14 +38,22 @@ export function refuseIfChanged(changes: readonly PathChange[]): void {
 function replace(path: string, slot: string, staged: string): void {
   const live = fs.lstatSync(path);
   try {
-    if (live.isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(path, 'buffer'), slot);
+    // Windows has two kinds of link, and a rename keeps the kind.
+    if (isWindows && live.isSymbolicLink()) rename(path, slot);
+    else if (live.isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(path, 'buffer'), slot);
     else fs.linkSync(path, slot);
   } catch (error) {
     // Some file systems have no hard links, and Linux allows none to another user's file.
-    if (!['EPERM', 'ENOTSUP', 'EMLINK', 'ENOSYS'].includes(errorCode(error) ?? '')) throw error;
-    fs.renameSync(path, slot);
+    if (!isWindows && !['EPERM', 'ENOTSUP', 'EMLINK', 'ENOSYS'].includes(errorCode(error) ?? '')) throw error;
+    rename(path, slot);
   }
-  fs.renameSync(staged, path);
+  renameOver(staged, path, `${staged}.busy`);
+}
+
+/** It goes on from `via` if a crash has left the directory there. */
+export function respell(from: string, via: string, to: string): void {
+  if (!lstatIfPresent(via)) rename(from, via);
+  rename(via, to);
 }
 
 /** Throws unless root can reach both ends of a step without following another user's link. */
@@ -61,9 +72,10 @@ export async function performSteps(steps: readonly CommitStep[], targets: readon
     // Each directory is looked at just before its turn.
     if (dirname(step.path) !== guarded) [guard, guarded] = [new LinkGuard(targets), dirname(step.path)];
     guardStep(step, guard);
-    if (step.op === 'take') fs.renameSync(step.path, step.slot);
-    else if (step.op === 'place') fs.renameSync(step.staged, step.path);
+    if (step.op === 'take') rename(step.path, step.slot);
+    else if (step.op === 'place') rename(step.staged, step.path);
     else if (step.op === 'replace') replace(step.path, step.slot, step.staged);
+    else if (step.op === 'respell') respell(step.from, step.via, step.path);
     else if (step.op === 'chmod') setAccess(step.path, { mode: step.after, owner: step.owners?.after }, guard);
     else if (step.op === 'chown') setAccess(step.path, { owner: step.owners.after }, guard);
     else if (!(await (await import('./exchange')).exchange(step))) gaps.push(step.path);

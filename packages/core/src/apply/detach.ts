@@ -2,7 +2,8 @@ import * as fs from 'node:fs';
 import { errorMessage } from '../support/error';
 import { copyTree, type RawPath, rawChildOf, rawNamesIn, removeTree } from '../support/files';
 import { unescaped } from '../support/mounts';
-import { areaPrefix } from '../support/paths';
+import { areaPrefix, isWindows } from '../support/paths';
+import { isInUse, rename } from '../support/rename';
 import type { Reporter } from '../support/reporter';
 import { copyLikeness, pairsIn } from './copy-likeness';
 import { flushTrees } from './flush';
@@ -42,9 +43,12 @@ function* handlesOf(process: string, namespaces: Set<string | undefined>): Gener
   }
 }
 
-/** Tells whether something outside the history can still change a displaced file or directory. */
-function reachability(): (stats: fs.Stats) => boolean {
-  if (process.platform !== 'linux') return (stats) => stats.isFile() && stats.nlink > 1;
+/** Whether something outside the history can still change a displaced file or directory. */
+type IsReached = (stats: fs.Stats, path: RawPath) => boolean;
+
+function reachability(): IsReached {
+  if (process.platform !== 'linux')
+    return (stats, path) => stats.isFile() && (stats.nlink > 1 || (isWindows && isInUse(path)));
   const held = new Set<string>();
   const namespaces = new Set<string | undefined>();
   for (const pid of processIds()) {
@@ -61,18 +65,19 @@ function reachability(): (stats: fs.Stats) => boolean {
     (held.size > 0 && held.has(`${stats.dev} ${stats.ino}`));
 }
 
-function holdsAny(path: RawPath, isReached: (stats: fs.Stats) => boolean): boolean {
+function holdsAny(path: RawPath, isReached: IsReached): boolean {
   const stats = fs.lstatSync(path);
-  if (isReached(stats)) return true;
+  if (isReached(stats, path)) return true;
   return stats.isDirectory() && rawNamesIn(path).some((name) => holdsAny(rawChildOf(path, name), isReached));
 }
 
-function rebuild(from: RawPath, to: RawPath, isReached: (stats: fs.Stats) => boolean): void {
+function rebuild(from: RawPath, to: RawPath, isReached: IsReached): void {
   const stats = fs.lstatSync(from);
   if (stats.isDirectory()) {
     fs.mkdirSync(to, (stats.mode & 0o7777) | 0o700);
     for (const name of rawNamesIn(from)) rebuild(rawChildOf(from, name), rawChildOf(to, name), isReached);
-  } else if (isReached(stats) || !stats.isFile() || !attempt(() => fs.linkSync(from, to) ?? true)) copyTree(from, to);
+  } else if (isReached(stats, from) || !stats.isFile() || !attempt(() => fs.linkSync(from, to) ?? true))
+    copyTree(from, to);
 }
 
 /**
@@ -93,7 +98,7 @@ export async function keepDetached(
     rebuild(displaced, draft, isReached);
     await copyLikeness([...pairsIn(displaced, draft)]);
     if (flush) await flushTrees([draft]);
-    fs.renameSync(draft, kept);
+    rename(draft, kept);
     return true;
   } catch (error) {
     // On a full disk the file itself is better than none, and a rollback checks it by its hash.

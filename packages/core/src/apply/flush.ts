@@ -1,7 +1,8 @@
 import { lstatSync, statSync } from 'node:fs';
 import { StowlineError } from '../support/error';
-import { flushPath, type RawPath, rawChildOf, rawNamesIn } from '../support/files';
+import { flushOnWindows, flushPath, type RawPath, rawChildOf, rawNamesIn } from '../support/files';
 import { stopIfInterrupted } from '../support/interruption';
+import { isWindows } from '../support/paths';
 
 /** Beyond this many directories, flushing their whole file system is quicker. */
 const mostDirectoriesFlushedSingly = 32;
@@ -9,7 +10,9 @@ const mostDirectoriesFlushedSingly = 32;
 function flushTree(path: RawPath): void {
   const stats = lstatSync(path);
   if (stats.isDirectory()) for (const name of rawNamesIn(path)) flushTree(rawChildOf(path, name));
-  if (!stats.isSymbolicLink()) flushPath(path);
+  // A file with a second name was flushed under its first, and may be in use.
+  if (isWindows && stats.isFile() && stats.nlink === 1) flushOnWindows(path, stats);
+  else if (!stats.isSymbolicLink()) flushPath(path);
 }
 
 /** Node has no `syncfs`, so this runs `sync -f`. False where that is not to be had. */

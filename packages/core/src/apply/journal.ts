@@ -49,6 +49,8 @@ export type CommitStep =
   | { readonly op: 'take'; readonly path: string; readonly slot: string }
   | ({ readonly op: 'place'; readonly path: string } & Arrival)
   | ({ readonly op: 'replace'; readonly path: string; readonly slot: string } & Arrival)
+  /** Changes the case of a directory's name. By way of another name, as a direct rename may do nothing. */
+  | { readonly op: 'respell'; readonly path: string; readonly from: string; readonly via: string }
   | { readonly op: 'exchange'; readonly path: string; readonly other: string; readonly toLink: boolean }
   | {
       readonly op: 'chmod';
@@ -103,8 +105,8 @@ export class RunFiles {
   }
 
   /** Where the journal of a finished run goes while its staging folders cannot be removed. */
-  leftover(id: number): string {
-    return join(this.location.stateDirectory, `${leftoverPrefix}${id}.jsonl`);
+  leftover({ id, time }: Journal): string {
+    return join(this.location.stateDirectory, `${leftoverPrefix}${id}-${Date.parse(time)}.jsonl`);
   }
 
   /** Live paths may have changed, and without the journal nothing says which. */

@@ -1,8 +1,9 @@
-import { existsSync, mkdirSync, renameSync, rmdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, rmdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { historyDirectory } from '../state/history';
 import { errorCode, errorMessage } from '../support/error';
 import { copyTree, namesIn, removeTree } from '../support/files';
+import { rename } from '../support/rename';
 import type { Reporter } from '../support/reporter';
 import { copyLikeness, pairsIn } from './copy-likeness';
 import { keepDetached } from './detach';
@@ -29,7 +30,7 @@ function canRenameBetween(area: string, destination: string): boolean {
   const probe = join(area, 'probe');
   mkdirSync(probe, 0o700);
   try {
-    renameSync(probe, destination);
+    rename(probe, destination);
   } catch (error) {
     if (errorCode(error) === 'EXDEV') return false;
     throw error;
@@ -53,13 +54,13 @@ export async function copyDisplaced(files: RunFiles, areas: readonly string[], f
 
 function moveInto(kept: string, displaced: string): void {
   try {
-    renameSync(displaced, kept);
+    rename(displaced, kept);
   } catch (error) {
     // The installation has been moved between the crash and its recovery.
     if (errorCode(error) !== 'EXDEV') throw error;
     removeTree(`${kept}.part`);
     copyTree(displaced, `${kept}.part`);
-    renameSync(`${kept}.part`, kept);
+    rename(`${kept}.part`, kept);
   }
 }
 
@@ -91,14 +92,19 @@ export async function finishRun(files: RunFiles, journal: Journal, flush: boolea
       if (!(await keepDetached(displaced, kept, flush, reporter))) moveInto(kept, displaced);
     }
     mkdirSync(history, { recursive: true, mode: 0o700 });
-    renameSync(files.entry, join(history, String(journal.id)));
+    rename(files.entry, join(history, String(journal.id)));
     if (flush) await flushNames([join(history, String(journal.id)), history]);
   }
   const isTidy = removeAreas(journal, reporter);
   closeDirectories(journal, 'after');
   if (flush)
     await flushNames(journal.directories.flatMap(({ path, after }) => (after && existsSync(path) ? path : [])));
-  if (isTidy) rmSync(files.journal);
-  else renameSync(files.journal, files.leftover(journal.id));
+  closeRun(files, journal, isTidy);
+}
+
+/** The journal of a run whose staging folder stays is kept, so that a later run can remove that. */
+export function closeRun(files: RunFiles, journal: Journal, isTidy: boolean): void {
+  if (isTidy) rmSync(files.journal, { force: true });
+  else rename(files.journal, files.leftover(journal));
   removeTree(files.directory);
 }

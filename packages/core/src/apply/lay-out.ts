@@ -65,11 +65,11 @@ function directoryModes(
     const mode = statSync(path).mode & 0o7777;
     if (isClosed(mode) && !own.has(path)) modes.set(path, { path, after: mode });
   }
-  for (const { path, before, after, modeOnly } of changes) {
+  for (const { path, before, after, modeOnly, respelled } of changes) {
     if (after?.type !== 'directory') continue;
     if (modeOnly && before && !trees.some((tree) => tree.changes.has(path)))
       modes.set(path, { path, before: before.mode, after: after.mode | (before.mode & setGroupId) });
-    else if (isClosed(after.mode)) modes.set(path, { path, after: after.mode });
+    else if (isClosed(after.mode) || respelled) modes.set(path, { path, after: after.mode });
   }
   return [...modes.values()].sort((a, b) => a.path.length - b.path.length);
 }
@@ -92,7 +92,8 @@ export function layOut(plan: Plan, targets: readonly string[], keepsTrees: boole
   const switches = plan.switches?.length ? new SwitchLayout(plan.switches, areas, keepsTrees) : undefined;
   const homes = new Map<string, string>();
   const taken = new Set<string>();
-  for (const { path, before, modeOnly } of changes) if (before?.type === 'directory' && !modeOnly) taken.add(path);
+  for (const { path, before, modeOnly, respelled } of changes)
+    if (before?.type === 'directory' && !modeOnly && !respelled) taken.add(path);
   const stagedDirectories = new Map<string, string>();
   const takes: CommitStep[] = [];
   const steps: CommitStep[] = [];
@@ -103,6 +104,11 @@ export function layOut(plan: Plan, targets: readonly string[], keepsTrees: boole
     const { path, before, after } = change;
     const parent = after?.parent?.path ?? parentOf(path);
     if (switches?.absorb(change, staged)) continue;
+    if (change.respelled && change.type === 'directory') {
+      const via = join(areas.for(parent), 'new', `respelled-${steps.length}`);
+      if (after) steps.push({ op: 'respell', path, from: change.respelled, via });
+      continue;
+    }
     if (change.modeOnly && before && after) {
       const step = stepInPlace(change);
       if (step) steps.push(step);

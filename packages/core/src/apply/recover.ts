@@ -39,7 +39,8 @@ export async function recover(
     removeTree(files.directory);
     return undefined;
   }
-  if (run.outcome === 'undone') return { ...run, rescued: await undoRun(files, journal, files.readCommit(), flush) };
+  if (run.outcome === 'undone')
+    return { ...run, rescued: await undoRun(files, journal, files.readCommit(), flush, reporter) };
   await finishRun(files, journal, flush, reporter);
   return run;
 }

@@ -2,12 +2,13 @@ import { existsSync, lstatSync, mkdirSync, readlinkSync, type Stats } from 'node
 import { dirname, join } from 'node:path';
 import { errorCode } from '../support/error';
 import { copyTree, type RawPath, rawChildOf, rawNamesIn, removeTree } from '../support/files';
+import { toSlashPath } from '../support/paths';
 import { withoutTrees } from '../support/trees';
 import { pumpFile } from '../workers/transfer-job';
 import type { Journal, RunFiles } from './journal';
 
 function contentOf(path: string, stats: Stats): string | undefined {
-  if (stats.isSymbolicLink()) return readlinkSync(path);
+  if (stats.isSymbolicLink()) return toSlashPath(readlinkSync(path));
   try {
     return stats.isFile() ? pumpFile(path) : undefined;
   } catch (error) {

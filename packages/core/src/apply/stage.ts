@@ -1,7 +1,10 @@
 import { chmodSync, lstatSync, mkdirSync, symlinkSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { sameEntry } from '../state/records';
 import { StowlineError } from '../support/error';
+import { statIfPresent } from '../support/files';
 import { setGroupId } from '../support/modes';
+import { isWindows, parentOf } from '../support/paths';
 import { hasCoarseClock, noStamp, stampOf } from '../support/stamp';
 import type { Desired } from '../tasks/desired-tree';
 import type { ContentSource } from '../workers/content-source';
@@ -16,10 +19,17 @@ function makeDirectory(path: string, mode: number): void {
   if ((made | setGroupId) !== (wanted | setGroupId) || wanted & ~made) chmodSync(path, wanted | (made & setGroupId));
 }
 
-function makeLink(item: Staged, target: string): void {
+/** Windows must be told, and could not see it from the staging folder. */
+function linkKindOf({ path }: Staged, target: string, all: readonly Staged[]): 'dir' | 'file' {
+  const end = resolve(parentOf(path), target);
+  const staged = all.find((other) => other.path === end)?.change.after;
+  return (staged ? staged.type === 'directory' : statIfPresent(end)?.isDirectory()) ? 'dir' : 'file';
+}
+
+function makeLink(item: Staged, target: string, all: readonly Staged[]): void {
   const { change, step } = item;
   const staged = stagedPathOf(item);
-  symlinkSync(target, staged);
+  symlinkSync(target, staged, isWindows ? linkKindOf(item, target, all) : undefined);
   if (step) step.content = target;
   const stats = lstatSync(staged);
   if (change.record?.content === target) change.record.stamp = hasCoarseClock(stats) ? noStamp : stampOf(stats);
@@ -55,7 +65,7 @@ export async function stage(all: readonly Staged[], context: BulkContext): Promi
     for (let item = all[next++]; item && item !== file; item = all[next++]) {
       const { type, mode, content } = item.change.after as Desired;
       if (type === 'directory') makeDirectory(stagedPathOf(item), mode);
-      else makeLink(item, content);
+      else makeLink(item, content, all);
     }
   };
   await transferAll(

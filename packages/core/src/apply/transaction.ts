@@ -1,4 +1,4 @@
-import { mkdirSync, renameSync, symlinkSync } from 'node:fs';
+import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sameMeaning } from '../plan/draft';
@@ -15,6 +15,7 @@ import { LinkGuard } from '../support/link-guard';
 import { ownerOf } from '../support/owners';
 import { parentOf } from '../support/paths';
 import { problemsOf } from '../support/problems-of';
+import { rename } from '../support/rename';
 import { clockTickMs } from '../support/stamp';
 import type { Stopwatch } from '../support/stopwatch';
 import type { BulkContext } from '../workers/transfer-all';
@@ -166,7 +167,7 @@ async function commitAll(
   for (const builder of builders) builder.restamp(index, plan.records);
   stopwatch.lap('commit');
   writePrivate(files.index, encodeIndex(transaction.headerAfter(), index, plan.records), flush);
-  renameSync(files.index, indexFile(location));
+  rename(files.index, indexFile(location));
 }
 
 function withOutcome(error: unknown, outcome: string): StowlineError {
@@ -209,7 +210,7 @@ export async function applyPlan(transaction: Transaction): Promise<void> {
     await commitAll(transaction, files, journal, layout, commit, builders);
   } catch (error) {
     try {
-      const rescued = await undoRun(files, journal, commit, flush);
+      const rescued = await undoRun(files, journal, commit, flush, reporter);
       if (rescued) reporter.warn(`What others wrote during the run is kept in ${rescued}.`);
     } catch (undoError) {
       throw withOutcome(

@@ -2,10 +2,13 @@ import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import { lstatIfPresent, removeTree } from '../support/files';
 import { LinkGuard } from '../support/link-guard';
-import { guardStep, pathsToFlush } from './commit';
+import { rename, renameOver } from '../support/rename';
+import type { Reporter } from '../support/reporter';
+import { guardStep, pathsToFlush, respell } from './commit';
 import { closeDirectories } from './directory-modes';
 import { flushNames, flushTrees } from './flush';
 import type { Commit, CommitStep, Journal, RunFiles } from './journal';
+import { closeRun, removeAreas } from './keep-displaced';
 import { Rescue } from './rescue';
 import { setAccess } from './set-access';
 
@@ -20,7 +23,7 @@ function takeBack({ path, staged, content }: Step<'place'>, rescue: Rescue, stag
   }
   if (content === undefined && live.isDirectory()) rescue.changedSince(stagedUntil, path);
   else rescue.unless(content, path, live);
-  fs.renameSync(path, staged);
+  rename(path, staged);
 }
 
 function putBack(step: Step<'take' | 'replace'>, rescue: Rescue): void {
@@ -34,9 +37,9 @@ function putBack(step: Step<'take' | 'replace'>, rescue: Rescue): void {
     rescue.all(path);
     // In one step: were it deleted bit by bit, a second recovery would rescue the half that is left over the whole.
     removeTree(`${slot}.foreign`);
-    fs.renameSync(path, `${slot}.foreign`);
+    rename(path, `${slot}.foreign`);
   }
-  fs.renameSync(slot, path);
+  renameOver(slot, path, `${slot}.busy`);
 }
 
 /** Each case first reads from the disk whether the step happened, so it can be repeated after a second crash. */
@@ -46,7 +49,9 @@ async function undoStep(step: CommitStep, rescue: Rescue, stagedUntil: number, g
   if ((step.op === 'chmod' || step.op === 'chown') && guard.plantedOn(dirname(step.path))) return;
   guardStep(step, guard);
   if (step.op === 'place') takeBack(step, rescue, stagedUntil);
-  else if (step.op === 'exchange') await (await import('./exchange')).undoExchange(step);
+  else if (step.op === 'respell') {
+    if (lstatIfPresent(step.via) ?? lstatIfPresent(step.path)) respell(step.path, step.via, step.from);
+  } else if (step.op === 'exchange') await (await import('./exchange')).undoExchange(step);
   else if (step.op === 'chown') {
     if (lstatIfPresent(step.path)) setAccess(step.path, { owner: step.owners.before }, guard);
   } else if (step.op !== 'chmod') putBack(step, rescue);
@@ -60,6 +65,7 @@ export async function undoRun(
   journal: Journal,
   commit: Commit | undefined,
   flush: boolean,
+  reporter: Reporter,
 ): Promise<string | undefined> {
   const rescue = new Rescue(files, journal);
   if (commit) {
@@ -73,9 +79,9 @@ export async function undoRun(
   fs.rmSync(files.commit, { force: true });
   if (flush && commit) await flushNames([files.directory]);
   const guard = new LinkGuard(journal.targets);
-  for (const area of journal.areas) if (!guard.plantedOn(dirname(area))) removeTree(area);
+  const areas = journal.areas.filter((area) => !guard.plantedOn(dirname(area)));
+  const isTidy = removeAreas({ ...journal, areas }, reporter);
   closeDirectories(journal, 'before');
-  fs.rmSync(files.journal, { force: true });
-  removeTree(files.directory);
+  closeRun(files, journal, isTidy);
   return rescue.holdsAnything ? rescue.directory : undefined;
 }

@@ -3,6 +3,7 @@ import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { errorMessage, isStowlineError, StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
+import { rename } from '../support/rename';
 import { pastLimit } from './archive-errors';
 import type { ArchiveFile } from './entry';
 import { formatListing, readListing, type SpoolListing } from './spool-listing';
@@ -72,7 +73,7 @@ async function writeSpool(source: TarSource, stamp: string, spool: string): Prom
     }
     writeAt(formatListing(listing, listing.spoolBytes), listing.spoolBytes);
     // No flush: after a power cut the checksums reject what was lost.
-    fs.renameSync(temporary, spool);
+    rename(temporary, spool);
     return listing;
   } catch (cause) {
     if (descriptor !== undefined) fs.rmSync(temporary, { force: true });

@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { createReadStream, createWriteStream, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { createReadStream, createWriteStream, mkdirSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { ZipFile } from 'yazl';
 import { errorMessage, StowlineError } from '../support/error';
+import { rename } from '../support/rename';
 import { type ArchiveEntry, storedMethod } from './entry';
 import { EntryTable } from './entry-table';
 
@@ -38,7 +39,7 @@ export async function writeZip(file: string, entries: readonly ZipInput[]): Prom
       zip.emit('error', error);
     }
     await written;
-    renameSync(temporary, file);
+    rename(temporary, file);
   } catch (cause) {
     if (isStarted) rmSync(temporary, { force: true });
     throw notWritten(file, errorMessage(cause), 'Check that its sources can be read and its folder written.', cause);

@@ -4,7 +4,7 @@ import { lstatIfPresent, realPathOf, statIfPresent } from '../support/files';
 import { LinkGuard } from '../support/link-guard';
 import { isMountedFile, isMountPoint, mountWithin } from '../support/mounts';
 import { ownerOf } from '../support/owners';
-import { parentOf } from '../support/paths';
+import { parentOf, toSlashPath } from '../support/paths';
 import { noStamp, settledStampOf, stampOf } from '../support/stamp';
 import { parseTreeName, treeBehind } from '../support/trees';
 import { pumpFile } from '../workers/transfer-job';
@@ -105,7 +105,7 @@ function look(path: string): Actual | undefined {
   if (stats.isDirectory()) return { type: 'directory', content: '', mode, owner, stamp: noStamp };
   const facts = { owner, stamp: stampOf(stats), size: stats.size, isRecent: settledStampOf(stats) === noStamp };
   if (!stats.isSymbolicLink()) return { type: stats.isFile() ? 'file' : 'other', content: '', mode, ...facts };
-  const content = readlinkSync(path);
+  const content = toSlashPath(readlinkSync(path));
   const tree = treeBehind(path, content);
   const behind = tree && look(tree);
   return behind ? { ...behind, tree } : { type: 'link', content, mode: 0, ...facts };

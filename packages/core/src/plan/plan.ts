@@ -20,6 +20,8 @@ export interface PathChange extends Change {
   readonly saves?: boolean;
   /** A copy made for the operator. It is not ours, and a rollback leaves it. */
   readonly isBackup?: boolean;
+  /** The same path in another case, which comes as this one goes, or goes as this one comes. */
+  readonly respelled?: string;
 }
 
 /** A directory that changes whole. `nothing` stands for anything but a directory. */

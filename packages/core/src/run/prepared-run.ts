@@ -11,6 +11,8 @@ import type { RunSummary } from '../state/history';
 import { MergeBases } from '../state/merge-bases';
 import type { Index, IndexHeader } from '../state/records';
 import { asidePathOf } from '../state/side-files';
+import { throwProblems } from '../support/error';
+import { ignoresCase } from '../support/letter-case';
 import { parentOf } from '../support/paths';
 import type { Desired, DesiredTree } from '../tasks/desired-tree';
 import type { Schedule } from '../tasks/schedule';
@@ -73,6 +75,10 @@ export async function plannerFor(
   intent: Intent,
 ): Promise<Planner> {
   const { tree, handlers, isObsolete, purgeUnknownFiles = false } = intent;
+  const known = { desired: tree?.entries ?? new Map(), records: index.records };
+  const { localDirectory, shareDirectory } = session.config ?? index.header ?? {};
+  const foldsCase = [...new Set([localDirectory, shareDirectory])].some((target) => target && ignoresCase(target));
+  if (foldsCase) throwProblems((await import('../plan/unfit-paths')).unfitPaths(known));
   const disk = await observe(tree, index, suspects, session);
   session.options.stopwatch.lap('observe');
   const context = handlers && {
@@ -82,8 +88,7 @@ export async function plannerFor(
     location: session.site,
   };
   const input: PlanInput = {
-    desired: tree?.entries ?? new Map(),
-    records: index.records,
+    ...known,
     disk,
     isObsolete,
     purgeUnknownFiles,
@@ -95,7 +100,8 @@ export async function plannerFor(
       return context ? decide(conflict, context) : { action: 'overwrite' };
     },
   };
-  return { disk, makePlan: () => makePlan(input) };
+  const plan = foldsCase ? (await import('../plan/respell')).makePlanIgnoringCase : makePlan;
+  return { disk, makePlan: () => plan(input) };
 }
 
 /** A directory that only comes and goes with what is in it is not worth a line of its own. */

@@ -1,13 +1,4 @@
-import {
-  chmodSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  writeFileSync,
-} from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Limits } from '../api/limits';
 import { EntryReader } from '../archive/entry-reader';
@@ -15,6 +6,7 @@ import { openArchive } from '../archive/open-archive';
 import { StowlineError } from '../support/error';
 import { readIfPresent, removeTree } from '../support/files';
 import { sha256 } from '../support/hash';
+import { rename } from '../support/rename';
 
 export const scriptName = 'deploy.config.ts';
 
@@ -56,7 +48,7 @@ export async function unpackScript(zip: string, options: { limits: Limits; cache
     }
     if (existsSync(directory)) removeTree(directory);
     try {
-      renameSync(temporary, directory);
+      rename(temporary, directory);
     } catch (error) {
       // Another run has just unpacked the same bytes.
       removeTree(temporary);

@@ -1,8 +1,10 @@
-import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { RunEntry } from '../api/results';
 import { StowlineError } from '../support/error';
 import { namesIn, removeTree, replacePrivate, writePrivate } from '../support/files';
+import { isWindows } from '../support/paths';
+import { rename } from '../support/rename';
 import { encodeState, readStateValue, type StateFormat } from './state-file';
 
 /** The one record of a run: what it found, what it applied, and how it ended. */
@@ -101,15 +103,22 @@ export function addVoidEntry(stateDirectory: string, summary: RunSummary, flush:
   const draft = directory + prunedSuffix;
   mkdirSync(draft, { recursive: true, mode: 0o700 });
   writePrivate(join(draft, summaryName), encodeSummary({ ...summary, isVoid: true }), flush);
-  renameSync(draft, directory);
+  rename(draft, directory);
 }
 
 /** Each in one rename and in the order given, so that a crash leaves no half of an entry. */
 export function removeEntries(stateDirectory: string, entries: readonly HistoryEntry[]): void {
   for (const { directory } of entries) {
     removeTree(directory + prunedSuffix);
-    renameSync(directory, directory + prunedSuffix);
+    rename(directory, directory + prunedSuffix);
   }
   const history = historyDirectory(stateDirectory);
-  for (const name of namesIn(history)) if (name.endsWith(prunedSuffix)) removeTree(join(history, name));
+  for (const name of namesIn(history).filter((name) => name.endsWith(prunedSuffix))) {
+    try {
+      removeTree(join(history, name));
+    } catch (error) {
+      // Windows deletes no file that is in use. The next pruning tries again.
+      if (!isWindows) throw error;
+    }
+  }
 }

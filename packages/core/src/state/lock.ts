@@ -1,12 +1,16 @@
-import { closeSync, mkdirSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { closeSync, constants, mkdirSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
 import { errorCode, StowlineError } from '../support/error';
 import { namesIn } from '../support/files';
+import { isWindows } from '../support/paths';
+import { exclusively, isInUse, patiently } from '../support/rename';
 import { newerFormat } from './state-file';
 
 const lockVersion = 1;
 const attempts = 5;
+/** In place of a birth on Windows, where the holder keeps the file open, and the system closes it when the holder ends. */
+const heldOpen = 'open';
 
 export interface LockHolder {
   readonly file: string;
@@ -14,6 +18,16 @@ export interface LockHolder {
   /** When the process began, which tells it from a later one with the same pid. */
   readonly birth: string;
   readonly host: string;
+}
+
+function startFromPs(pid: number): string | undefined {
+  if (isWindows || process.platform === 'linux') return undefined;
+  const { spawnSync } = process.getBuiltinModule('node:child_process');
+  const env = { ...process.env, LC_ALL: 'C', TZ: 'UTC' };
+  return (
+    spawnSync('ps', ['-o', 'lstart=', '-p', String(pid)], { env, encoding: 'utf8' }).stdout?.replace(/\W/g, '') ||
+    undefined
+  );
 }
 
 /** `undefined` for a process that has ended; `0` where the system does not say. */
@@ -25,15 +39,16 @@ function birthOf(pid: number): string | undefined {
   } catch {
     try {
       process.kill(pid, 0);
-      return '0';
+      return startFromPs(pid) ?? '0';
     } catch (error) {
       return errorCode(error) === 'EPERM' ? '0' : undefined;
     }
   }
 }
 
-function isAlive({ pid, birth, host }: LockHolder): boolean {
+function isAlive({ file, pid, birth, host }: LockHolder): boolean {
   if (host !== hostname()) return true;
+  if (birth === heldOpen) return isInUse(file);
   const current = birthOf(pid);
   return current !== undefined && (current === birth || current === '0' || birth === '0');
 }
@@ -61,10 +76,19 @@ export async function acquireLock(stateDirectory: string): Promise<() => void> {
   // Only the state is private: a target may lie beside it.
   mkdirSync(dirname(stateDirectory), { recursive: true });
   mkdirSync(stateDirectory, { recursive: true, mode: 0o700 });
-  const name = ['lock', lockVersion, process.pid, birthOf(process.pid), encodeURIComponent(hostname())].join(',');
+  const name = [
+    'lock',
+    lockVersion,
+    process.pid,
+    isWindows ? heldOpen : birthOf(process.pid),
+    encodeURIComponent(hostname()),
+  ].join(',');
   const own = join(stateDirectory, name);
+  let descriptor: number | undefined;
   const release = (): void => {
     try {
+      if (descriptor !== undefined) closeSync(descriptor);
+      descriptor = undefined;
       rmSync(own, { force: true });
     } catch {
       // It must not hide how the run went. Once this process has ended, the next run removes it.
@@ -74,7 +98,8 @@ export async function acquireLock(stateDirectory: string): Promise<() => void> {
     // The holder may be this very process, when a program drives two runs at once.
     let rival = holdersIn(stateDirectory).find(isAlive);
     if (!rival) {
-      closeSync(openSync(own, 'w', 0o600));
+      if (isWindows) descriptor = patiently(() => openSync(own, constants.O_CREAT | constants.O_RDWR | exclusively));
+      else closeSync(openSync(own, 'w', 0o600));
       const others = holdersIn(stateDirectory).filter((holder) => holder.file !== own);
       rival = others.find(isAlive);
       if (!rival) {

@@ -2,6 +2,7 @@ import type { ModuleId } from '../api/modules';
 import type { Resource } from '../api/resource-type';
 import { setGroupId } from '../support/modes';
 import { hasOwner, type Owner } from '../support/owners';
+import { isWindows } from '../support/paths';
 import type { StateLines } from './state-lines';
 
 export type EntryType = 'file' | 'directory' | 'link';
@@ -42,7 +43,9 @@ export const Flag = {
 } as const;
 
 export function sameMode(actual: Entry<string>, wanted: Entry): boolean {
-  if (wanted.type === 'link' || process.platform === 'win32') return true;
+  if (wanted.type === 'link') return true;
+  // All that Windows keeps of a mode is whether a file is read-only.
+  if (isWindows) return wanted.type === 'directory' || (actual.mode & 0o200) === (wanted.mode & 0o200);
   // A directory inherits this bit from its parent, which is how operators share a tree with a group.
   return actual.mode === wanted.mode || (wanted.type === 'directory' && actual.mode === (wanted.mode | setGroupId));
 }

@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { errorCode } from './error';
 import { isWindows, plainPath } from './paths';
+import { patiently, rename } from './rename';
 
 /** Bytes where it was read from the disk, as what an application wrote need not be UTF-8. */
 export type RawPath = string | Buffer;
@@ -52,13 +53,25 @@ export function spelledPathOf(path: string): string {
 export function flushPath(path: RawPath): void {
   let descriptor: number | undefined;
   try {
-    descriptor = fs.openSync(path, 'r');
+    descriptor = fs.openSync(path, isWindows ? 'r+' : 'r');
     fs.fsyncSync(descriptor);
   } catch (error) {
-    // Windows and some network file systems cannot flush a directory, and a file may be closed to its own owner.
-    if (!['EINVAL', 'EISDIR', 'EPERM', 'EACCES', 'ENOTSUP'].includes(errorCode(error) ?? '')) throw error;
+    // Some file systems cannot flush a directory, and a file may be closed to its own owner or, on Windows, in use.
+    if (!['EINVAL', 'EISDIR', 'EPERM', 'EACCES', 'ENOTSUP', 'EBUSY'].includes(errorCode(error) ?? '')) throw error;
   } finally {
     if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+}
+
+/** Windows flushes only what is open for writing, so a read-only file is opened up for that moment. */
+export function flushOnWindows(path: RawPath, { mode }: fs.Stats): void {
+  if (!(mode & 0o200)) fs.chmodSync(path, 0o666);
+  const descriptor = patiently(() => fs.openSync(path, 'r+'));
+  try {
+    fs.fsyncSync(descriptor);
+  } finally {
+    fs.closeSync(descriptor);
+    if (!(mode & 0o200)) fs.chmodSync(path, mode);
   }
 }
 
@@ -78,7 +91,7 @@ export function replacePrivate(file: string, parts: Iterable<string | Uint8Array
   const temporary = `${file}.${process.pid}.tmp`;
   try {
     writePrivate(temporary, parts, flush);
-    fs.renameSync(temporary, file);
+    rename(temporary, file);
   } catch (error) {
     fs.rmSync(temporary, { force: true });
     throw error;

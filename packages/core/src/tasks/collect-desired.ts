@@ -4,7 +4,7 @@ import { taskPath } from '../model/task-names';
 import { Flag, type Index, type StoredResource } from '../state/records';
 import { type Problem, throwProblems } from '../support/error';
 import { enterable } from '../support/modes';
-import { isWithin } from '../support/paths';
+import { isWithin, toSlashPath } from '../support/paths';
 import { applyFilters } from './apply-filters';
 import { applyModes } from './apply-modes';
 import { applyOwners } from './apply-owners';
@@ -40,7 +40,7 @@ export interface CollectOptions {
 function collectLinksAndDirectories({ declarations }: ProjectNode, claimantOf: ClaimantOf, tree: DesiredTree): void {
   for (const link of declarations.links.all) {
     const claimant = claimantOf(link, 'deployLinks');
-    if (claimant) tree.leaf(link.path, 'link', 0, claimant).content = link.target;
+    if (claimant) tree.leaf(link.path, 'link', 0, claimant).content = toSlashPath(link.target);
   }
   for (const spec of declarations.directories.all) {
     const claimant = claimantOf(spec, 'deployDirectories');

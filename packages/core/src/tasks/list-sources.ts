@@ -11,6 +11,7 @@ import type { RemoteSources } from '../resolve/remote-sources';
 import type { EntryType } from '../state/records';
 import { StowlineError } from '../support/error';
 import { lstatIfPresent, statIfPresent } from '../support/files';
+import { toSlashPath } from '../support/paths';
 import type { Reporter } from '../support/reporter';
 import { foldNumbers, noStamp, settledStampOf } from '../support/stamp';
 import type { ContentSource } from '../workers/content-source';
@@ -137,7 +138,7 @@ function visitFolder(top: string, followLinks: boolean, { ownDirectories }: Sour
       const path = join(folder, child);
       const name = prefix + child;
       const stats = (followLinks ? statIfPresent(path) : undefined) ?? lstatChild(path);
-      if (stats.isSymbolicLink()) visit(name, 'link', undefined, readlinkSync(path), noStamp);
+      if (stats.isSymbolicLink()) visit(name, 'link', undefined, toSlashPath(readlinkSync(path)), noStamp);
       else if (!stats.isDirectory()) visitFile(path, name, stats, modeOf(stats), visit);
       else if (!ownDirectories.includes(path)) {
         visit(name, 'directory', modeOf(stats), undefined, noStamp);

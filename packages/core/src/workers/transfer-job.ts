@@ -3,6 +3,7 @@ import * as fs from 'node:fs';
 import type { Problem } from '../support/error';
 import { sha256 } from '../support/hash';
 import { problemsOf } from '../support/problems-of';
+import { patiently } from '../support/rename';
 import { hasCoarseClock, noStamp, stampOf } from '../support/stamp';
 import { type ContentSource, SourceReader, sizeOf } from './content-source';
 
@@ -32,7 +33,7 @@ function writeAll(descriptor: number, bytes: Uint8Array): void {
 
 /** Returns the file's SHA-256. */
 export function pumpFile(file: string, sink?: Sink): string {
-  const descriptor = fs.openSync(file, 'r');
+  const descriptor = patiently(() => fs.openSync(file, 'r'));
   try {
     const hash = createHash('sha256');
     for (;;) {

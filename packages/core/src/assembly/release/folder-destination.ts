@@ -1,4 +1,4 @@
-import { createReadStream, createWriteStream, mkdtempSync, readFileSync, renameSync } from 'node:fs';
+import { createReadStream, createWriteStream, mkdtempSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import fsExtra from 'fs-extra';
@@ -6,6 +6,7 @@ import { hashFile } from '../../repository/file-digests';
 import { errorMessage, isStowlineError, StowlineError } from '../../support/error';
 import { flushPath, namesIn, statIfPresent } from '../../support/files';
 import { throwIfInterrupted } from '../../support/interruption';
+import { rename } from '../../support/rename';
 import type { Destination, Stored, Upload } from './release';
 
 async function stage(file: string, content: Upload['content']): Promise<void> {
@@ -81,7 +82,7 @@ export class FolderDestination implements Destination {
   private moveIn(staged: string, path: string): void {
     const final = join(this.location, path);
     fsExtra.ensureDirSync(dirname(final));
-    renameSync(join(staged, path), final);
+    rename(join(staged, path), final);
     flushPath(dirname(final));
   }
 
@@ -95,11 +96,11 @@ export class FolderDestination implements Destination {
         hint: 'Publish a new revision, or replace that folder with --overwrite.',
       });
     }
-    if (aside) renameSync(final, aside);
+    if (aside) rename(final, aside);
     try {
       this.moveIn(staged, directory);
     } catch (error) {
-      if (aside) renameSync(aside, final);
+      if (aside) rename(aside, final);
       throw error;
     }
   }

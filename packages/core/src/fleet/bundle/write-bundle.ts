@@ -1,4 +1,4 @@
-import { chmodSync, createWriteStream, mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from 'node:fs';
+import { chmodSync, createWriteStream, mkdirSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { execa } from 'execa';
@@ -9,6 +9,7 @@ import { type Problem, StowlineError, throwProblems } from '../../support/error'
 import { flushPath, removeTree, statIfPresent } from '../../support/files';
 import { stopIfInterrupted } from '../../support/interruption';
 import { slashPathFrom } from '../../support/paths';
+import { rename } from '../../support/rename';
 import { checkSigningKey, signFile } from '../../support/signatures/sign';
 import { type Audience, Freezer } from '../freeze/freezer';
 import { assembleRelease, copyObject } from '../release/assemble-release';
@@ -108,8 +109,8 @@ export async function writeBundle(session: ConfiguredSession, request: BundleReq
     }
     const signature = key === undefined ? undefined : await signFile(key, join(scratch, 'bundle'));
     rmSync(`${out}.sig`, { force: true });
-    renameSync(join(scratch, 'bundle'), out);
-    if (signature) renameSync(signature, `${out}.sig`);
+    rename(join(scratch, 'bundle'), out);
+    if (signature) rename(signature, `${out}.sig`);
   } finally {
     removeTree(scratch);
   }

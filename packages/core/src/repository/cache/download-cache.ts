@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, utimesSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, utimesSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import { errorCode, errorMessage, isStowlineError, StowlineError } from '../../support/error';
 import { sha256 as sha256Of } from '../../support/hash';
+import { rename } from '../../support/rename';
 import { writeAtomically } from '../../support/write-atomically';
 import type { RepositoryContext } from '../context';
 import type { FileDigests } from '../file-digests';
@@ -48,7 +49,7 @@ export class DownloadCache {
       if (file && !unchanged) {
         // An equal file stays in place: its stamp spares later stages from reading it again.
         if (existsSync(file) && this.digests.of(file, 'sha256') === sha256) rmSync(temporary);
-        else renameSync(temporary, makeParent(file));
+        else rename(temporary, makeParent(file));
       }
       writeAtomically(makeParent(this.entryOf(url)), JSON.stringify({ sha256, etag }));
       return file;
