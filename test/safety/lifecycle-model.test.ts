@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readdirSync, statSync, writeSync } from 'node:fs';
+import { closeSync, fstatSync, lstatSync, openSync, readdirSync, statSync, writeSync } from 'node:fs';
 import fc from 'fast-check';
 import { under } from '../support/scenario';
 import { zipBytes } from '../support/zip';
@@ -13,6 +13,7 @@ import {
   print,
 } from './promises';
 import { faultEnvironment, installation, litterIn, recover } from './support';
+import { throughLinks } from './trees';
 
 /** SEEDS=1-500 runs it wide. */
 const [firstSeed, lastSeed] = (process.env.SEEDS ?? '1-8').split('-').map(Number);
@@ -30,7 +31,14 @@ const paths = [
 ].concat(['b/custom.txt', 'c/over.txt', 'c/abort.txt']);
 const merged = paths.filter((path) => handlerOf(path) === 'merge');
 
-const config = (keepHistory) => `import { existsSync } from 'node:fs';
+/** Every other seed has `a` atomic, `b` in two releases of three and, for root, an owner that changes with the release. */
+const isAtomic = (part, revision) => part === 'a' || revision % 3 > 0;
+const ownerAt = (revision) => (process.getuid() === 0 ? 4000 + (revision % 3) : process.getuid());
+const extras = `d.directories.add('a', { path: 'a', atomic: true });
+      d.directories.add('b', { path: 'b', atomic: release.isAtomic });
+      d.permissions.add('all', { path: '.', owner: release.owner });`;
+
+const config = (keepHistory, hasExtras) => `import { existsSync } from 'node:fs';
 import { archive, defineDeployment, ivy } from 'stowline';
 import release from './release.json';
 export default defineDeployment({ target: { localDirectory: './out' }, keepHistory: ${keepHistory},
@@ -43,6 +51,7 @@ export default defineDeployment({ target: { localDirectory: './out' }, keepHisto
       d.files.add('c', { from: './c', into: 'c' });
       for (const name of ['keep', 'backup', 'abort', 'merge']) d.modification[name](name, { include: '**/' + name + '.*' });
       d.modification.add('custom', { include: '**/custom.*', handler: () => 'keep' });
+      ${hasExtras ? extras : ''}
     });
     project.tasks.add('notify', { dependsOn: 'deployFiles', action() { if (existsSync('mute')) throw new Error('mute'); } });
     project.tasks.get('deploy').dependsOn('notify');
@@ -66,13 +75,16 @@ class World {
   source = {};
   next = undefined;
   revision = 0;
+  /** What each file that an undeploy left behind had started from. */
+  former = {};
   /** Each release that has stood, or was returned to, with its runs. The first is the time before them all. */
   periods = [{ ids: [0], shipped: {}, written: {}, beside: {}, meddled: new Set() }];
 
   constructor(seed) {
     this.keep = 2 + (seed % 3);
+    this.hasExtras = seed % 2 === 1;
     this.box = installation([]);
-    this.box.write({ 'deploy.config.ts': config(this.keep) });
+    this.box.write({ 'deploy.config.ts': config(this.keep, this.hasExtras) });
     this.periods[0].passed = seed % 4 === 0;
     if (this.periods[0].passed)
       this.box.write(under('out', { 'a/over.txt': 'mine', 'c/over.txt': 'v0', other: 'mine' }));
@@ -83,8 +95,18 @@ class World {
   }
 
   tree() {
-    const all = this.box.exists('out') ? this.box.tree('out') : {};
-    return Object.fromEntries(Object.entries(all).filter(([path]) => !path.endsWith('/')));
+    const all = this.box.exists('out') ? throughLinks(this.box.tree('out')) : {};
+    return Object.fromEntries(Object.entries(all).filter(([path]) => !/[/@]$/.test(path)));
+  }
+
+  /** The release's files have its owner, and its atomic directories are links. */
+  expectExtras({ revision, shipped }) {
+    if (!this.hasExtras || revision === undefined) return;
+    const found = (path) => lstatSync(this.box.path('out', path), { throwIfNoEntry: false });
+    for (const path of Object.keys(shipped).filter((one) => shipped[one] !== undefined && found(one)))
+      expect([path, found(path).uid]).toEqual([path, ownerAt(revision)]);
+    for (const part of ['a', 'b'])
+      expect([part, found(part).isSymbolicLink()]).toEqual([part, isAtomic(part, revision)]);
   }
 
   prepare({ changed, pick }) {
@@ -108,7 +130,7 @@ class World {
     const revision = ++this.revision;
     const part = (name) => Object.fromEntries(Object.entries(this.source).filter(([path]) => path[0] === name));
     this.box.write({
-      'release.json': JSON.stringify({ revision }),
+      'release.json': JSON.stringify({ revision, isAtomic: isAtomic('b', revision), owner: ownerAt(revision) }),
       [`repo/org/a/${revision}/ivy-${revision}.xml`]: `<ivy-module version="2.0"><info organisation="org" module="a" revision="${revision}"/>
         <publications><artifact name="a" type="local" ext="zip"/></publications></ivy-module>`,
       [`repo/org/a/${revision}/a-${revision}.zip`]: zipBytes(part('a')),
@@ -194,7 +216,13 @@ class World {
       expect([after, said]).toEqual([before, expect.not.stringContaining('finished')]);
       return;
     }
-    for (const [path, outcome, base] of outcomes) {
+    for (const [path, foreseen, base] of outcomes) {
+      // While the history knows it, a file that was left behind is merged from there.
+      const isRemembered = foreseen.beside && base === undefined && !(path + conflictSuffix in after);
+      const outcome = isRemembered
+        ? deployed(path, { live: before[path], base: this.former[path], wanted: shipped[path] })
+        : foreseen;
+      if (shipped[path] === undefined) this.former[path] = base ?? this.former[path];
       expect([path, after[path]]).toEqual([path, outcome.text]);
       if (outcome.beside) expect(after[path + conflictSuffix]).toBe(outcome.beside);
       if (handlerOf(path) === 'backup' && isOperators(before[path]))
@@ -211,6 +239,7 @@ class World {
       expect(kept).toContain(before[path]);
 
     const state = { shipped, revision, written, beside };
+    if (args[0] === 'deploy') this.expectExtras(state);
     const { runs = [] } = isNew ? (await this.box.deploy('history')).json : {};
     const entry = runs.find((run) => run.id === id);
     const passed = exitCode === 0 || entry?.outcome === 'passed';
@@ -272,6 +301,7 @@ class World {
     }
     for (const period of this.periods)
       for (const path of paths) if (after[path] !== target.shipped[path]) period.meddled.add(path);
+    if (isExact && !target.isPartial) this.expectExtras(target);
     if (json.id === undefined) return;
     const { shipped, revision, isPartial } = target;
     this.begin(

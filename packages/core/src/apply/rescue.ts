@@ -52,8 +52,10 @@ export class Rescue {
 
   /** The files that only this tree has, and that were made after `time`. True if there were any. */
   createdSince(time: number, tree: string, path: string): boolean {
-    const isNew = (stats: Stats): boolean =>
-      stats.isFile() && stats.nlink === 1 && (stats.birthtimeMs || stats.mtimeMs) >= time;
+    // In a copy of the installation all was born at once, and only the times that `cp -a` brought along tell.
+    const born = lstatSync(tree).birthtimeMs;
+    const madeAt = born > 0 && born < time ? 'birthtimeMs' : 'mtimeMs';
+    const isNew = (stats: Stats): boolean => stats.isFile() && stats.nlink === 1 && stats[madeAt] >= time;
     return this.each(tree, this.copyOf(path), isNew);
   }
 

@@ -45,6 +45,12 @@ export interface Transaction extends BulkContext {
   readonly stopwatch: Stopwatch;
 }
 
+/** For a file that stays as it is, but for its mode or owner: what its release ships. */
+function shippedAt({ left }: Plan, path: string): string | undefined {
+  const desired = left.get(path)?.desired;
+  return (desired?.indexAs ?? desired)?.content || undefined;
+}
+
 function* displacedPaths({ plan, index }: Transaction): Generator<DisplacedPath> {
   let recordsOfChanges = 0;
   for (const { path, action, before, saves = false, isBackup } of plan.changes) {
@@ -53,7 +59,7 @@ function* displacedPaths({ plan, index }: Transaction): Generator<DisplacedPath>
     // A directory may come back when the history has only the files that were in it.
     const stats = before?.type === 'directory' ? statIfPresent(path) : undefined;
     const was = (stats ? { ...before, owner: ownerOf(stats) } : before) as Entry | undefined;
-    yield { path, action, record: index.records.get(path), was, saved: saves };
+    yield { path, action, record: index.records.get(path), was, saved: saves, shipped: shippedAt(plan, path) };
   }
   if (recordsOfChanges === plan.records.size && plan.left.size === 0) return;
   const changed = new Set(plan.changes.map(({ path }) => path));
@@ -66,14 +72,14 @@ function* displacedPaths({ plan, index }: Transaction): Generator<DisplacedPath>
   for (const [path, { actual, desired }] of plan.left) {
     const record = index.records.get(path);
     const isSameRelease = sameMeaning(record, desired) && !plan.records.has(path);
-    if (isSameRelease || actual.type === 'other') continue;
+    if (isSameRelease || changed.has(path) || actual.type === 'other') continue;
     yield {
       path,
       action: undefined,
       record,
       was: actual as Entry,
       saved: false,
-      shipped: (desired.indexAs ?? desired).content || undefined,
+      shipped: shippedAt(plan, path),
     };
   }
 }

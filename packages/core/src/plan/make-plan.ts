@@ -1,4 +1,4 @@
-import { sameEntry } from '../state/records';
+import { sameContent, sameEntry, sameMode } from '../state/records';
 import { throwProblems } from '../support/error';
 import { childOf } from '../support/paths';
 import type { Desired } from '../tasks/desired-tree';
@@ -55,6 +55,9 @@ export async function makePlan(input: PlanInput): Promise<Plan> {
     } else {
       if (actual && !record) adopted.stamps.add(actual.stamp);
       if (actual && sameEntry(actual, desired)) draft.accept(desired, actual, record);
+      // Who owns a file is no edit, so no handler is asked.
+      else if (actual && desired.owner && sameContent(actual, desired) && sameMode(actual, desired))
+        draft.changeMode(desired, actual, 0);
       else if (!actual && !record && (desired.source || desired.type === 'link')) draft.write(desired, undefined);
       else await planLeaf(draft, desired, actual);
     }
