@@ -13,6 +13,38 @@ import {
   stateOf,
 } from './support';
 
+const owner = process.getuid?.() === 0 ? 'owner: 4000 + Number(properties.release), ' : '';
+const switching = {
+  block: `d.directories.add('site', { path: 'site', atomic: properties.plain === undefined });
+    d.permissions.add('all', { path: '.', ${owner}group: ${process.getgid?.()} });`,
+};
+const plain = ['-P', 'plain=yes'];
+
+async function siteInstallation(...runs) {
+  const releases = [1, 2].map((number) => ({
+    'site/page': `${number}`,
+    'site/same': '',
+    [`site/${number}`]: '',
+    file: '',
+  }));
+  const box = installation(releases, switching);
+  for (const args of runs) await box.deploy(...args);
+  box.write({ 'out/site/upload': 'not ours' });
+  return box;
+}
+
+/** With an atomic directory and, for root, an owner that changes. */
+export const switches = [
+  ['a switch', () => siteInstallation(release(2), release(1)), release(2)],
+  ['becoming atomic', () => siteInstallation([...release(1), ...plain]), release(2)],
+  ['becoming plain', () => siteInstallation(release(1)), [...release(2), ...plain]],
+  [
+    'removing an atomic directory',
+    () => deployAll(installation([{ 'site/page': '' }], switching), 1),
+    ['undeploy', '--no-sync'],
+  ],
+];
+
 export const commands = [
   ['an install', async () => installation([firstRelease]), release(1)],
   ['an upgrade', editedInstallation, release(2)],
@@ -35,7 +67,7 @@ export async function atEveryStep(prepared, args, howAt, check) {
   const point = calls.indexOf('rename .deploy/run/index.jsonl .deploy/index.jsonl');
   expect(point).toBeGreaterThan(10);
   for (const [position, call] of calls.entries()) {
-    const how = howAt(position);
+    const how = howAt(position, calls);
     if (!how) continue;
     const box = copyOf(prepared);
     const result = await runWithFault(box, args, { how, at: position + 1 });

@@ -44,7 +44,7 @@ function wrap(module, name, describe, after) {
   };
 }
 
-for (const name of ['mkdir', 'rmdir', 'unlink', 'rm', 'chmod', 'chown', 'utimes'])
+for (const name of ['mkdir', 'rmdir', 'unlink', 'rm', 'chmod', 'chown', 'lchown', 'utimes'])
   wrap(fs, `${name}Sync`, (path) => `${name} ${path}`);
 for (const name of ['rename', 'link', 'symlink', 'copyFile'])
   wrap(fs, `${name}Sync`, (from, to) => `${name} ${from} ${to}`);
@@ -55,7 +55,7 @@ wrap(
   (descriptor, path) => opened.set(descriptor, { path, isWritten: false }),
 );
 wrap(fs, 'closeSync', (descriptor) => void opened.delete(descriptor));
-for (const name of ['fsync', 'fchmod'])
+for (const name of ['fsync', 'fchmod', 'fchown'])
   wrap(fs, `${name}Sync`, (descriptor) => `${name} ${opened.get(descriptor)?.path}`);
 // The first write to a file stands for all of them.
 for (const name of ['writeSync', 'writeFileSync']) {
@@ -67,4 +67,4 @@ for (const name of ['writeSync', 'writeFileSync']) {
     return `write ${file.path}`;
   });
 }
-if (log) wrap(childProcess, 'execFile', (program, args) => `exec ${program} ${args.join(' ')}`);
+wrap(childProcess, 'execFile', (program, args) => `exec ${program} ${program === 'perl' ? '' : args.join(' ')}`);

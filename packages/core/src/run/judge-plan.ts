@@ -15,8 +15,9 @@ export function heldBy(run: PreparedRun, plan: Plan): IndexHeader['held'] {
   const held = new Map((run.held?.() ?? []).map(({ path, content }) => [path, content]));
   for (const [path, { desired }] of plan.left) {
     const content = desired.indexAs === undefined ? desired.content : desired.indexAs?.content;
-    if (content && !plan.records.has(path) && content !== run.state.index.records.get(path)?.content)
-      held.set(path, content);
+    const recorded = run.state.index.records.get(path)?.content;
+    const staysBehind = !plan.records.has(path) || plan.records.get(path)?.content === recorded;
+    if (content && staysBehind && content !== recorded) held.set(path, content);
   }
   return held.size > 0 ? [...held].map(([path, content]) => ({ path, content })) : undefined;
 }
