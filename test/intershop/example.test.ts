@@ -56,7 +56,8 @@ beforeAll(async () => {
 
 test('each node is settled, and the cartridges pass their check', async () => {
   for (const hostType of ['share', 'appserver', 'webserver']) {
-    expect((await box.deploy('plan', '--host-type', hostType, '-P', `basePort=${basePort}`)).json.changes).toEqual([]);
+    const { json } = await box.deploy('plan', '--host-type', hostType, '-P', `basePort=${basePort}`);
+    expect([json.changes, json.warnings]).toEqual([[], []]);
   }
   expect((await box.run(['run', 'checkCartridges', '--host-type', 'share'])).stdout).toContain(
     'Cartridges checked: 4.',
