@@ -1,10 +1,19 @@
-import { join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { type DeploymentConfig, type DeploymentExport, type Plugin, StowlineError, suggest } from 'stowline';
 import { intershop } from '../intershop';
 import { addDatabaseTasks } from './database-tasks';
 import { dumpConfig, dumpKinds } from './dump-config';
 import { readEnvironment } from './environment-properties';
-import { type AssemblyBuildOptions, type Build, buildOf, gradleUserProperties, propertiesFileOf } from './options';
+import { gradleScriptIn, withAbsoluteOptions } from './gradle-script';
+import {
+  type AssemblyBuildOptions,
+  type Build,
+  buildOf,
+  gradleUserProperties,
+  type Properties,
+  propertiesFileOf,
+} from './options';
 import { addReleaseTasks } from './release-tasks';
 import { serverConfig } from './server-config';
 import { addServerTasks } from './server-tasks';
@@ -21,18 +30,35 @@ function tasksConfig(build: Build): DeploymentConfig {
       addDatabaseTasks(root, build);
       addReleaseTasks(root, build);
       addSetTasks(root, build.propertiesFile ?? gradleUserProperties(), (context) =>
-        Promise.all(build.componentSets.map((folder) => readComponentSet(folder, context))),
+        Promise.all(build.componentSets.map((folder) => readComponentSet(folder, build.properties, context))),
       );
     },
   };
+}
+
+/** The options lie over what a `build.gradle` says. */
+async function readBuild(options: AssemblyBuildOptions, given: Properties, directory: string): Promise<Build> {
+  const properties = { ...(await storedProperties(propertiesFileOf(options, directory))), ...given };
+  const folder = options?.assemblyDirectory ?? (existsSync(join(directory, 'assembly')) ? 'assembly' : '.');
+  const file = gradleScriptIn(resolve(directory, String(folder)), 'assembly.config.ts');
+  if (!file) return buildOf(options, properties, directory);
+  const read = (await import('../gradle-assembly/read-loop-options')).readLoopOptions(
+    file,
+    withAbsoluteOptions(properties, directory),
+  );
+  const merged = { ...read.options, ...options };
+  const isSet = merged.componentSets?.includes(read.options.assemblyDirectory ?? '');
+  if (merged.repositories || isSet)
+    return buildOf({ ...merged, repositories: merged.repositories ?? [] }, read.properties, directory);
+  const hint = "Add a block 'repositories' or an init script, or pass --repository.";
+  throw new StowlineError({ code: 'MISSING_OPTION', message: 'No repository is named.', hint, location: file });
 }
 
 function choosePart(options: AssemblyBuildOptions): Plugin {
   return {
     name: 'intershop:assembly-build',
     async config({ plugins }, { properties, configDirectory }): Promise<DeploymentConfig> {
-      const stored = await storedProperties(propertiesFileOf(options, configDirectory));
-      const build = buildOf(options, { ...stored, ...properties }, configDirectory);
+      const build = await readBuild(options, properties, configDirectory);
       // Read for every part, which makes its password a secret in the output of the tools too.
       const values = await readEnvironment(build.environmentProperties);
       const { buildPart, dumpVersion } = properties;

@@ -36,12 +36,12 @@ export interface ServerTools {
 }
 
 export interface AssemblyBuildOptions {
-  /** Its `org:name`. */
-  readonly assembly: string;
-  /** The folder of its `assembly.config.ts` or `build.gradle`. Default: `assembly`. */
+  /** Its `org:name`. Needed unless a `build.gradle` says it. */
+  readonly assembly?: string;
+  /** The folder of its `assembly.config.ts` or `build.gradle`. Default: `assembly`, or the config's own if that has the `build.gradle`. */
   readonly assemblyDirectory?: string;
-  /** Where its members and its earlier releases are. */
-  readonly repositories: readonly Repository[];
+  /** Where its members and its earlier releases are. Needed unless a `build.gradle` or an init script names them. */
+  readonly repositories?: readonly Repository[];
   /** Default: `build`. */
   readonly buildDirectory?: string;
   /** Default: `<buildDirectory>/server`. */
@@ -52,7 +52,7 @@ export interface AssemblyBuildOptions {
   readonly javadocDirectory?: string;
   /** The revision under which the assembly is built for the server. Default: `build`. */
   readonly publicationRevision?: string;
-  /** Folders that each hold the `publish.config.ts` of a component set, for `useSetAsFilter` and `provideSourceCartridges`. */
+  /** Folders that each hold the `publish.config.ts` or `build.gradle` of a component set, for `useSetAsFilter` and `provideSourceCartridges`. */
   readonly componentSets?: readonly string[];
   /** Lends its values as `-P` does, and tasks write to it. With `componentSets`, Gradle's own is the default. */
   readonly propertiesFile?: string;
@@ -158,6 +158,15 @@ export interface Build extends Required<Omit<AssemblyBuildOptions, 'releaseWithD
   readonly brandingFile: string;
 }
 
+export interface ComponentSet {
+  /** Works out the revision, which only the filter needs. */
+  readonly revision: () => string;
+  readonly org: string;
+  readonly name: string;
+  readonly directory: string;
+  readonly members: readonly string[];
+}
+
 export type Properties = Readonly<Record<string, string | undefined>>;
 
 export function gradleUserProperties(): string {
@@ -207,9 +216,9 @@ export function buildOf(given: AssemblyBuildOptions, properties: Properties, dir
   const serverDirectory = resolve(directory, options.serverDirectory ?? join(buildDirectory, 'server'));
   const dumpBy = { true: 'dbinit', dbinit: 'dbinit', dbmigrate: 'dbmigrate', false: undefined } as const;
   return {
-    assembly: options.assembly,
+    assembly: options.assembly ?? '',
     assemblyDirectory: resolve(directory, options.assemblyDirectory ?? 'assembly'),
-    repositories: options.repositories,
+    repositories: options.repositories ?? [],
     directory,
     properties,
     propertiesFile: propertiesFileOf(options, directory),

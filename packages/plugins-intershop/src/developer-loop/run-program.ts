@@ -4,15 +4,25 @@ import { throwProblems } from '../support/throw-problems';
 interface Program {
   readonly command: readonly string[];
   readonly cwd?: string;
+  /** Beside those of this process. */
+  readonly variables?: Readonly<Record<string, string>>;
   onLine(line: string, stream: 'stdout' | 'stderr'): void;
 }
 
 /** Resolves to how it failed, or to nothing. Lines are passed on as they come, as a DBInit can take an hour. */
-export async function runProgram({ command, cwd, onLine }: Program, signal: AbortSignal): Promise<string | undefined> {
+export async function runProgram(
+  { command, cwd, variables, onLine }: Program,
+  signal: AbortSignal,
+): Promise<string | undefined> {
   const { spawn } = await import('node:child_process');
   const { createInterface } = await import('node:readline');
   const [program = '', ...args] = command;
-  const child = spawn(program, args, { cwd, signal, stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(program, args, {
+    cwd,
+    env: { ...process.env, ...variables },
+    signal,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   for (const stream of ['stdout', 'stderr'] as const) {
     createInterface({ input: child[stream], crlfDelay: Number.POSITIVE_INFINITY }).on('line', (line) =>
       onLine(line, stream),
@@ -27,6 +37,8 @@ export async function runProgram({ command, cwd, onLine }: Program, signal: Abor
 const withValue = { type: 'string', multiple: true } as const;
 const buildOptions = {
   property: { ...withValue, short: 'P' },
+  'init-script': { ...withValue, short: 'I' },
+  repository: withValue,
   offline: { type: 'boolean' },
   refresh: { type: 'boolean' },
 } as const;
@@ -63,7 +75,11 @@ export interface NestedResult {
  * Starts `deploy` once more: an assembly is resolved before any task runs, and this one may only just have been built.
  * `assemble` and `publish` run in the config's folder, and the others as this run did.
  */
-export async function runDeploy(args: readonly string[], context: TaskContext): Promise<NestedResult> {
+export async function runDeploy(
+  args: readonly string[],
+  context: TaskContext,
+  variables?: Program['variables'],
+): Promise<NestedResult> {
   const isBuild = args[0] === 'assemble' || args[0] === 'publish';
   const [name = '', ...own] = args;
   const shared = await inherited(isBuild ? buildOptions : deployOptions);
@@ -72,6 +88,7 @@ export async function runDeploy(args: readonly string[], context: TaskContext): 
     {
       command: [process.execPath, process.argv[1] ?? '', name, ...shared, ...own, '--json'],
       cwd: isBuild ? context.configDirectory : undefined,
+      variables,
       onLine(line, stream): void {
         output[stream] += `${line}\n`;
       },

@@ -1,4 +1,5 @@
 import type { Project, TaskContext } from 'stowline';
+import { gradleScriptIn, repositoriesVariable, withAbsolutePaths } from './gradle-script';
 import type { Build } from './options';
 import { runDeploy } from './run-program';
 
@@ -10,7 +11,9 @@ export function isSet({ properties }: Build, flag: string): boolean {
 export async function assemble(build: Build, args: readonly string[], context: TaskContext): Promise<void> {
   const versions = Object.entries(build.properties).filter(([name]) => /^(version|filter)\./.test(name));
   const properties = versions.flatMap(([name, value]) => ['-P', `${name}=${value}`]);
-  await runDeploy(['assemble', build.assemblyDirectory, ...properties, ...args], context);
+  const variables = { [repositoriesVariable]: withAbsolutePaths(build.repositories, build.directory) };
+  const isGradle = gradleScriptIn(build.assemblyDirectory, 'assembly.config.ts') !== undefined;
+  await runDeploy(['assemble', build.assemblyDirectory, ...properties, ...args], context, isGradle ? variables : {});
 }
 
 export function addServerTasks(root: Project, build: Build): void {

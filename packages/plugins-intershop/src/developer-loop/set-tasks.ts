@@ -2,20 +2,19 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { type ModuleId, type Project, StowlineError, type TaskContext } from 'stowline';
+import { gradleScriptIn } from './gradle-script';
+import type { ComponentSet, Properties } from './options';
 import { runDeploy } from './run-program';
 import { storedProperties, storeProperties } from './stored-properties';
 
-export interface ComponentSet {
-  /** Works out the revision, which only the filter needs. */
-  readonly revision: () => string;
-  readonly org: string;
-  readonly name: string;
-  readonly directory: string;
-  readonly members: readonly string[];
-}
-
 /** Publishes to a scratch folder, as only running the definitions tells their ids. */
-export async function readComponentSet(directory: string, context: TaskContext): Promise<ComponentSet> {
+export async function readComponentSet(
+  directory: string,
+  properties: Properties,
+  context: TaskContext,
+): Promise<ComponentSet> {
+  const file = gradleScriptIn(directory, 'publish.config.ts');
+  if (file) return (await import('../gradle-assembly/read-loop-options')).readGradleSet(file, properties);
   const scratch = mkdtempSync(join(tmpdir(), 'stowline-set-'));
   try {
     const { modules = [] } = await runDeploy(['publish', directory, '--to', scratch, '--layout', 'intershop'], context);

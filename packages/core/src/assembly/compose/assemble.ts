@@ -139,7 +139,8 @@ async function compose(
 /** Builds the assembly that a folder or file defines, and publishes it. */
 export async function assemble(path: string, options: AssembleOptions, context: BuildContext): Promise<AssembleResult> {
   const given = resolve(context.baseDirectory, path);
-  const file = statIfPresent(given)?.isFile() ? given : join(given, configName);
+  const usual = [configName, 'build.gradle'].map((name) => join(given, name));
+  const file = [given, ...usual].find((one) => statIfPresent(one)?.isFile()) ?? join(given, configName);
   const blame = (error: unknown): never => {
     throw scriptError(error, file);
   };

@@ -32,6 +32,7 @@ function readOrderFile(file: string): Listed[] {
 
 async function expand(entry: OrderEntry, { directory, bases, loader, versions }: OrderContext): Promise<Listed[]> {
   if (typeof entry === 'string') return [{ name: entry.trim(), isTyped: true }];
+  if (entry instanceof Object && 'optional' in entry) return [{ name: String(entry.optional), isTyped: false }];
   const options: { file?: string; assembly?: string } = entry;
   checkOptions("An entry of 'order'", options, { file: 'string', assembly: 'string' });
   const { file, assembly } = options;

@@ -79,8 +79,9 @@ export interface OrderRule {
   readonly independentOf?: ModuleSelector | readonly ModuleSelector[];
 }
 
-/** A module's name, a file with a name on each line, or an assembly's members in its order. */
-export type OrderEntry = string | { readonly file: string } | { readonly assembly: string };
+/** A member's name, a name that need be no member, a file with a name on each line, or an assembly's members in its order. */
+export type OrderEntry =
+  string | { readonly optional: string } | { readonly file: string } | { readonly assembly: string };
 
 export interface OrderGroup {
   /** Default: all that no earlier group took. */
