@@ -1,5 +1,6 @@
 /** Gradle's and Intershop's DSL on the public API. The command loads this when it meets a Groovy file. */
-import type { DeploymentExport } from 'stowline';
+import { basename } from 'node:path';
+import type { AssemblyDefinition, DeploymentExport } from 'stowline';
 import { Build, type BuildRequest } from './build';
 import * as invocation from './invocation';
 import { readSettingsGradle } from './settings/read-config';
@@ -7,7 +8,12 @@ import { readSettingsGradle } from './settings/read-config';
 export { currentLocation } from '../groovy';
 export { readSettings } from './settings/read-config';
 
-export function readConfig(file: string): DeploymentExport {
+export async function readAssembly(file: string): Promise<AssemblyDefinition> {
+  return (await import('../gradle-assembly')).readAssembly(file);
+}
+
+export async function readConfig(file: string): Promise<DeploymentExport> {
+  if (basename(file) === 'build.gradle') return (await import('../gradle-assembly')).readAssemblyBuild(file);
   return readSettingsGradle(file);
 }
 
