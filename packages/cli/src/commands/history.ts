@@ -6,11 +6,13 @@ import {
   historyReportOf,
   isRepair,
   type RunEntry,
+  readAdoption,
   readDisplaced,
   runEntryOf,
 } from '@stowline/core/run/entry';
 import { parentOf, printablePath, StowlineError } from '@stowline/core/support/entry';
 import type { Invocation } from '../command';
+import { adoptionLines } from '../output/adoption';
 import { formatCounts, moduleLine } from '../output/run-result';
 import { counted, formatTime, table } from '../output/words';
 import { parseCount } from '../usage-error';
@@ -96,9 +98,10 @@ export async function run({ args: [given], options, terminal }: Invocation): Pro
       hint: "'deploy history' lists those that are kept.",
     });
   const changes = changesOf(entry, session.site.installationDirectory);
+  const adopted = readAdoption(entry);
   const marks = { create: '+', update: '~', remove: '-' };
   terminal.result(
-    () => ({ ...runEntryOf(entry), changes }),
+    () => ({ ...runEntryOf(entry), changes, ...adopted }),
     () =>
       [
         tableOf([entry]),
@@ -107,6 +110,7 @@ export async function run({ args: [given], options, terminal }: Invocation): Pro
         ...(entry.plan ? [`It applied the plan with the SHA-256 ${entry.plan}.`, ''] : []),
         ...(entry.error ? [entry.error.message, ''] : []),
         ...entry.modules.map(moduleLine),
+        ...(adopted ? adoptionLines(adopted, terminal.options.verbose) : []),
         ...changes.map(({ action, path }) => `${marks[action]} ${printablePath(path)}`),
       ].join('\n'),
   );

@@ -1,5 +1,16 @@
 import { formatId } from '@stowline/core/resolve/entry';
-import { type Change, projectLabel, projectOfTask, type RunResult, reportOf } from '@stowline/core/run/entry';
+import {
+  type Change,
+  countsByProject,
+  declarationDiff,
+  isDeclaration,
+  largePlan,
+  projectLabel,
+  type RunResult,
+  reportOf,
+  sumUp,
+  totalOf,
+} from '@stowline/core/run/entry';
 import { printablePath } from '@stowline/core/support/entry';
 import type { Colors } from './colors';
 import { reportNotices } from './notices';
@@ -7,7 +18,7 @@ import type { Terminal } from './terminal';
 import { count, counted, table } from './words';
 
 /** Past these, lists give way to counts, so that a run over 50,000 files still fits a screen or two. */
-const mostChangesListed = { dryRun: 200, real: 30 };
+const mostChangesListed = { dryRun: largePlan, real: 30 };
 const mostRows = 20;
 
 export type Counts = Record<Change['action'], number>;
@@ -39,21 +50,6 @@ function abridged(lines: readonly string[], noun: string, verbose: boolean): str
     : [...lines.slice(0, mostRows), `… and ${counted(lines.length - mostRows, `more ${noun}`)}`];
 }
 
-function countsByProject(changes: readonly Change[]): { total: Counts; projects: Map<string, Counts> } {
-  const total = { create: 0, update: 0, remove: 0 };
-  const projects = new Map<string, Counts>();
-  let last: { task: string; counts: Counts } | undefined;
-  for (const { task, action } of changes) {
-    if (last?.task !== task) {
-      last = { task, counts: projects.get(projectOfTask(task)) ?? { create: 0, update: 0, remove: 0 } };
-      projects.set(projectOfTask(task), last.counts);
-    }
-    last.counts[action]++;
-    total[action]++;
-  }
-  return { total, projects };
-}
-
 function identityLine({ environment, hostType }: RunResult): string[] {
   const parts = [environment && `environment ${environment}`, hostType && `host type ${hostType}`].filter(Boolean);
   return parts.length > 0 ? [`For ${parts.join(', ')}.`] : [];
@@ -63,14 +59,56 @@ function headline({ command, dryRun, assembly, restores }: RunResult): string {
   if (dryRun) return 'Plan';
   if (command === 'rollback' && restores === 0) return 'Rolled back to before the first deployment';
   if (command === 'deploy') return assembly ? `Deployed ${formatId(assembly)}` : 'Deployed';
-  return { undeploy: 'Undeployed', restore: 'Restored', rollback: `Rolled back to ${restores}`, revert: 'Rolled back' }[
-    command
-  ];
+  return {
+    adopt: 'Adopted',
+    undeploy: 'Undeployed',
+    restore: 'Restored',
+    rollback: `Rolled back to ${restores}`,
+    revert: 'Rolled back',
+  }[command];
 }
 
 export function formatSteps(steps: RunResult['steps']): string[] {
   const words = { validate: 'validate', before: 'before', after: 'after', verify: 'check', error: 'on error' };
-  return steps.map(({ phase, description }) => `${words[phase]}: ${description}`);
+  return steps.flatMap(({ phase, description, details = [] }) => [
+    `${words[phase]}: ${description}`,
+    ...details.map((line) => `    ${line}`),
+  ]);
+}
+
+/** However large the plan, it shows each command and unit that changes. */
+function changeLines(
+  result: RunResult,
+  isListed: boolean,
+  colors: Colors,
+  diffs?: ReadonlyMap<Change, string>,
+): string[] {
+  const colored = (line: string): string =>
+    line[0] === '+' ? colors.green(line) : line[0] === '-' ? colors.red(line) : line;
+  return result.changes.flatMap((change) => {
+    if (!result.dryRun || !isDeclaration(change))
+      return isListed ? [changeLine(change, colors), ...(diffs?.get(change)?.split('\n').map(colored) ?? [])] : [];
+    const fields = declarationDiff(change, result.index).split('\n').filter(Boolean);
+    return [changeLine(change, colors), ...fields.map((line) => `    ${colored(line)}`)];
+  });
+}
+
+function adoptedLines({ adopted = [], dryRun }: RunResult, isListed: boolean, verbose: boolean): string[] {
+  if (adopted.length === 0) return [];
+  const paths = verbose || (isListed && adopted.length <= mostChangesListed[dryRun ? 'dryRun' : 'real']) ? adopted : [];
+  return [
+    ...paths.map((path) => `= ${printablePath(path)}`),
+    `${dryRun ? 'To adopt' : 'Adopted'}, being as the release ships them: ${counted(adopted.length, 'file')}.`,
+  ];
+}
+
+/** The largest, where there are too many. */
+function folderLines(changes: readonly Change[], verbose: boolean): string[] {
+  const { folders } = sumUp(changes);
+  const rows = (folders.length > mostRows ? folders.toSorted((a, b) => totalOf(b) - totalOf(a)) : folders).map(
+    (folder) => [printablePath(folder.path), formatCounts(folder, true)],
+  );
+  return rows.length > 0 ? abridged(table(rows).split('\n'), 'folder', verbose) : [];
 }
 
 function formatResult(
@@ -78,38 +116,33 @@ function formatResult(
   { colors, options }: Terminal,
   diffs: ReadonlyMap<Change, string> | undefined,
 ): string {
-  const { changes, dryRun, modules } = result;
+  const { changes, dryRun } = result;
   const verbose = options.verbose ?? false;
+  const isListed = verbose || diffs !== undefined || changes.length <= mostChangesListed[dryRun ? 'dryRun' : 'real'];
   const steps = dryRun ? formatSteps(result.steps) : [];
   const identity = dryRun ? identityLine(result) : [];
+  const modules = abridged(result.modules.map(moduleLine), 'module', verbose);
+  const adopted = adoptedLines(result, isListed, verbose);
   if (changes.length === 0) {
     const last = result.id === undefined ? 'Nothing changed.' : `${headline(result)}: no files changed.`;
-    const quiet = modules.length > 0 ? 'No files to change.' : 'Nothing to change.';
-    return [...identity, ...abridged(modules.map(moduleLine), 'module', verbose), ...steps, dryRun ? quiet : last].join(
-      '\n',
-    );
+    const quiet = modules.length + adopted.length > 0 ? 'No files to change.' : 'Nothing to change.';
+    return [...identity, ...adopted, ...modules, ...steps, dryRun ? quiet : last].join('\n');
   }
-  const { total, projects } = countsByProject(changes);
-  const isListed = verbose || diffs !== undefined || changes.length <= mostChangesListed[dryRun ? 'dryRun' : 'real'];
-  const colored = (line: string): string =>
-    line[0] === '+' ? colors.green(line) : line[0] === '-' ? colors.red(line) : line;
-  const listed = (isListed ? changes : []).flatMap((change) => [
-    changeLine(change, colors),
-    ...(('after' in change && change.after?.innerFiles) || []).map((path) => `    filtered: ${printablePath(path)}`),
-    ...(diffs?.get(change)?.split('\n').map(colored) ?? []),
-  ]);
-  const rows = table(
-    [...projects].map(([project, counts]) => [projectLabel(project), formatCounts(counts, dryRun)]),
-  ).split('\n');
+  const projects = [...countsByProject(changes)];
+  const sumOf = (action: Change['action']): number => projects.reduce((sum, [, counts]) => sum + counts[action], 0);
+  const total = { create: sumOf('create'), update: sumOf('update'), remove: sumOf('remove') };
+  const rows = table(projects.map(([project, counts]) => [projectLabel(project), formatCounts(counts, dryRun)]));
   const last =
     colors.bold(`${headline(result)}: ${formatCounts(total, dryRun)}.`) +
     (isListed || !dryRun ? '' : ' -v lists every path.');
   const sections = [
     identity,
-    listed,
-    abridged(modules.map(moduleLine), 'module', verbose),
+    changeLines(result, isListed, colors, diffs),
+    adopted,
+    modules,
     steps,
-    [...abridged(rows, 'component', verbose), last],
+    dryRun && changes.length > largePlan ? folderLines(changes, verbose) : [],
+    [...abridged(rows.split('\n'), 'component', verbose), last],
   ];
   return sections
     .filter((lines) => lines.length > 0)

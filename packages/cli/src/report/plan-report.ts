@@ -1,5 +1,11 @@
 import { basename } from 'node:path';
-import { declaredVersions, type Notice, type RunResult } from '@stowline/core/run/entry';
+import {
+  declarationDiff,
+  declaredVersions,
+  isDeclaration,
+  type Notice,
+  type RunResult,
+} from '@stowline/core/run/entry';
 import { counted } from '../output/words';
 import { type BoundedDiffs, boundedDiffs } from './bounded-diffs';
 import { ComponentTable } from './component-table';
@@ -16,6 +22,16 @@ const categories = {
   merged: { name: 'Merged', kind: 'caution', concern: 'A local edit will be merged with the new version.' },
   restored: { name: 'Restored', kind: 'caution', concern: 'Deleted on this host, and will be put back.' },
   kept: { name: 'Kept', kind: 'caution', concern: 'Differs from the release, and stays as it is.' },
+  declared: {
+    name: 'Declaration',
+    kind: 'caution',
+    concern: 'A command, unit, check or other declaration comes, goes or changes.',
+  },
+  adopted: {
+    name: 'Adopted',
+    kind: 'neutral',
+    concern: 'Is there already as shipped, and will be removed once a release drops it.',
+  },
   remove: { name: 'Remove', kind: 'danger', isCounted: true, concern: 'Will be gone from the target.' },
   update: { name: 'Update', kind: 'changed', isCounted: true },
   create: { name: 'Create', kind: 'good', isCounted: true },
@@ -34,7 +50,11 @@ function noteOf({ path, kind, outcome, other, conflicts = [] }: Notice): string 
   return kind === 'pre-existing' ? 'It was there before Stowline.' : undefined;
 }
 
-function rowsOf({ changes, notices, index }: RunResult, diffs: BoundedDiffs['diffs'], table: ComponentTable): Row[] {
+function rowsOf(
+  { changes, notices, index, adopted = [] }: RunResult,
+  diffs: BoundedDiffs['diffs'],
+  table: ComponentTable,
+): Row[] {
   const unplaced = new Map(notices.map((notice) => [notice.path, notice]));
   const rows = changes.map((change): Row => {
     const { path, task, type, action } = change;
@@ -44,10 +64,14 @@ function rowsOf({ changes, notices, index }: RunResult, diffs: BoundedDiffs['dif
       path,
       task,
       type,
-      categories: [...(notice ? [categoryOf(notice)] : []), order.indexOf(action)],
+      categories: [
+        ...(notice ? [categoryOf(notice)] : []),
+        ...(isDeclaration(change) ? [order.indexOf('declared')] : []),
+        order.indexOf(action),
+      ],
       component: table.positionOfTask(task),
       note: notice && noteOf(notice),
-      diff: diffs.get(change) ?? ('before' in change ? undefined : ''),
+      diff: isDeclaration(change) ? declarationDiff(change, index) : diffs.get(change),
     };
   });
   // What is kept or in conflict does not change, and still belongs in a review.
@@ -66,6 +90,7 @@ function rowsOf({ changes, notices, index }: RunResult, diffs: BoundedDiffs['dif
       diff: diffs.get(notice) ?? '',
     });
   }
+  for (const path of adopted) rows.push({ path, type: 'file', categories: [order.indexOf('adopted')], diff: '' });
   return rows.sort((a, b) => (a.categories[0] ?? 0) - (b.categories[0] ?? 0) || (a.path < b.path ? -1 : 1));
 }
 
@@ -84,7 +109,9 @@ export async function planReport(result: RunResult, warnings: readonly string[])
     headline:
       changes.length > 0
         ? `${counted(changes.length, 'change')} in ${counted(touched, 'component')}`
-        : 'Nothing to change',
+        : result.adopted
+          ? `${counted(result.adopted.length, 'file')} to adopt`
+          : 'Nothing to change',
     ...headingOf({
       ...graph?.config,
       host: graph?.config.context.host,

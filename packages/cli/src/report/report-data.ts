@@ -11,7 +11,11 @@ export interface ReportData {
   /** The page shows paths relative to this directory, whose path ends with a separator. */
   readonly base: { readonly path: string };
   readonly warnings: readonly string[];
-  readonly steps: readonly { readonly phase: string; readonly description: string }[];
+  readonly steps: readonly {
+    readonly phase: string;
+    readonly description: string;
+    readonly details?: readonly string[];
+  }[];
   readonly categories: readonly Category[];
   /** The root first. */
   readonly components: readonly Component[];

@@ -1,5 +1,5 @@
 import type { Reporter } from '../support/reporter';
-import type { HistoryReport, ListingReport, RunReport } from './results';
+import type { AdoptReport, HistoryReport, ListingReport, RunReport } from './results';
 
 export interface InstallationOptions {
   /** The config. Default: the nearest `deploy.config.ts` upwards from the working directory. */
@@ -83,6 +83,8 @@ export interface StatusReport {
 export interface Installation {
   plan(options?: PlanOptions): Promise<RunReport & Messages>;
   deploy(options?: DeployOptions): Promise<RunReport & Messages>;
+  /** Takes over the files that the target holds already, and changes none. */
+  adopt(options?: Pick<DeployOptions, 'dryRun' | 'message'>): Promise<AdoptReport & Messages>;
   /** `force` goes on past steps that fail. */
   undeploy(options?: ChangeOptions & { readonly force?: boolean }): Promise<RunReport & Messages>;
   /** Takes an id of the history, alone or as `to`. Without one, it returns to the deployment before the installed one. */

@@ -53,7 +53,7 @@ export interface RunEntry extends Identity, RunNote {
   readonly user: string;
   readonly host: string;
   /** `revert` is the rollback that follows a failed check. */
-  readonly command: 'deploy' | 'undeploy' | 'rollback' | 'revert' | 'restore';
+  readonly command: 'deploy' | 'undeploy' | 'rollback' | 'revert' | 'restore' | 'adopt';
   /**
    * `unfinished`: it is still running, or was killed or stopped after its files had changed. `failed`: what it had
    * changed by then is still in place. `reverted`: it failed, and was rolled back.
@@ -71,20 +71,69 @@ export interface RunEntry extends Identity, RunNote {
   readonly restores?: number;
   readonly assembly?: ModuleId;
   readonly modules: readonly ModuleChange[];
-  readonly counts: Readonly<Record<Change['action'], number>>;
+  readonly counts: ChangeCounts;
   /** How many local edits and unknown files it displaced. */
   readonly saved: number;
 }
 
+export type ChangeCounts = Readonly<Record<Change['action'], number>>;
+
+/** A large plan in a few lines. */
+export interface PlanSummary {
+  readonly components: readonly (ChangeCounts & { readonly component: string })[];
+  /** Each change counts once, for the deepest of these folders that holds it. */
+  readonly folders: readonly (ChangeCounts & { readonly path: string })[];
+}
+
+/** How many of the files that a first deployment finds become its own as they are, are replaced, and stay untouched. */
+export interface Takeover {
+  readonly adopts: number;
+  readonly replaces: number;
+  readonly leaves: number;
+}
+
+/** A file that is not as the release ships it. */
+export interface EditedFile {
+  readonly path: string;
+  /** `mode` stands for the owner too. */
+  readonly differs: 'content' | 'mode' | 'type';
+  /** What will decide about it in the next deployment, such as `overwrite` or `merge`. */
+  readonly handler: string;
+}
+
+/** The files and links of a folder, compared with a release. */
+export interface AdoptedFolder {
+  readonly identical: readonly string[];
+  readonly edited: readonly EditedFile[];
+  /** The next deployment creates them. */
+  readonly missing: readonly string[];
+  /** They never become Stowline's. At most 100,000 are listed. */
+  readonly unknown: readonly string[];
+}
+
+/** What `adopt` answers. A rollback to its `id` returns to the folder as it was found. */
+export interface AdoptReport extends AdoptedFolder, Identity, Pick<RunReport, 'id' | 'modules' | 'assembly'> {}
+
 /** What `plan`, `deploy`, `undeploy` and `rollback` answer. */
 export interface RunReport extends Identity {
+  /** In a plan, a declaration such as an action or a unit always has its `diff`, and a path has one on request. */
   readonly changes: readonly (Change & {
     readonly diff?: string;
     /** The files inside an archive that filters ran on. */
     readonly innerFiles?: readonly string[];
   })[];
+  /** The files that are as the release ships them already, and that become Stowline's. */
+  readonly adopted?: readonly string[];
+  /** For a first deployment into a folder with files. */
+  readonly takeover?: Takeover;
+  /** For a plan with more than 200 changes. */
+  readonly summary?: PlanSummary;
   readonly notices: readonly Notice[];
-  readonly steps: readonly (Pick<Step, 'phase' | 'description'> & { readonly task?: string })[];
+  /** In a plan, `details` are lines that tell a step's command, user and environment. */
+  readonly steps: readonly (Pick<Step, 'phase' | 'description'> & {
+    readonly task?: string;
+    readonly details?: readonly string[];
+  })[];
   readonly modules: readonly ModuleChange[];
   readonly assembly?: ModuleId;
   /** Its entry in the history. A run that changes nothing has none. */

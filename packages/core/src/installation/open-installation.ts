@@ -127,6 +127,10 @@ export function createInstallation(given: InstallationOptions, toolModules: Tool
       checkOptions('deploy()', own, { ...changeKinds, ...deployKinds, plan: 'string', message: 'string' });
       return change(own, (options) => operations.deploy(options, own));
     },
+    async adopt(own = {}) {
+      checkOptions('adopt()', own, { dryRun: 'boolean', message: 'string' });
+      return call({}, (options) => operations.adopt(options, own));
+    },
     async undeploy(own = {}) {
       checkOptions('undeploy()', own, { ...changeKinds, force: 'boolean' });
       return change(own, (options) => operations.undeploy(options, own));

@@ -1,4 +1,5 @@
 import type { DeployOptions, PlanOptions } from '../api/installation';
+import type { AdoptReport } from '../api/results';
 import { runningRelease } from '../fleet/release/running-release';
 import { rollBack, undeploy } from '../run/go-back';
 import { type Listing, writeListing } from '../run/listing';
@@ -14,6 +15,10 @@ interface DryRun {
   readonly dryRun?: boolean;
 }
 
+function noted(options: RunOptions, message: string | undefined): RunOptions {
+  return message ? { ...options, note: { message } } : options;
+}
+
 /** What can be done to an installation. The commands print these results, and `stowline/run` returns them. */
 export const operations = {
   async plan(options: RunOptions, { out, sign }: PlanOptions): Promise<RunResult> {
@@ -23,11 +28,14 @@ export const operations = {
   },
 
   async deploy(given: RunOptions, { dryRun = false, plan, message }: DeployOptions): Promise<RunResult> {
-    const options = message ? { ...given, note: { message } } : given;
+    const options = noted(given, message);
     if (plan === undefined) return withConfig(options, (session) => deploy(session, dryRun), { runsAll: !dryRun });
     const { applySavedPlan } = await import('../review/apply-saved-plan');
     return applySavedPlan(options, plan, { dryRun, partOf: runningRelease()?.planHash });
   },
+
+  adopt: (options: RunOptions, { dryRun = false, message }: DeployOptions): Promise<AdoptReport> =>
+    withConfig(noted(options, message), async (session) => (await import('../run/adopt')).adopt(session, dryRun)),
 
   undeploy: (options: RunOptions, { dryRun = false }: DryRun): Promise<RunResult> =>
     withState(options, (session) => undeploy(session, dryRun)),

@@ -31,6 +31,10 @@ const signsOfChange = new Set(
   ),
 );
 
+export function isSignOfChange(code: string): boolean {
+  return signsOfChange.has(code);
+}
+
 function withoutKeyed(plan: SavedPlan): SavedPlan {
   const strip = <Value extends { readonly keyed?: string }>(value: Value): Value => ({ ...value, keyed: undefined });
   const each = <Value>(
@@ -152,7 +156,7 @@ export async function applySavedPlan(
   try {
     return { ...(await withConfig(asPlanned, (session) => deploy(session, dryRun), { runsAll: !dryRun })), plan };
   } catch (error) {
-    if (warden.hasAgreed || !isStowlineError(error) || !signsOfChange.has(error.code)) throw error;
+    if (warden.hasAgreed || !isStowlineError(error) || !isSignOfChange(error.code)) throw error;
     throw warden.stale([error.message.split('\n')[0] as string], error.problems);
   }
 }

@@ -54,7 +54,13 @@ export async function describePaths(
   for (const [path, record] of plan.records) {
     const known = index.records.get(path);
     if ((record ?? known)?.type === 'directory' || sameMeaning(known, record)) continue;
-    add(path, record ? 'adopt' : 'forget', (record ?? known)?.task, undefined, record && run.desiredAt?.(path));
+    add(
+      path,
+      record ? 'adopt' : 'forget',
+      (record ?? known)?.task,
+      undefined,
+      record && run.desiredTree?.().entries.get(path),
+    );
   }
   for (const path of outcomes.keys()) add(path, 'leave');
   // A folder lists its files in an order of its own.

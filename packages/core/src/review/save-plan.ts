@@ -18,7 +18,7 @@ import { PlanKey } from './plan-key';
 import type { SavedPlan } from './saved-plan';
 
 /** A slip in `--out` must not cost a script or a deployed file. */
-function refuseOtherFile(file: string, { localDirectory, shareDirectory, site }: LoadedConfig): void {
+export function refuseOtherFile(file: string, { localDirectory, shareDirectory, site }: LoadedConfig): void {
   const holder = [localDirectory, shareDirectory, site.stateDirectory].find((folder) =>
     isWithin(realPathOf(folder), realPathOf(file)),
   );

@@ -1,6 +1,6 @@
 /** What the commands use of this folder. */
 export { defaultLimits } from '../api/limits';
-export type { RunEntry } from '../api/results';
+export type { AdoptedFolder, ChangeCounts, EditedFile, RunEntry } from '../api/results';
 export type { Change } from '../api/tasks';
 export type { LoadedConfig } from '../config/load-config';
 export type { ProjectGraph } from '../model/project-node';
@@ -8,11 +8,13 @@ export { projectLabel, projectOfTask, rootPath } from '../model/task-names';
 export type { Notice, PathChange } from '../plan/plan';
 export type { ToolModules } from '../scripts/script-loader';
 export { AssemblySetup } from '../settings/assembly-setup';
+export { readAdoption } from '../state/adoption';
 export { readDisplaced } from '../state/displaced';
 export { type HistoryEntry, readHistory } from '../state/history';
 export { isRepair } from '../state/history-chain';
 export type { IndexHeader } from '../state/records';
 export { declaredVersions, type FileSetVersion } from '../tasks/file-set-versions';
+export { declarationDiff, isDeclaration } from './describe-declaration';
 export { resolveRequestOf, withEvaluated } from './evaluate';
 export { restore } from './go-back';
 export { formatListing, type ListedResource, type Listing, listingReportOf } from './listing';
@@ -22,3 +24,4 @@ export { diffsOf, type RunResult, reportOf } from './run-result';
 export { runTasks } from './run-tasks';
 export { type RunOptions, type Session, withConfig, withState } from './session';
 export { problemsAt } from './stray-errors';
+export { countsByProject, largePlan, sumUp, totalOf } from './sum-up';

@@ -3,6 +3,7 @@ import { type Problem, throwProblems } from '../support/error';
 import { interruptedCode, stopIfInterrupted } from '../support/interruption';
 import { problemsOf } from '../support/problems-of';
 import { startSurvey } from '../workers/survey';
+import type { FoundFiles } from './found-files';
 import { announceSwitch, identityOf } from './identity';
 import { OwedWork } from './owed-work';
 import { type PreparedRun, visibleChanges } from './prepared-run';
@@ -22,6 +23,7 @@ class Lifecycle {
   private state: State = 'planning';
   private plan: Plan = { changes: [], records: new Map(), notices: [], left: new Map() };
   private changes: RunResult['changes'] = [];
+  private found: FoundFiles = { taken: [] };
   private readonly owed: OwedWork;
   private readonly record: RunRecord;
   private readonly runner: StepRunner;
@@ -44,6 +46,7 @@ class Lifecycle {
       await this.makePlan(await this.run.state.suspects());
       await this.findSteps();
       await this.oversee('planned');
+      await this.reviewFoundFiles();
       options.stopwatch.lap('plan');
       if (!this.dryRun) await this.change();
       else if (options.validates) await this.validate();
@@ -83,6 +86,8 @@ class Lifecycle {
       () => this.makePlan(),
     );
 
+    await this.record.announce(this.found.taken);
+
     this.state = 'verifying';
     await runner.runAll(({ phase }) => phase === 'after' || phase === 'verify', this.changes);
   }
@@ -100,6 +105,13 @@ class Lifecycle {
     reviewPlan(session, run, this.plan, this.dryRun);
     this.changes = [...visibleChanges(this.plan.changes), ...run.resources.changes];
     if (this.state !== 'planning') await this.oversee('plannedAgain');
+  }
+
+  private async reviewFoundFiles(): Promise<void> {
+    const { session, run, plan } = this;
+    if (run.command === 'revert' || (plan.changes.length === 0 && plan.records.size === 0 && plan.left.size === 0))
+      return;
+    this.found = (await import('./found-files')).reviewFoundFiles(session, run, plan, this.dryRun);
   }
 
   private async oversee(moment: 'planned' | 'plannedAgain'): Promise<void> {
@@ -179,7 +191,9 @@ class Lifecycle {
       dryRun: this.dryRun,
       changes: this.changes,
       notices: this.plan.notices,
-      steps: shownSteps(this.runner.steps),
+      adopted: this.found.adopted,
+      takeover: this.found.takeover,
+      steps: shownSteps(this.runner.steps).map((step) => (this.dryRun ? step : { ...step, details: undefined })),
       modules: moduleChanges(state.index.header, header),
       assembly: header?.assembly,
       ...identityOf(header),

@@ -4,6 +4,7 @@ import type { Change } from '../api/tasks';
 import { runningUser } from '../model/project-node';
 import type { Plan } from '../plan/plan';
 import { moduleKey } from '../repository/module-id';
+import { adoptionIn } from '../state/adoption';
 import {
   addVoidEntry,
   type HistoryEntry,
@@ -12,7 +13,7 @@ import {
   readLastRun,
   rewriteEntry,
 } from '../state/history';
-import { chainOf, isRepair } from '../state/history-chain';
+import { chainOf, isRepair, standingRun } from '../state/history-chain';
 import { encodeIndex, indexFile, readIndex } from '../state/index-file';
 import { MergeBases } from '../state/merge-bases';
 import { pruneHistory } from '../state/prune-history';
@@ -98,9 +99,10 @@ export class RunRecord {
       outcome: hasLaterSteps ? 'unfinished' : 'passed',
       isVoid: (run.command === 'revert' && run.unrestored?.().length === 0) || undefined,
       tookOver: this.takesOver(plan) || undefined,
-      bases: this.keepBases(plan),
+      bases: [...this.keepBases(plan), ...(run.keepCopies?.() ?? [])],
     };
-    const isRepair = (): boolean => run.command === 'deploy' && summary.found > 0 && keepsRelease(index, header, plan);
+    const isRepair = (): boolean =>
+      run.command === 'deploy' && summary.found > 0 && !this.isAsAdopted() && keepsRelease(index, header, plan);
     const { applyPlan } = await import('../apply/transaction');
     const { keepShipped, makeAsideFolders } = await import('./keep-shipped');
     makeAsideFolders(site, plan);
@@ -119,6 +121,15 @@ export class RunRecord {
     this.isWritten = true;
     run.noteResting?.(plan, true);
     this.whileTidying(() => keepShipped(site, plan, index, header));
+  }
+
+  /** For other installations that share files with this one. `taken` are those that were there before the run. */
+  async announce(taken: readonly string[]): Promise<void> {
+    const { session, run } = this;
+    if (this.id === undefined || !run.header) return;
+    (await import('./installations')).registerInstallation(session);
+    const { rememberFoundInShare } = await import('./shared-claims');
+    this.whileTidying(() => rememberFoundInShare(session, run.header as IndexHeader, taken));
   }
 
   /** All steps have passed. A full deploy that found the release in place thereby vouches for the run that brought it. */
@@ -185,6 +196,11 @@ export class RunRecord {
     } catch (error) {
       this.session.reporter.warn(`The history could not be brought up to date: ${errorMessage(error)}`);
     }
+  }
+
+  /** The first deployment after an adoption is no repair: it must be possible to go back past it. */
+  private isAsAdopted(): boolean {
+    return adoptionIn(this.open())?.id === standingRun(this.open());
   }
 
   private takesOver({ changes, records }: Plan): boolean {

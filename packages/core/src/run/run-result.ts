@@ -4,6 +4,8 @@ import type { ProjectGraph } from '../model/project-node';
 import type { PathChange } from '../plan/plan';
 import type { RunSummary } from '../state/history';
 import type { Index } from '../state/records';
+import { declarationDiff, isDeclaration } from './describe-declaration';
+import { largePlan, sumUp } from './sum-up';
 
 export interface RunResult extends RunReport {
   readonly command: RunSummary['command'];
@@ -22,9 +24,11 @@ export function reportOf(result: RunResult, diffs?: ReadonlyMap<Change, string>)
     changes: changes.map((change) => {
       const { action, path, task, type, owner, layout } = change;
       const innerFiles = 'after' in change ? change.after?.innerFiles : undefined;
-      return { action, path, task, type, owner, layout, innerFiles, diff: diffs?.get(change) };
+      const diff = dryRun && isDeclaration(change) ? declarationDiff(change, index) : diffs?.get(change);
+      return { action, path, task, type, owner, layout, innerFiles, diff };
     }),
     ...rest,
+    summary: dryRun && changes.length > largePlan ? sumUp(changes) : undefined,
   };
 }
 

@@ -1,3 +1,4 @@
+import { adoptionIn } from './adoption';
 import { foldInto, keepOnlySaved, removeKeptFiles } from './fold-entries';
 import { type HistoryEntry, readHistory, removeEntries, rewriteEntry } from './history';
 import { chainOf, isDeployment, isRepair } from './history-chain';
@@ -65,12 +66,35 @@ function foldRows(location: StateLocation, chain: readonly HistoryEntry[], keep:
   }
 }
 
+/** Joins the `old` runs since the adoption into one, which holds what they displaced of that folder. Returns the rest. */
+function keepWayToAdoption(
+  location: StateLocation,
+  old: readonly HistoryEntry[],
+  adoption: HistoryEntry | undefined,
+  flush: boolean,
+): readonly HistoryEntry[] {
+  if (!adoption) return old;
+  const [first, ...later] = chainOf(old).filter(({ id }) => id > adoption.id);
+  later.reduce((earlier, entry) => {
+    const joined = { ...foldInto(earlier, entry, location.installationDirectory, flush), attempts: entry.attempts };
+    rewriteEntry(joined, flush);
+    removeEntries(location.stateDirectory, [earlier]);
+    return joined;
+  }, first as HistoryEntry);
+  return old.filter(({ id, isVoid }) => isVoid || id < adoption.id);
+}
+
 /** Keeps the last `keep` deployments and the way back to each, in a bounded number of entries. Returns what is left. */
 export function pruneHistory(location: StateLocation, keep: number, flush: boolean): HistoryEntry[] {
   const history = readHistory(location.stateDirectory);
   const oldestKept = history.filter((entry) => isDeployment(entry) && !isRepair(entry)).at(-keep)?.id ?? 0;
   const young = history.filter(({ id }) => id >= oldestKept);
-  const old = history.filter(({ id }) => id < oldestKept);
+  const old = keepWayToAdoption(
+    location,
+    history.filter(({ id }) => id < oldestKept),
+    adoptionIn(history),
+    flush,
+  );
   removeEntries(location.stateDirectory, [...old, ...tidyVoidRuns(location, young, keep, flush)]);
   foldRows(location, chainOf(young), keep, flush);
   return readHistory(location.stateDirectory);

@@ -1,10 +1,13 @@
 import { count, counted } from '../../output/words';
 import type { Row } from '../report-data';
 import { badge, button, card, element, fill, remark } from './elements';
+import { isFolder } from './folders';
 import { byLabel, type Model, type ShowRows } from './model';
-import { rowDetails } from './row-details';
+import { folderDetails, rowDetails } from './row-details';
 import { RowList } from './row-list';
 
+/** As many as the list shows at once. */
+const mostPathsUngrouped = 14;
 const mostPrinted = { rows: 1000, diffs: 25 };
 
 function choice(label: string, all: string, options: readonly (readonly [number, string])[]): HTMLSelectElement {
@@ -54,15 +57,24 @@ export function explorer(model: Model): { view: HTMLElement; show: ShowRows } {
   const status = element('span', { role: 'status' });
   const details = element('div', { class: 'details', tabindex: '0', role: 'region', 'aria-label': 'Details' });
   const paper = element('div', { class: 'paper' });
-  const list = new RowList(model, (row) => {
+  const list = new RowList(model, (item) => {
     const nothing = remark(rows.length > 0 ? 'Nothing matches.' : `${model.data.headline}.`);
-    fill(details, row ? rowDetails(row, model) : nothing);
+    fill(details, item ? (isFolder(item) ? folderDetails(item, model) : rowDetails(item, model)) : nothing);
     details.scrollTo(0, 0);
   });
 
   // Made at the first search, so that opening the page does not wait for it.
   let texts: readonly string[] | undefined;
   let matches = rows;
+  let inFolders = rows.length > mostPathsUngrouped;
+  const grouping = button(
+    'plain',
+    () => {
+      inFolders = !inFolders;
+      filter();
+    },
+    'Folders',
+  );
   const filter = (): void => {
     const words = search.value.split(/\s+/).flatMap((word) => folded(model.shortPath(word)) || []);
     if (words.length > 0)
@@ -75,7 +87,8 @@ export function explorer(model: Model): { view: HTMLElement; show: ShowRows } {
         words.every((word) => texts?.[position]?.includes(word)),
     );
     fill(status, `${count(matches.length)} of ${counted(rows.length, 'path')}`);
-    list.show(matches);
+    grouping.setAttribute('aria-pressed', String(inFolders));
+    list.show(matches, inFolders);
   };
   const show: ShowRows = (wanted) => {
     search.value = '';
@@ -101,7 +114,7 @@ export function explorer(model: Model): { view: HTMLElement; show: ShowRows } {
   const reset = button('plain', () => show({}), 'Reset');
   const view = card(
     command === 'plan' ? 'Changes' : 'Paths',
-    element('div', { class: 'toolbar', role: 'search' }, search, category, component, reset, status),
+    element('div', { class: 'toolbar', role: 'search' }, search, category, component, grouping, reset, status),
     element('div', { class: rows.length > 0 ? 'panes' : 'panes empty' }, list.view, details),
     remarks.diffs !== '' && remark(remarks.diffs),
     paper,

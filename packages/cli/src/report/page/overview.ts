@@ -4,6 +4,7 @@ import { type CountedCategory, type Model, type ShowRows, versionText } from './
 
 const mostPathsNamed = 2;
 const phases: Readonly<Record<string, string>> = {
+  validate: 'Validate',
   before: 'Before',
   after: 'After',
   verify: 'Check',
@@ -59,9 +60,20 @@ function attention(model: Model, show: ShowRows): HTMLElement {
   );
 }
 
-function pairs(title: string, whenEmpty: string, entries: readonly (readonly [string, string])[]): HTMLElement {
+function pairs(
+  title: string,
+  whenEmpty: string,
+  entries: readonly (readonly [term: string, text: string, lines?: readonly string[]])[],
+): HTMLElement {
   if (entries.length === 0) return card(title, remark(whenEmpty));
-  const items = entries.map(([term, text]) => element('div', {}, element('dt', {}, term), element('dd', {}, text)));
+  const items = entries.map(([term, text, lines = []]) =>
+    element(
+      'div',
+      {},
+      element('dt', {}, term),
+      element('dd', {}, text, ...lines.map((line) => element('code', {}, line))),
+    ),
+  );
   return card(`${title} (${count(entries.length)})`, scroller(title, element('dl', { class: 'pairs' }, ...items)));
 }
 
@@ -72,7 +84,9 @@ export function overview(model: Model, show: ShowRows): HTMLElement {
     .filter(({ from, to }) => from !== to)
     .map((component) => [component.module ?? '', versionText(component)] as const);
   const steps = Object.entries(phases).flatMap(([phase, word]) =>
-    model.data.steps.filter((step) => step.phase === phase).map(({ description }) => [word, description] as const),
+    model.data.steps
+      .filter((step) => step.phase === phase)
+      .map(({ description, details }) => [word, description, details] as const),
   );
   return element(
     'div',

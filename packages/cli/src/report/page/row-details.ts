@@ -1,6 +1,8 @@
 import type { Row } from '../report-data';
 import { badge, element, remark } from './elements';
+import type { Folder } from './folders';
 import type { Model } from './model';
+import { countBadges } from './row-list';
 
 const lineClasses: Readonly<Record<string, string>> = { '+': 'good', '-': 'danger', ' ': 'same' };
 
@@ -24,6 +26,11 @@ function diffView(diff: string): HTMLElement {
     );
   });
   return element('div', { class: 'diff' }, ...shown);
+}
+
+export function folderDetails(folder: Folder, model: Model): HTMLElement {
+  const counts = element('p', {}, ...countBadges(folder, model));
+  return element('article', { class: 'about' }, element('h3', {}, folder.path), counts);
 }
 
 /** All that is known of one path. */
