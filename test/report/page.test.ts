@@ -146,6 +146,13 @@ needs('chromium').describe('in Chromium', () => {
     await box.run(['plan', '--html', 'r.html']);
     const page = await open(box.path('r.html'));
     expect(await page.getByRole('status').innerText()).toBe('50,232 of 50,232 paths');
+    const top = page.getByRole('treeitem').first();
+    expect([await texts(top), await top.getAttribute('aria-expanded')]).toEqual([['part-0/ 184 Create'], 'false']);
+    await top.click();
+    expect(await texts(page.locator('[aria-level="2"] code').first())).toEqual(['0.txt']);
+    for (const key of ['ArrowDown', 'ArrowLeft', 'ArrowLeft']) await page.locator('.rows').press(key);
+    expect(await page.locator('[aria-level="2"]').count()).toBe(0);
+    await page.getByRole('button', { name: 'Folders' }).click();
     await page.locator('.rows').press('End');
     expect((await paths(page)).length).toBeLessThan(50);
     expect(await page.locator('.details').innerText()).toMatch(/^part-99\/99.txt.*This diff is left out/s);
