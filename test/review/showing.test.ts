@@ -1,4 +1,6 @@
-import { sandbox } from '../support/scenario';
+import { lstatSync } from 'node:fs';
+import { needs } from '../support/requirements';
+import { errorsOf, sandbox } from '../support/scenario';
 import { site } from './support';
 
 const release = (word: string): string =>
@@ -56,4 +58,29 @@ d.actions.afterUndeploy('wipe', { command: 'rm -r data' });`),
     components: [{ component: ':', ...counts(301) }],
     folders: ['lib', 'web', 'web/img'].map((name) => ({ path: box.path('out', name), ...counts(100) })),
   });
+});
+
+needs('root').test('owners and atomic directories are shown, bound, and adopted without a change', async () => {
+  const box = sandbox({
+    'deploy.config.ts': site(`d.files.add('app', { content: { 'site/a': 'a', 'site/b': 'b' } });
+d.directories.add('site', { path: 'site', atomic: true });
+d.permissions.add('site', { path: 'site', owner: process.env.OWNER ?? 'daemon', group: 'daemon' });`),
+    'out/site/a': 'a',
+  });
+  const asFound = (): unknown[] => [
+    box.tree('out'),
+    ...['site', 'site/a'].map((name) => lstatSync(box.path('out', name)).uid),
+  ];
+  const found = asFound();
+  expect((await box.deploy('adopt')).json.edited).toMatchObject([{ differs: 'mode' }]);
+  expect(asFound()).toEqual(found);
+  const { stdout } = await box.run(['plan', '--out', 'plan.json', '--html', 'plan.html']);
+  expect(stdout).toMatch(/out\/site \S+ owner daemon:daemon, atomic directory\n.*site\/a \S+ owner daemon:daemon\n/);
+  expect(box.read('plan.html')).toContain('owner daemon:daemon, atomic directory');
+  const [{ message }] = await errorsOf(box, ['deploy', '--plan', 'plan.json'], { env: { OWNER: 'bin' } });
+  expect(message).toContain('has the owner bin:daemon in place of daemon:daemon');
+  await box.deploy('deploy', '--plan', 'plan.json');
+  expect([lstatSync(box.path('out/site')).isSymbolicLink(), lstatSync(box.path('out/site/b')).uid]).toEqual([true, 1]);
+  await box.deploy('rollback');
+  expect(asFound()).toEqual(found);
 });

@@ -35,9 +35,15 @@ export function formatCounts({ create, update, remove }: Counts, dryRun = false)
   return words.join(', ') || 'no files changed';
 }
 
-export function changeLine({ action, path, task }: Omit<Change, 'type'>, { green, yellow, red, dim }: Colors): string {
+/** What a change does besides its content. */
+export function accessOf({ owner, layout }: Pick<Change, 'owner' | 'layout'>): string {
+  return [owner && `owner ${owner}`, layout && `${layout} directory`].filter(Boolean).join(', ');
+}
+
+export function changeLine(change: Omit<Change, 'type'>, { green, yellow, red, dim }: Colors): string {
+  const { action, path, task } = change;
   const mark = { create: green('+'), update: yellow('~'), remove: red('-') }[action];
-  return `${mark} ${printablePath(path)} ${dim(`(${task})`)}`;
+  return `${mark} ${printablePath(path)} ${dim(`(${task})`)} ${accessOf(change)}`.trimEnd();
 }
 
 export function moduleLine({ module, from, to }: RunResult['modules'][number]): string {
@@ -87,7 +93,9 @@ function changeLines(
     line[0] === '+' ? colors.green(line) : line[0] === '-' ? colors.red(line) : line;
   return result.changes.flatMap((change) => {
     if (!result.dryRun || !isDeclaration(change))
-      return isListed ? [changeLine(change, colors), ...(diffs?.get(change)?.split('\n').map(colored) ?? [])] : [];
+      return isListed || (result.dryRun && change.layout)
+        ? [changeLine(change, colors), ...(diffs?.get(change)?.split('\n').map(colored) ?? [])]
+        : [];
     const fields = declarationDiff(change, result.index).split('\n').filter(Boolean);
     return [changeLine(change, colors), ...fields.map((line) => `    ${colored(line)}`)];
   });
@@ -100,6 +108,12 @@ function adoptedLines({ adopted = [], dryRun }: RunResult, isListed: boolean, ve
     ...paths.map((path) => `= ${printablePath(path)}`),
     `${dryRun ? 'To adopt' : 'Adopted'}, being as the release ships them: ${counted(adopted.length, 'file')}.`,
   ];
+}
+
+function ownerLines(changes: readonly Change[]): string[] {
+  const counts = new Map<string, number>();
+  for (const { owner } of changes) if (owner) counts.set(owner, (counts.get(owner) ?? 0) + 1);
+  return [...counts].map(([owner, number]) => `Owner ${owner} for ${counted(number, 'path')}.`);
 }
 
 /** The largest, where there are too many. */
@@ -139,6 +153,7 @@ function formatResult(
     identity,
     changeLines(result, isListed, colors, diffs),
     adopted,
+    dryRun && !isListed ? ownerLines(changes) : [],
     modules,
     steps,
     dryRun && changes.length > largePlan ? folderLines(changes, verbose) : [],

@@ -6,6 +6,7 @@ import {
   type Notice,
   type RunResult,
 } from '@stowline/core/run/entry';
+import { accessOf } from '../output/run-result';
 import { counted } from '../output/words';
 import { type BoundedDiffs, boundedDiffs } from './bounded-diffs';
 import { ComponentTable } from './component-table';
@@ -71,6 +72,7 @@ function rowsOf(
       ],
       component: table.positionOfTask(task),
       note: notice && noteOf(notice),
+      access: accessOf(change) || undefined,
       diff: isDeclaration(change) ? declarationDiff(change, index) : diffs.get(change),
     };
   });

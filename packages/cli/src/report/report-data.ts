@@ -55,5 +55,7 @@ export interface Row {
   readonly task?: string;
   readonly type: string;
   readonly note?: string;
+  /** The owner that it gets, and whether it becomes an atomic directory. */
+  readonly access?: string;
   readonly diff?: string;
 }

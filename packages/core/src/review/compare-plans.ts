@@ -56,7 +56,7 @@ function compareDeclarations(name: string, from?: SavedDeclaration, to?: SavedDe
 
 function howChanged(from: SavedEntry | undefined, to: SavedEntry | undefined): string {
   if (!from || !to) return from ? 'is gone' : 'is new';
-  const field = (['type', 'mode', 'owner', 'target'] as const).find((key) => from[key] !== to[key]);
+  const field = (['type', 'mode', 'owner', 'layout', 'target'] as const).find((key) => from[key] !== to[key]);
   return field ? `has the ${field} ${to[field] ?? 'none'} in place of ${from[field] ?? 'none'}` : 'has changed';
 }
 

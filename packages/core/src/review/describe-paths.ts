@@ -1,8 +1,9 @@
 import type { Actual } from '../plan/disk';
 import { sameMeaning } from '../plan/draft';
 import type { PlannedDeployment } from '../run/overseer';
-import type { Entry } from '../state/records';
+import { type Entry, Flag } from '../state/records';
 import { formatMode } from '../support/modes';
+import { describeOwner } from '../support/owners';
 import type { Desired } from '../tasks/desired-tree';
 import type { ContentSource } from '../workers/content-source';
 import { transferAll } from '../workers/transfer-all';
@@ -44,7 +45,11 @@ export async function describePaths(
     if (paths.has(name)) return;
     const outcome = outcomes.get(path);
     const before = actual && entryOf(actual, () => digests.ofActual(name, path, actual, index, desired));
-    const after = desired && entryOf(desired, () => digests.ofDesired(name, desired, outcome === 'merged'));
+    const after: SavedEntry | undefined = desired && {
+      ...entryOf(desired, () => digests.ofDesired(name, desired, outcome === 'merged')),
+      owner: desired.owner && describeOwner(desired.owner),
+      layout: desired.flags & Flag.atomic ? 'atomic' : undefined,
+    };
     paths.set(name, { action, task, outcome, before, after });
   };
 

@@ -9,7 +9,7 @@ import { needsSecrets, unstoredOf } from '../services/unstored';
 import { readHistory } from '../state/history';
 import { chainOf } from '../state/history-chain';
 import type { IndexHeader } from '../state/records';
-import { redact } from '../support/secrets';
+import { containsSecret, redact } from '../support/secrets';
 import { isSame } from './compare-plans';
 import { describeScripts, describeVariables } from './describe-inputs';
 import { describePaths } from './describe-paths';
@@ -34,10 +34,12 @@ function describeDeclarations({ run }: PlannedDeployment, places: Places, digest
     const change = changes.find((other) => isSameResource(other.resource, resource));
     const installed = run.state.index.header?.resources.find((other) => isSameResource(other, resource));
     const action = change?.action === 'update' && hasOnlyMoved(installed?.spec, spec) ? undefined : change?.action;
-    const { env, headers, input } = unstoredOf(root, { name: type }, resource);
+    const { env, headers, input, run: work } = unstoredOf(root, { name: type }, resource);
     const hasSecrets = (env ?? headers ?? input) !== undefined && needsSecrets(spec as object);
     const secrets = hasSecrets && digests.ofSecret(`the ${name}`, JSON.stringify([env, headers, input]));
-    return [name, { action, task, spec: places.inData(spec), ...secrets }];
+    // The script that spells a secret in a function vouches for that function.
+    const open = work && containsSecret(String(work)) ? { ...(spec as object), functionHash: undefined } : spec;
+    return [name, { action, task, spec: places.inData(open), ...secrets }];
   });
   return Object.fromEntries(described);
 }

@@ -14,7 +14,9 @@ export interface Digest {
 export interface SavedEntry extends Digest {
   readonly type: string;
   readonly mode?: string;
+  /** The declared one. */
   readonly owner?: string;
+  readonly layout?: 'atomic';
   readonly target?: string;
 }
 

@@ -76,7 +76,7 @@ function survey(overwriting: Plan, tree: DesiredTree, header: IndexHeader, handl
   const unknown = findUnknownFiles(usedTargets(header, tree), tree);
   edited.sort((a, b) => (a.path < b.path ? -1 : 1));
   return {
-    plan: { ...overwriting, changes: [], records, notices: [], left },
+    plan: { ...overwriting, changes: [], switches: [], records, notices: [], left },
     found: { identical: identical.sort(), edited, missing: missing.sort(), unknown },
   };
 }

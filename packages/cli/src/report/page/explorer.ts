@@ -78,7 +78,9 @@ export function explorer(model: Model): { view: HTMLElement; show: ShowRows } {
   const filter = (): void => {
     const words = search.value.split(/\s+/).flatMap((word) => folded(model.shortPath(word)) || []);
     if (words.length > 0)
-      texts ??= rows.map(({ path, task = '', diff = '' }) => folded(`${model.shortPath(path)}\n${task}\n${diff}`));
+      texts ??= rows.map(({ path, task = '', access = '', diff = '' }) =>
+        folded(`${model.shortPath(path)}\n${task}\n${access}\n${diff}`),
+      );
     const [kind, owner] = [category, component].map(({ value }) => (value === '' ? undefined : Number(value)));
     matches = rows.filter(
       (row, position) =>

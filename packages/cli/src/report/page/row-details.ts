@@ -44,7 +44,12 @@ export function rowDetails(row: Row, model: Model): HTMLElement {
       'div',
       { class: 'about' },
       element('h3', {}, model.shortPath(row.path)),
-      element('p', { class: 'remark' }, ...categories.map(badge), [row.type, row.task].filter(Boolean).join(' · ')),
+      element(
+        'p',
+        { class: 'remark' },
+        ...categories.map(badge),
+        [row.type, row.task, row.access].filter(Boolean).join(' · '),
+      ),
       note !== '' && element('p', {}, note),
       row.diff === undefined &&
         remark(`This diff is left out. 'deploy ${model.data.command === 'plan' ? 'plan --diff' : 'diff'}' prints it.`),
