@@ -44,6 +44,13 @@ export const deploymentCommands: readonly CommandSpec[] = [
     load: () => import('./plan'),
   },
   {
+    usage: 'adopt',
+    summary: 'Take over a folder that was installed by hand, and change no file',
+    options: [dryRun, message],
+    examples: ['deploy adopt --dry-run', 'deploy adopt'],
+    load: () => import('./adopt'),
+  },
+  {
     usage: 'undeploy',
     summary: 'Remove what was deployed; needs no repository',
     options: [

@@ -50,6 +50,8 @@ export interface Step {
    */
   readonly phase: 'validate' | 'before' | 'after' | 'verify' | 'error';
   readonly description: string;
+  /** What it runs, for a plan to show beneath it, such as `{ command: 'make', env: { CC: 'gcc' } }`. Secrets are masked. */
+  readonly details?: object;
   /** Stored before anything changes and dropped when the step succeeds, so that it survives a crash: see `owed`. */
   readonly remember?: string;
   /** For an `after` step: its failure rolls the run back too. */

@@ -213,7 +213,7 @@ export async function prepareDeploy(
     },
     held: () =>
       tasks ? index.header?.held?.filter(({ path }) => !desired.tree.entries.get(path)?.claimant.running) : [],
-    desiredAt: (path) => desired.tree.entries.get(path),
+    desiredTree: () => desired.tree,
     keepBases: () => desired.keepBases(),
     noteResting({ records }, isIndexNew): void {
       const sets = resting?.after(desired.tree, records, isIndexNew);

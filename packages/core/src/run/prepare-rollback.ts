@@ -14,6 +14,7 @@ import { isWithin, printablePath } from '../support/paths';
 import { problemsOf } from '../support/problems-of';
 import { noStamp } from '../support/stamp';
 import { resourceTypesOf } from '../tasks/collect-desired';
+import { asAdopted } from './as-adopted';
 import type { InstalledGraph } from './evaluate';
 import type { OpenState } from './open-state';
 import { type PreparedRun, plannerFor } from './prepared-run';
@@ -93,12 +94,16 @@ export async function prepareRollback(
   const { index } = state;
   const current = installedHeader(state, session);
   const exact = command === 'revert';
+  const start = target === 0 ? chainOf(history)[0] : history.find(({ id }) => id === target);
+  const adoption = !exact && start?.command === 'adopt' ? start : undefined;
   const entries = runsAfter(history, exact ? target : withRepairs(history, target));
   const undone = entries.map((entry) => ({
     ...readDisplaced(entry.directory, site.installationDirectory),
     isRepair: isRepair(entry),
   }));
   const others = chainOf(history).filter((entry) => !entries.includes(entry));
+  const own = exact ? undefined : new Handlers({ config, graph, stored: current, isComplete });
+  if (adoption && own) undone.unshift(asAdopted(adoption, undone, index, own, site));
   const copies = new KeptCopies(site, undone, others, index);
   const nothing = {
     ...current,
@@ -120,7 +125,8 @@ export async function prepareRollback(
     isObsolete: () => true,
   });
   // A revert puts back what the failed run found, edits included, so there is nothing for a handler to decide.
-  const handlers = exact ? undefined : new Handlers({ config, graph, stored: current, isComplete });
+  // Nor is there for the folder that was adopted.
+  const handlers = adoption ? undefined : own;
   const spared = new Set<string>();
   let lost = new Map<string, string>();
   let unrestored: string[] = [];

@@ -14,7 +14,7 @@ import { asidePathOf } from '../state/side-files';
 import { throwProblems } from '../support/error';
 import { ignoresCase } from '../support/letter-case';
 import { parentOf } from '../support/paths';
-import type { Desired, DesiredTree } from '../tasks/desired-tree';
+import type { DesiredTree } from '../tasks/desired-tree';
 import type { Schedule } from '../tasks/schedule';
 import type { OpenState } from './open-state';
 import type { Session } from './session';
@@ -37,8 +37,8 @@ export interface PreparedRun {
   readonly hasNoSteps?: boolean;
   /** A rollback that leaves another run standing, even if no file differs. */
   readonly isOtherRun?: boolean;
-  /** What the release ships at a path. */
-  desiredAt?(path: string): Desired | undefined;
+  /** What the release ships, but for the file sets that rest. */
+  desiredTree?(): DesiredTree;
   /** Lists the sources again, once the tasks that build them have run. */
   collectAgain?(): Promise<void>;
   /** What stays held back from before, whatever the plan adds to it. */
@@ -49,6 +49,8 @@ export interface PreparedRun {
   goAround?(error: unknown): boolean;
   /** Stores what later merges start from. */
   keepBases?(): void;
+  /** Stores more that going back will need among the merge bases, and returns the hashes. */
+  keepCopies?(): string[];
   /** Called once the index says what `plan` wanted, to note what the next run need not read. */
   noteResting?(plan: Plan, isIndexNew: boolean): void;
 }

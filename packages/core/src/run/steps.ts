@@ -6,6 +6,7 @@ import type { Plan } from '../plan/plan';
 import type { ResourceChange } from '../plan/plan-resources';
 import { type Declared, scriptError } from '../scripts/script-location';
 import type { Schedule } from '../tasks/schedule';
+import { describeStep } from './describe-declaration';
 import type { PreparedRun } from './prepared-run';
 import type { Session } from './session';
 
@@ -18,12 +19,15 @@ export interface RunStep extends Step {
   readonly resource?: ResourceChange;
 }
 
-export type ShownStep = Pick<RunStep, 'phase' | 'description' | 'task'>;
+export type ShownStep = Pick<RunStep, 'phase' | 'description' | 'task'> & { readonly details?: readonly string[] };
 
 export function shownSteps(steps: readonly RunStep[]): ShownStep[] {
   return steps
     .filter(({ resource }) => !resource)
-    .map(({ phase, description, task }) => ({ phase, description, task }));
+    .map(({ phase, description, task, details, declared }) => {
+      const lines = describeStep({ ...details, declared: declared?.() });
+      return { phase, description, task, details: lines.length > 0 ? lines : undefined };
+    });
 }
 
 export function taskSteps(schedule: Schedule | undefined): RunStep[] {
@@ -62,7 +66,7 @@ export async function stepsOf(
   run: PreparedRun,
   { plan, changes, owed, dryRun }: Occasion,
 ): Promise<RunStep[]> {
-  if (run.command === 'restore' || run.hasNoSteps) return [];
+  if (run.command === 'restore' || run.command === 'adopt' || run.hasNoSteps) return [];
   const planned: PlannedRun = {
     ...session.site,
     command: run.command === 'revert' ? 'rollback' : run.command,

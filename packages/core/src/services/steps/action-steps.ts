@@ -71,6 +71,7 @@ export function actionSteps(
     return inOrder(chosen, isBefore ? 'first' : 'last', moment.endsWith('Undeploy')).map((action) => ({
       phase: phases[moment],
       description: `action ${action.path}`,
+      details: { ...action.spec, run: functionOf(action, root)?.toString() },
       run: (context) => runAction(action, run, context),
       ...more?.(action),
     }));

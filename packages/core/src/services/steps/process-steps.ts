@@ -67,9 +67,10 @@ export class ProcessSteps {
 
   stops(): Step[] {
     const { run } = this;
-    return this.stopping().map(({ path }) => ({
+    return this.stopping().map(({ path, spec }) => ({
       phase: 'before',
       description: `stop ${path}`,
+      details: spec,
       run: async ({ signal, reporter }) => {
         this.indexWhenStopped = this.indexVersion();
         try {
@@ -96,6 +97,7 @@ export class ProcessSteps {
       return {
         phase: 'after',
         description: `${verb} ${path}`,
+        details: { ...planned.spec, unit: planned.unit?.definition },
         remember: `${verb} ${path}`,
         revertOnFailure: true,
         run: async (context) => {
@@ -122,6 +124,7 @@ export class ProcessSteps {
     return checks.map((check) => ({
       phase: 'verify',
       description: `health check ${check.path}`,
+      details: check.spec,
       remember: `check ${check.path}`,
       run: async ({ signal }) => {
         if (this.neededBy(check).some(({ path }) => this.units.handedOver.has(path))) return;

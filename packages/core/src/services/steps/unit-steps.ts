@@ -69,6 +69,7 @@ export class UnitSteps {
     return this.installing.map((unit) => ({
       phase: 'after',
       description: `install the unit ${unit.definition?.name}.service`,
+      details: unit.definition,
       revertOnFailure: true,
       run: ({ signal }) => this.live(unit, signal).runScript('install'),
     }));
