@@ -74,7 +74,10 @@ needs('login', 'sshd', 'ssh').describe('a fleet in use', () => {
 
   test("a host's own -F wins, and --switch-environment reaches it", async () => {
     const own = `{ a: { sshOptions: ['-F', ${JSON.stringify(estate.sshConfig)}] } }`;
-    const text = configWith(own, '', { fields: "environments: ['live', 'stage']," }).replace(/sshOptions: \['-F', [^\]]*\]/, "sshOptions: ['-F', 'missing']");
+    const text = configWith(own, '', { fields: "environments: ['live', 'stage']," }).replace(
+      /sshOptions: \['-F', [^\]]*\]/,
+      "sshOptions: ['-F', 'missing']",
+    );
     const box = sandbox({ version: '1', 'deploy.config.ts': text });
     await box.deploy('fleet', 'deploy');
     box.write({ 'deploy.config.ts': text.replace('live:', 'stage:') });

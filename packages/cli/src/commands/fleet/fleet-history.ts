@@ -20,7 +20,7 @@ function hostsOf({ hosts }: RolloutSummary): string {
 export function formatRollouts(rollouts: readonly RolloutSummary[]): string {
   if (rollouts.length === 0) return 'No rollout is recorded.';
   const rows = rollouts.map((rollout) => {
-    const { id, time, by, command, undoes, isComplete, hosts } = rollout;
+    const { id, time, by, command, undoes, isComplete, hosts, message, plan } = rollout;
     const releases = [...new Set(hosts.flatMap(({ release }) => release ?? []))];
     return [
       id,
@@ -29,7 +29,8 @@ export function formatRollouts(rollouts: readonly RolloutSummary[]): string {
       `${command}${undoes ? ` of ${undoes}` : ''}${isComplete ? '' : ' (not complete)'}`,
       releases.length > 2 ? `${releases.length} variants` : releases.join(', ') || '-',
       hostsOf(rollout),
+      [plan && `plan ${plan.slice(0, 12)}`, message?.replace(/\p{Cc}+/gu, ' ')].filter(Boolean).join(': '),
     ];
   });
-  return table([['Rollout', 'When', 'Who', 'Command', 'Release', 'Hosts'], ...rows]);
+  return table([['Rollout', 'When', 'Who', 'Command', 'Release', 'Hosts', ''], ...rows]);
 }

@@ -44,7 +44,10 @@ function detailsOf({ result = {} }: HostReport, colors: Colors): string[] {
     ...logs.flatMap(({ name, lines }) => lines.map((line) => (logs.length > 1 ? `${name} | ${line}` : line))),
     ...modules.map(moduleLine),
     ...changes.flatMap((change) => [changeLine(change, colors), ...(change.diff?.split('\n') ?? [])]),
-    ...steps.map(({ phase, description }) => `${phase}: ${description}`),
+    ...steps.flatMap(({ phase, description, details = [] }) => [
+      `${phase}: ${description}`,
+      ...details.map((line) => `  ${line}`),
+    ]),
     ...resources.map(({ state, path, task }) => `${state} ${printablePath(path)} (${task})`),
     ...executables.map(({ name, state }) => `${name} ${state}`),
     ...checks.map(({ name, state, detail }) => `${name} ${state}${detail ? `: ${detail}` : ''}`),
@@ -110,6 +113,7 @@ export function formatSummary(result: EnvironmentResult, request: FleetRequest, 
     ...(onlyLooks(request) || verbose ? sectionsOf(result.hosts, colors, linesOf) : []),
     ...(command === 'logs' ? [] : [tableOf(result, request, colors)]),
     ...told,
+    ...(result.plan && command === 'plan' ? [`Saved the plan in ${result.plan.file}.`] : []),
   ].join('\n\n');
 }
 

@@ -23,6 +23,10 @@ interface Flags {
   readonly follow?: boolean;
   readonly lines?: number;
   readonly installation?: string;
+  readonly out?: string;
+  readonly sign?: string;
+  readonly plan?: string;
+  readonly message?: string;
 }
 
 function parseWhole(option: string, text: string | undefined): number | undefined {
@@ -54,7 +58,10 @@ function requestOf(command: FleetCommand, invocation: Invocation<Flags>): FleetR
     const message = '--host, --host-type and --installation do not apply to the fleet: the inventory sets them.';
     throw usageError(message, 'Choose hosts with --limit, which takes names, pools and host types.');
   }
-  const { batchSize, dryRun = false } = flags;
+  const { batchSize, dryRun = false, out, sign, plan, message } = flags;
+  if (sign !== undefined && out === undefined) throw usageError('--sign signs a saved plan.', 'Add --out <file>.');
+  if (plan !== undefined && flags.limit?.length)
+    throw usageError('A saved plan has its own hosts.', "Give --limit to 'deploy fleet plan --out' instead.");
   if (batchSize !== undefined && !isBatchSize(batchSize))
     throw usageError(`--batch-size is '${batchSize}'.`, 'Give a whole number from 1, or a share such as 25%.');
   const { json, verbose } = terminal.options;
@@ -62,6 +69,7 @@ function requestOf(command: FleetCommand, invocation: Invocation<Flags>): FleetR
   return {
     command,
     dryRun,
+    ...{ out, sign, plan, message },
     args: hostArguments(command, invocation),
     undoes: command === 'rollback' ? args[0] : undefined,
     once: flags.once,
@@ -88,7 +96,7 @@ export async function runOnFleet(command: FleetCommand, invocation: Invocation<F
       reporter.info('Stopping once the hosts that are changing are done.'),
     );
   const result = await runFleet({ ...options, reporter }, request, live).finally(() => live.end());
-  const { environment, rollout, rollouts, differences } = result;
+  const { environment, rollout, rollouts, differences, plan } = result;
   for (const difference of differences) terminal.warn(difference);
   const errors = problemsOfFleet(result);
   const hosts = result.hosts.map(({ result: output, detail, ...report }) => ({ ...output, ...report }));
@@ -97,6 +105,7 @@ export async function runOnFleet(command: FleetCommand, invocation: Invocation<F
       environment,
       rollout,
       rollouts,
+      plan,
       mixed: differences.length > 0,
       hosts,
       errors: errors.length > 0 ? errors : undefined,

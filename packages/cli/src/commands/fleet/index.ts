@@ -51,10 +51,14 @@ export const fleetCommands: readonly CommandSpec[] = [
       onFleet('plan', 'Show what deploy would do on each host', '--environment production --diff', [
         { flags: '--diff', description: 'show filtered content and modes' },
         { flags: '--check', description: 'exit with 3 if anything would change' },
+        { flags: '--out <file>', description: "save the plan, for 'deploy fleet deploy --plan'" },
+        sign,
         ...switches,
       ]),
       onFleet('deploy', 'Roll the release out, a batch at a time', '--batch-size 2 --rollback', [
         ...pace,
+        { flags: '--plan <file>', description: 'deploy exactly this saved plan, or change no host' },
+        { flags: '-m, --message <text>', description: 'say why, for the history' },
         { flags: '--rollback', description: 'if the rollout stops, roll back the hosts that it changed' },
         { flags: '--no-rollback', description: 'leave them, whatever the config says' },
         ...switches,

@@ -15,8 +15,9 @@ export interface CommandOutput {
   readonly errors?: readonly Problem[];
   readonly warnings?: readonly string[];
   readonly changes?: readonly { action: keyof Counts; path: string; task: string; diff?: string }[];
-  readonly steps?: readonly { phase: string; description: string; task?: string }[];
+  readonly steps?: readonly { phase: string; description: string; task?: string; details?: readonly string[] }[];
   readonly modules?: readonly { module: string; from?: string; to?: string }[];
+  readonly adopted?: readonly unknown[];
   readonly id?: number;
   readonly restores?: number;
   readonly interrupted?: object;
@@ -37,6 +38,10 @@ export interface RunRequest {
   readonly brief: boolean;
   /** Passes on each line of standard output, until the command or the connection ends. */
   readonly streams?: boolean;
+  /** The text of a file for `--plan`. */
+  readonly plan?: string;
+  /** The reply is to hold what `--out` writes. */
+  readonly savesPlan?: boolean;
   /** Set for a run that may change the host. */
   readonly change?: ChangeTerms;
 }
@@ -59,6 +64,7 @@ export interface RunReply {
   readonly exitCode: number;
   readonly output: CommandOutput;
   readonly counts?: Counts;
+  readonly plan?: string;
   /** After a change. */
   readonly state?: HostState;
 }

@@ -15,6 +15,9 @@ export interface RolloutStamp {
   readonly command: string;
   /** For a rollback. */
   readonly undoes?: string;
+  readonly message?: string;
+  /** The SHA-256 of the saved plan that it followed. */
+  readonly plan?: string;
 }
 
 /** Where a host's own history stands. */

@@ -1,7 +1,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { readIfPresent } from '../../support/files';
 import { starterPath } from '../release/manifest';
 import type { CommandOutput, RunReply, RunRequest } from './protocol';
 
@@ -17,6 +20,12 @@ function outputOf(stdout: string, ending: string, lastLines: readonly string[]):
   }
 }
 
+interface Place {
+  readonly release: string;
+  readonly installation: string;
+  readonly home: string;
+}
+
 export interface RunListener {
   log(line: string): void;
   print(line: string): void;
@@ -28,8 +37,8 @@ export interface RunListener {
  * Runs a command from a release. It has a session of its own and goes on if the connection is lost, as a run that
  * finishes also restarts its services and checks them. Not execa: the receiver is sent as one file.
  */
-export async function runRelease(
-  { release, installation, home }: { release: string; installation: string; home: string },
+async function runCommand(
+  { release, installation, home }: Place,
   { args, input, brief, streams }: RunRequest,
   { log, print, hangUp }: RunListener,
 ): Promise<RunReply> {
@@ -62,4 +71,21 @@ export async function runRelease(
   for (const { action } of output.changes ?? []) if (counts) counts[action]++;
   const shortened = { changes: undefined, resources: output.resources?.filter(({ state }) => state !== 'ok') };
   return { exitCode: exitCode ?? 1, counts, output: brief ? { ...output, ...shortened } : output };
+}
+
+/** A saved plan passes through a file of its own, outside the installation, as that may be the target. */
+export async function runRelease(place: Place, request: RunRequest, listener: RunListener): Promise<RunReply> {
+  const { args, plan, savesPlan } = request;
+  if (plan === undefined && !savesPlan) return runCommand(place, request, listener);
+  const folder = mkdtempSync(join(tmpdir(), 'stowline-plan-'));
+  const file = join(folder, 'plan.json');
+  try {
+    if (plan !== undefined) writeFileSync(file, plan);
+    const withFile = args.toSpliced(1, 0, `${savesPlan ? '--out' : '--plan'}=${file}`);
+    const { output, ...reply } = await runCommand(place, { ...request, args: withFile }, listener);
+    const saved = savesPlan ? readIfPresent(file)?.toString() : undefined;
+    return { ...reply, output: Object.assign(output, { plan: undefined }), plan: saved };
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
 }

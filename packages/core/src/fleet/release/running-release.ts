@@ -16,7 +16,7 @@ export interface RunningRelease {
 }
 
 /** What `start-release --input` reads from standard input, so that none of it shows in the process list. */
-export interface ReleaseInput extends Pick<RunningRelease, 'host'> {
+export interface ReleaseInput extends Pick<RunningRelease, 'host' | 'planHash'> {
   /** Plain values by ciphertext. */
   readonly secrets?: Readonly<Record<string, string>>;
   readonly properties?: Readonly<Record<string, string>>;

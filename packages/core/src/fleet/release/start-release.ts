@@ -74,7 +74,7 @@ async function prepare(directory: string, line: readonly string[]): Promise<stri
   freezeDownloads(frozenDownloads(manifest.downloads ?? {}, objectVerifier(objects, digests)));
   provideSecrets(secrets);
   for (const value of hidden) registerSecret(value);
-  enterRelease({ host, serves: manifest.serves });
+  enterRelease({ host, serves: manifest.serves, planHash: input.planHash });
   return [
     `--config=${join(directory, manifest.config)}`,
     `--installation=${process.env.STOWLINE_INSTALLATION || installationPath(manifest.installation)}`,

@@ -53,7 +53,8 @@ export class Conductor {
       signal.addEventListener('abort', interrupt);
       stopped = await this.prepare().finally(() => signal.removeEventListener('abort', interrupt));
       if (!request.args.includes('--follow')) throwIfInterrupted(signal);
-      if (!stopped && !onlyLooks(request)) stopped = await this.change();
+      if (onlyLooks(request)) for (const steps of this.onceSteps()) steps.announce();
+      else stopped ??= await this.change();
       for (const remote of hosts) if (/^(ready|waiting|connecting)$/.test(remote.report.state)) remote.show('skipped');
     } finally {
       await Promise.all(all.map(({ link }) => link.close()));
@@ -124,6 +125,12 @@ export class Conductor {
     context.reporter.info(`Undoing the rollout ${id}${by && ` by ${by}, of ${time}`}.`);
   }
 
+  private onceSteps(): OnceSteps[] {
+    const { command } = this.request;
+    const steps = command === 'deploy' || command === 'plan' ? this.context.options.once : undefined;
+    return this.groups.map((group) => new OnceSteps(steps ?? [], group));
+  }
+
   /** Returns why it stopped, if it did. */
   private async change(): Promise<Problem | undefined> {
     const { groups, hosts, others, request, context } = this;
@@ -131,13 +138,15 @@ export class Conductor {
     const { options, operator, signal } = context;
     const rollouts = rolloutsOn([...hosts, ...others]);
     const earlier = this.stamp ?? (command === 'deploy' ? unfinishedDeployment(rollouts, hosts) : undefined);
-    const stamp = earlier ?? newStamp(rollouts, operator, command);
+    const { message = earlier?.message, planHash: plan } = request;
+    const stamp = { ...(earlier ?? newStamp(rollouts, operator, command)), message, plan };
     const labels = [...new Set(hosts.flatMap(({ link }) => link.release?.label ?? []))].sort();
     const change: HostChange = { ...request, stamp, cohort: sha256(labels.join()).slice(0, 12) };
     const rollout = new Rollout(groups, change, context);
-    const once = groups.map((group) => new OnceSteps(command === 'deploy' ? (options.once ?? []) : [], group));
+    const once = this.onceSteps();
     this.stamp = undefined;
-    const refusal = rollout.reasonToStop();
+    // A saved plan holds for all its hosts or for none, whatever failures the rollout would bear.
+    const refusal = rollout.reasonToStop() ?? (plan && hosts.flatMap(({ report }) => report.errors)[0]);
     if (refusal) return signal.aborted ? refusal : stop('the preflight failed, and no host was changed');
     for (const steps of once) if (!(await steps.check())) return stop("a step in 'once' cannot be run");
 

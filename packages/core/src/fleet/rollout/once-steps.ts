@@ -19,6 +19,13 @@ export class OnceSteps {
     );
   }
 
+  /** For a plan. */
+  announce(): void {
+    const times = { before: 'before any changes', afterFirst: 'after the first batch', after: 'after the last batch' };
+    const lines = this.due.map(({ task, when = 'after' }) => `One of these hosts will run ${task}, ${times[when]}.`);
+    for (const remote of this.hosts) remote.tell(lines);
+  }
+
   /** Has each task looked up on a host, before anything changes. */
   async check(): Promise<boolean> {
     const [remote] = this.hosts.filter(({ hasFailed }) => !hasFailed);

@@ -23,16 +23,16 @@ export function rolloutsOn(hosts: readonly RemoteHost[]): RolloutSummary[] {
   }
   return [...parts.values()]
     .map((own): RolloutSummary => {
-      const { id, number, time, by, command, undoes } = (own[0] as [RemoteHost, RolloutEntry])[1];
+      const stamp = stampOf((own[0] as [RemoteHost, RolloutEntry])[1]);
       return {
-        ...{ id, number, time, by, command, undoes },
+        ...stamp,
         isComplete: own.every(([, entry]) => entry.isComplete),
         hosts: own.map(([remote, entry]) => ({
           name: remote.host.name,
           outcome: entry.outcome,
           release: entry.label,
           changed: hasChanged(entry, remote.state.position),
-          undone: isUndone(remote, id),
+          undone: isUndone(remote, stamp.id),
         })),
       };
     })
@@ -47,8 +47,8 @@ export function withReleases(rollouts: readonly RolloutSummary[]): RolloutSummar
   );
 }
 
-export function stampOf({ id, number, time, by, command, undoes }: RolloutStamp): RolloutStamp {
-  return { id, number, time, by, command, undoes };
+export function stampOf({ id, number, time, by, command, undoes, message, plan }: RolloutStamp): RolloutStamp {
+  return { id, number, time, by, command, undoes, message, plan };
 }
 
 export function newStamp(earlier: readonly RolloutStamp[], by: string, command: string, undoes?: string): RolloutStamp {

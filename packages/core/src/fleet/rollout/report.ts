@@ -26,6 +26,14 @@ export interface FleetRequest {
   readonly drains?: boolean;
   /** For `run`: only the first host runs the tasks. */
   readonly once?: boolean;
+  /** For `plan`: the file to save it in, and the key that signs that. */
+  readonly out?: string;
+  readonly sign?: string;
+  /** For `deploy`: the saved plan that it must follow, and its hash once it has been read. */
+  readonly plan?: string;
+  readonly planHash?: string;
+  /** For `deploy`: goes into the history. */
+  readonly message?: string;
   /** Stops after the preflight. */
   readonly dryRun: boolean;
   /** Hosts report counts, not every path. */
@@ -93,6 +101,8 @@ export interface FleetResult {
   readonly hosts: readonly HostReport[];
   /** Under which it is recorded. A command that finds nothing to do has none. */
   readonly rollout?: RolloutStamp;
+  /** The plan that was saved or followed. */
+  readonly plan?: { readonly file: string; readonly sha256: string };
   /** For `history`, oldest first. */
   readonly rollouts?: readonly RolloutSummary[];
   /** A sentence for each set of hosts that should have one release, and have not. */

@@ -4,11 +4,13 @@ import type { RolloutOptions } from '../../api/fleet';
 import { runningUser } from '../../model/project-node';
 import { type ConfiguredSession, type RunOptions, withConfig } from '../../run/session';
 import { throwProblems } from '../../support/error';
+import { redact } from '../../support/secrets';
 import { suggest } from '../../support/suggest';
 import { type Inventory, loadInventory } from '../inventory/load-inventory';
 import { NodeSupply } from '../ssh/node-supply';
 import { ReleaseSender } from '../ssh/release-sender';
 import { Conductor } from './conductor';
+import type { PlanUse } from './fleet-plans';
 import { HostReleases } from './host-releases';
 import type { FleetObserver, FleetRequest, FleetResult } from './report';
 import { type SshContext, SshLink } from './ssh-link';
@@ -48,21 +50,24 @@ function checkOnce(
 
 async function run(
   session: ConfiguredSession,
-  request: FleetRequest,
+  given: FleetRequest,
   observer: FleetObserver,
+  planUse: PlanUse | undefined,
 ): Promise<EnvironmentResult> {
-  const { command } = request;
+  const request = { ...given, message: given.message && redact(given.message) };
+  const { command, message } = request;
   const { signal } = session;
   const inventory = await loadInventory(session, request.limits);
   const { fleet, environment } = inventory;
-  const given = Object.entries(request.rollout).filter(([, value]) => value !== undefined);
+  await planUse?.admit(session, inventory);
+  const pace = Object.entries(request.rollout).filter(([, value]) => value !== undefined);
   const { parallel = defaultParallel, connectTimeout = defaultConnectTimeout } = fleet;
-  const options = { ...fleet.rollout, ...Object.fromEntries(given), parallel, patience: connectTimeout };
+  const options = { ...fleet.rollout, ...Object.fromEntries(pace), parallel, patience: connectTimeout };
   if (command === 'deploy') checkOnce(options, inventory, session);
   const releases = new HostReleases(session);
   const nodes = new NodeSupply(session, releases.freezer.objects);
   const sender = new ReleaseSender(releases.freezer.objects, fleet, session.reporter);
-  const chosen: SshContext = { session, sender, releases, nodes, command, connectTimeout };
+  const chosen: SshContext = { session, sender, releases, nodes, command, connectTimeout, message, planUse };
   const other: SshContext = {
     ...chosen,
     command: 'history',
@@ -79,19 +84,27 @@ async function run(
     now: () => performance.now(),
   });
   try {
-    return { environment, ...(await conductor.run()) };
+    const result = await conductor.run();
+    return { environment, ...(planUse ? await planUse.finish(result, inventory) : result) };
   } finally {
     sender.close();
     await releases.freezer.close();
   }
 }
 
+async function planUseOf(options: RunOptions, request: FleetRequest): Promise<PlanUse | undefined> {
+  if (request.out !== undefined) return (await import('./fleet-plans')).savingPlan(options, request, request.out);
+  if (request.plan !== undefined) return (await import('./fleet-plans')).applyingPlan(options, request, request.plan);
+  return undefined;
+}
+
 /** Runs a command on the hosts of an environment, over one connection each. Hosts' failures are in the result. */
-export function runFleet(
+export async function runFleet(
   options: RunOptions,
   request: FleetRequest,
   observer: FleetObserver,
 ): Promise<EnvironmentResult> {
   const own = { ...options, host: controllerName, installation: undefined };
-  return withConfig(own, (session) => run(session, request, observer));
+  const planUse = await planUseOf(own, request);
+  return withConfig(planUse?.options ?? own, (session) => run(session, planUse?.request ?? request, observer, planUse));
 }

@@ -10,6 +10,7 @@ import type { NodeSupply } from '../ssh/node-supply';
 import type { ReleaseSender } from '../ssh/release-sender';
 import type { Greeting, NoNode } from '../ssh/start-node';
 import { greetsAsWindows, hasWindowsShell, hostIsWindows } from '../ssh/windows-host';
+import type { PlanUse } from './fleet-plans';
 import { type HostLink, type LinkListener, type LinkRequest, untouched } from './host-link';
 import type { HostRelease, HostReleases } from './host-releases';
 import type { FleetCommand } from './report';
@@ -22,6 +23,8 @@ export interface SshContext {
   readonly nodes: NodeSupply;
   readonly command: FleetCommand;
   readonly connectTimeout: number;
+  readonly message?: string;
+  readonly planUse?: PlanUse;
 }
 
 /** The way to a real host. */
@@ -103,15 +106,19 @@ export class SshLink implements HostLink {
 
   run({ args, ...request }: Omit<RunRequest, 'input'>): Promise<RunReply> {
     const { sync, workers, allowEmptyTarget } = this.context.session.options;
+    const { message, planUse } = this.context;
     const [command = '', ...rest] = args;
     const options = [
       ...hostArguments(this.host),
       ...(workers === undefined ? [] : [`--workers=${workers}`]),
       ...(sync ? [] : ['--no-sync']),
       ...(allowEmptyTarget ? ['--allow-empty-target'] : []),
+      ...(message !== undefined && command === 'deploy' ? [`--message=${message}`] : []),
     ];
     const input = this.prepared?.input ?? {};
-    return this.opened.request('run', { ...request, args: [command, ...options, ...rest], input });
+    const whole = { ...request, args: [command, ...options, ...rest], input };
+    const run = (sent: RunRequest): Promise<RunReply> => this.opened.request('run', sent);
+    return planUse ? planUse.runOn(this.host, whole, run) : run(whole);
   }
 
   async request<Type extends LinkRequest>(type: Type, body: Exchanges[Type][0]): Promise<Exchanges[Type][1]> {
