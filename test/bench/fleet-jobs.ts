@@ -102,18 +102,26 @@ export async function idleFleetJob({ directory, scratch, components }, rounds) {
   const estate = await startSshHosts(join(scratch, 'idle-hosts'), names);
   const site = join(scratch, 'idle-fleet');
   const repository = referenceRepository(directory, componentsPerHost);
-  write(join(site, 'deploy.config.ts'), configFor(repository, names, ['-F', estate.sshConfig]));
+  // Both sides pay for the key exchange, so the ratio depends on it. The tests' is the cheapest.
+  const plainConfig = join(scratch, 'default-key-exchange');
+  write(plainConfig, readFileSync(estate.sshConfig, 'utf8').replace(/KexAlgorithms.*/, ''));
   const rollOut = [...deployCommand, 'fleet', 'deploy', '-P', 'version=1'];
   const startNode = 'config=$1; shift; for host; do ssh -n -F "$config" "$host" node -e 0 & done; wait';
   try {
-    for (const _ of ['installs', 'fills the caches']) run(rollOut, site);
-    compare({
-      job: `${names.length} hosts, nothing changed`,
-      peer: '`node -e 0` over ssh',
-      rounds,
-      ours: () => measure(rollOut, site),
-      theirs: () => measure(shell(startNode, estate.sshConfig, ...names)),
-    });
+    for (const [keyExchange, sshConfig] of [
+      ["ssh's default key exchange", plainConfig],
+      ['curve25519', estate.sshConfig],
+    ]) {
+      write(join(site, 'deploy.config.ts'), configFor(repository, names, ['-F', sshConfig]));
+      for (const _ of ['installs', 'fills the caches']) run(rollOut, site);
+      compare({
+        job: `${names.length} hosts, nothing changed, ${keyExchange}`,
+        peer: '`node -e 0` over ssh',
+        rounds,
+        ours: () => measure(rollOut, site),
+        theirs: () => measure(shell(startNode, sshConfig, ...names)),
+      });
+    }
   } finally {
     await estate.stop();
   }

@@ -1,8 +1,7 @@
 import { chmodSync, createWriteStream, mkdirSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { execa } from 'execa';
-import { create, type WriteEntry } from 'tar';
+import type { WriteEntry } from 'tar';
 import { hashFile } from '../../repository/file-digests';
 import type { ConfiguredSession } from '../../run/session';
 import { type Problem, StowlineError, throwProblems } from '../../support/error';
@@ -46,6 +45,7 @@ async function tryOut(directory: string, scratch: string, { hostType, environmen
     ...choice.flatMap((one) => one || []),
   ];
   const env = { STOWLINE_HOME: join(scratch, 'home'), STOWLINE_INSTALLATION: join(scratch, 'installation') };
+  const { execa } = await import('execa');
   const { failed, stdout, stderr } = await execa(process.execPath, args, { cwd: directory, env, reject: false });
   if (!failed) return;
   const problems: Problem[] = stdout.startsWith('{') ? JSON.parse(stdout).errors : [{ message: stderr }];
@@ -70,6 +70,7 @@ async function pack(manifest: Manifest, directory: string, file: string): Promis
     if (stat && !stat.isSymbolicLink())
       stat.mode = (stat.mode & ~0o7777) | (modes.get(path.replace(/\/$/, '')) ?? (stat.isDirectory() ? 0o755 : 0o644));
   };
+  const { create } = await import('tar');
   await pipeline(create({ ...options, strict: true, onWriteEntry }, paths), createWriteStream(file));
   flushPath(file);
 }

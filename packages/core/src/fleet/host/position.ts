@@ -1,7 +1,7 @@
 // All that the fleet reads of a host's own state. Everything else it asks the host's command.
 import { readHistory } from '../../state/history';
 import { chainOf, isDeployment, standingRun } from '../../state/history-chain';
-import { readIndexLines, type StateLocation } from '../../state/index-file';
+import { peekHeader, readIndexLines, type StateLocation } from '../../state/index-file';
 import type { HostState, Position } from './records';
 
 /** As of the run `upTo`. A state that cannot be read is for the command to report, which can say what to do. */
@@ -21,7 +21,7 @@ export function positionOf({ stateDirectory }: StateLocation, upTo = Number.POSI
 
 export function installedOn(location: StateLocation): Pick<HostState, 'assembly' | 'hasRuntime'> {
   try {
-    const { assembly, resources = [] } = readIndexLines(location).header ?? {};
+    const { assembly, resources = [] } = peekHeader(location) ?? readIndexLines(location).header ?? {};
     return {
       assembly: assembly && `${assembly.org}:${assembly.name}:${assembly.revision}`,
       hasRuntime: resources.some(({ type }) => type === 'health-check' || type === 'executable'),

@@ -18,6 +18,8 @@ import { type Exchanges, patchName } from './protocol';
  */
 export class ReleaseStore {
   private readonly incoming: string;
+  /** An id stands for one content, so each is read and checked once. */
+  private readonly manifests = new Map<string, Manifest>();
 
   constructor(readonly directory: string) {
     this.incoming = join(directory, 'incoming', String(process.pid));
@@ -41,7 +43,10 @@ export class ReleaseStore {
   /** `undefined` for one that is gone or cannot be read. */
   manifestOf(id: string): Manifest | undefined {
     try {
-      return readManifest(this.release(id));
+      const known = existsSync(this.release(id)) ? this.manifests.get(id) : undefined;
+      const manifest = known ?? readManifest(this.release(id));
+      this.manifests.set(id, manifest);
+      return manifest;
     } catch {
       return undefined;
     }
