@@ -278,6 +278,16 @@ needs('ssh-keygen').test('--sign writes what ssh-keygen accepts, and no signatur
   expect(box.exists('b.tgz.sig')).toBe(false);
 });
 
+test('trust that applies only on the host refuses a bundle that was made without it', async () => {
+  const box = sandbox({
+    ...published('app', '1', { local: { a: 'a' } }),
+    'deploy.config.ts': config(`repositories: [ivy('./repo')], components: { app: 'acme:app:1' },
+      trust: process.env.SIGNERS ? { allowedSigners: process.env.SIGNERS } : undefined`),
+  });
+  await box.deploy('bundle', '--out', 'b.tgz');
+  expect(codesOf(unpack(box.path('b.tgz'), box)(['deploy'], { SIGNERS: '/signers' }))).toEqual(['SIGNATURE_MISSING']);
+});
+
 test('a bundle of the first release opens whole, and deploys', async () => {
   const box = sandbox({ 'deploy.config.ts': config() });
   await box.deploy('bundle', '--out', 'b.tgz');

@@ -49,15 +49,14 @@ needs('login', 'sshd', 'ssh').describe('a fleet in use', () => {
     const body = `d.executables.add('server', { command: 'echo started; until [ -e ../die ]; do sleep 0.1; done' });
       d.healthChecks.command('up', { command: '! grep -q dies version || (sleep 0.3; touch ../die) >/dev/null 2>&1 &' });
       d.services.systemd('shop', { command: ['/bin/true'] });
-      p.tasks.add('greet', { action: () => appendFileSync('greeted', p.host) });`;
-    const imports = "import { appendFileSync } from 'node:fs';";
-    const box = sandbox({ version: '1', 'deploy.config.ts': configWith("['a', 'b']", body, { imports }) });
+      p.tasks.add('greet', { action: () => console.log('hello from ' + p.host) });`;
+    const box = sandbox({ version: '1', 'deploy.config.ts': configWith("['a', 'b']", body) });
     const atOnce = ['--canary', '0', '--batch-size', '2', '--watch', '0'];
     try {
       expect((await box.run(['fleet', 'deploy', '-q', ...atOnce])).stdout).toContain('install-systemd-shop');
       await box.deploy('fleet', 'restart', '-l', 'b', ...atOnce);
-      await box.deploy('fleet', 'run', 'greet', '--once', ...atOnce);
-      expect([estate.read('a', 'greeted'), estate.read('b', 'greeted')]).toEqual(['a', null]);
+      const greeted = await box.deploy('fleet', 'run', 'greet', '--once', ...atOnce);
+      expect(greeted.json.hosts).toMatchObject([{ messages: [expect.stringContaining('hello from a')] }]);
       const { json } = await box.deploy('fleet', 'logs');
       expect(json.hosts.map(({ logs }) => logs[0].lines.filter((line) => line === 'started').length)).toEqual([1, 2]);
       writeFileSync(estate.path('b', 'out/version'), 'edited');

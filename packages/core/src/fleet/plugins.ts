@@ -32,6 +32,16 @@ function refuseUnserved(context: ConfigContext): void {
   }
 }
 
+/** Signatures are checked when a release is made. The config may ask for them only now, as for another environment. */
+function refuseUnverified({ trust }: DeploymentConfig): void {
+  if (!trust || !runningRelease()?.isUnverified) return;
+  throw new StowlineError({
+    code: 'SIGNATURE_MISSING',
+    message: "The config has 'trust' here, and had none where this release was made, so no signature was checked.",
+    hint: 'Make the release again, with the --environment and -P of this run.',
+  });
+}
+
 async function listedHost({ fleet }: DeploymentConfig, context: ConfigContext): Promise<HostOverlay | undefined> {
   return fleet && (await import('./inventory/list-hosts')).findListedHost(fleet, context);
 }
@@ -42,6 +52,7 @@ export function fleetPlugins(host: HostOverlay | undefined = runningRelease()?.h
     name: 'fleet',
     async config(given, context): Promise<DeploymentConfig> {
       refuseUnserved(context);
+      refuseUnverified(given);
       const config = runningRelease() ? withKeyRingIn(context.installationDirectory, given) : given;
       const overlay = host ?? (await listedHost(config, context));
       return overlay ? overlaid(config, overlay) : config;

@@ -37,6 +37,7 @@ export class ReleaseBuilder {
   readonly scripts: ScriptTaker;
   readonly credentials = new Set<string>();
   private readonly modules: ModuleTaker;
+  private isVerified: true | undefined;
 
   constructor(private readonly freezer: Freezer) {
     this.scripts = new ScriptTaker(this.files, freezer.session.cacheDirectory);
@@ -61,6 +62,11 @@ export class ReleaseBuilder {
     for (const script of replacements.flatMap(local)) if (statIfPresent(script)) await this.scripts.take(script);
     const layerFiles = (values.variables ?? []).filter(isWanted).flatMap(({ file, ca }) => file ?? ca ?? []);
     for (const file of layerFiles.flatMap(local)) if (statIfPresent(file)?.isFile()) this.files.add(file);
+    // A bundle needs it to check a saved plan.
+    const { allowedSigners = '/' } = values.trust ?? {};
+    const signers = resolve(site.configDirectory, allowedSigners);
+    if (!isAbsolute(allowedSigners) && statIfPresent(signers)?.isFile()) this.files.add(signers);
+    if (values.trust) this.isVerified = true;
     for (const path of (values.bundle?.include ?? []).map(String).flatMap(local)) {
       const message = `'bundle.include' names ${path}, which does not exist.`;
       const hint = "Name a file or a folder, relative to the config's folder. Patterns are not expanded.";
@@ -118,6 +124,7 @@ export class ReleaseBuilder {
     return {
       ...ownTool,
       ...settings,
+      isVerified: this.isVerified,
       config: pathOf(configFile),
       ...this.modules.freeze(),
       entries: [...toolEntries(objects), ...entries],

@@ -65,6 +65,8 @@ export interface RunReply {
   readonly output: CommandOutput;
   readonly counts?: Counts;
   readonly plan?: string;
+  /** The last that the tasks of a `run` wrote. */
+  readonly logged?: string;
   /** After a change. */
   readonly state?: HostState;
 }

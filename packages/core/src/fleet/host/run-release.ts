@@ -8,16 +8,25 @@ import { readIfPresent } from '../../support/files';
 import { starterPath } from '../release/manifest';
 import type { CommandOutput, RunReply, RunRequest } from './protocol';
 
-const mostLinesKept = 20;
+const mostLinesKept = { ofFailure: 20, ofTask: 200 };
 
 function outputOf(stdout: string, ending: string, lastLines: readonly string[]): CommandOutput {
   try {
     // A script may have written to standard output itself.
     return JSON.parse(stdout.trimEnd().split('\n').at(-1) ?? '');
   } catch {
-    const message = [`The run ended with ${ending} and gave no result.`, ...lastLines].join('\n  ');
+    const message = [
+      `The run ended with ${ending} and gave no result.`,
+      ...lastLines.slice(-mostLinesKept.ofFailure),
+    ].join('\n  ');
     return { errors: [{ code: 'HOST_RUN_DIED', message, hint: 'Run the command again: it recovers first.' }] };
   }
+}
+
+/** Without the warnings and errors, which the result has. */
+function loggedIn(lines: readonly string[]): string {
+  const end = lines.findIndex((line) => line.startsWith('error: '));
+  return (end < 0 ? lines : lines.slice(0, end)).filter((line) => !line.startsWith('warning: ')).join('\n');
 }
 
 interface Place {
@@ -59,7 +68,7 @@ async function runCommand(
   } else child.stdout.on('data', (chunk: Buffer) => chunks.push(chunk));
   const lastLines: string[] = [];
   createInterface({ input: child.stderr }).on('line', (line) => {
-    if (lastLines.push(line) > mostLinesKept) lastLines.shift();
+    if (lastLines.push(line) > mostLinesKept.ofTask) lastLines.shift();
     log(line);
   });
   // A process that a script left behind may hold the pipes open for ever.
@@ -70,7 +79,8 @@ async function runCommand(
   const counts = output.changes && { create: 0, update: 0, remove: 0 };
   for (const { action } of output.changes ?? []) if (counts) counts[action]++;
   const shortened = { changes: undefined, resources: output.resources?.filter(({ state }) => state !== 'ok') };
-  return { exitCode: exitCode ?? 1, counts, output: brief ? { ...output, ...shortened } : output };
+  const logged = args[0] === 'run' ? loggedIn(lastLines) : undefined;
+  return { exitCode: exitCode ?? 1, counts, logged, output: brief ? { ...output, ...shortened } : output };
 }
 
 /** A saved plan passes through a file of its own, outside the installation, as that may be the target. */

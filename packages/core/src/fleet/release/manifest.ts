@@ -40,6 +40,8 @@ export interface Manifest extends ToolAge {
   readonly defaultArguments: readonly string[];
   /** Set where it was made for some only, and so may lack what others need. */
   readonly serves?: Served;
+  /** It was made under a config with `trust`. */
+  readonly isVerified?: boolean;
   /** From `org:name:selector` to the revision that it stands for. */
   readonly selectors: Readonly<Record<string, string>>;
   /** By `org:name:revision`. */

@@ -11,6 +11,8 @@ export type Served = Readonly<Partial<Record<'hostType' | 'environment', readonl
 export interface RunningRelease {
   readonly host?: HostOverlay;
   readonly serves?: Served;
+  /** It holds modules or downloads that no `trust` has checked. */
+  readonly isUnverified?: boolean;
   /** The SHA-256 of the fleet's plan that `--plan` is this host's part of. The controller has checked its signature. */
   readonly planHash?: string;
 }

@@ -14,7 +14,7 @@ import { provideSecrets } from '../../variables/keys/provided-secrets';
 import { frozenDownloads } from './frozen-downloads';
 import { frozenModules, objectVerifier } from './frozen-modules';
 import { installationPath } from './installation-path';
-import { readManifest } from './manifest';
+import { moduleObjects, readManifest } from './manifest';
 import { enterRelease, type ReleaseInput } from './running-release';
 import { readStableSite, siteOption, writeStableCommand } from './stable-command';
 import { verifyRelease } from './verify-release';
@@ -74,7 +74,8 @@ async function prepare(directory: string, line: readonly string[]): Promise<stri
   freezeDownloads(frozenDownloads(manifest.downloads ?? {}, objectVerifier(objects, digests)));
   provideSecrets(secrets);
   for (const value of hidden) registerSecret(value);
-  enterRelease({ host, serves: manifest.serves, planHash: input.planHash });
+  const isUnverified = !manifest.isVerified && moduleObjects(manifest).length > 0;
+  enterRelease({ host, serves: manifest.serves, isUnverified, planHash: input.planHash });
   return [
     `--config=${join(directory, manifest.config)}`,
     `--installation=${process.env.STOWLINE_INSTALLATION || installationPath(manifest.installation)}`,

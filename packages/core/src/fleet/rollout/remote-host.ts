@@ -146,6 +146,7 @@ export class RemoteHost {
       }
       if (reply.state && errors[0]?.code !== 'LOCKED') this.observe(reply.state);
       for (const warning of warnings) this.warn(warning);
+      if (reply.logged && !args.includes('--dry-run')) this.tell([reply.logged]);
       if (how.change) this.tell(output);
       // A signal on the host is that host's failure, not an interruption of the rollout.
       throwProblems(
