@@ -36,6 +36,7 @@ export default defineDeployment({
   repositories: [ivy('../repo')],
   assembly: 'com.example:${name}:latest.release',
   hostType: 'webserver',
+  environments: ['test', 'production'],
   environment: 'test',
   target: { localDirectory: './out' },
 });

@@ -16,7 +16,8 @@ export default defineComponent((project) => {
     d.directories.add('logs', { path: '${name}/log' });
     d.filters.replacePlaceholders('paths', {
       include: '${name}/conf/*.properties',
-      placeholders: { LOG_DIRECTORY: d.target.local('${name}/log') },
+      // With slashes on Windows too, as a backslash starts an escape in a properties file.
+      placeholders: { LOG_DIRECTORY: d.target.local('${name}/log').replaceAll('\\\\', '/') },
     });
 
     // What an operator edits survives an upgrade.

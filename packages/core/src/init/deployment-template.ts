@@ -10,6 +10,9 @@ export default defineDeployment({
   // Stowline removes only what it has put here.
   target: { localDirectory: './out' },
 
+  // The names that '--environment' takes. An installation remembers its own, so a slip cannot switch it.
+  environments: ['test', 'production'],
+
   // Components are folders with a script of their own ('deploy init component web' writes one), or modules:
   // components: { web: './web', agent: 'com.example:agent:2.+' },
 

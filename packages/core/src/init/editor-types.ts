@@ -1,6 +1,7 @@
 import { dirname, join } from 'node:path';
 import { exports as entryPoints } from '../../../../package.json';
 import { statIfPresent } from '../support/files';
+import { toSlashPath } from '../support/paths';
 
 /** The folder of the running tool's package. This code runs from its `dist`. */
 export function toolDirectory(): string {
@@ -13,22 +14,27 @@ export function isInstalledAbove(directory: string): boolean {
   return dirname(directory) !== directory && isInstalledAbove(dirname(directory));
 }
 
-/** The `paths` of a `tsconfig.json` that lead to the running tool's types. */
-export function typePaths(): Record<string, string[]> {
-  return Object.fromEntries(
-    Object.entries(entryPoints).flatMap(([entry, files]) =>
-      typeof files === 'string' ? [] : [[`stowline${entry.slice(1)}`, [join(toolDirectory(), files.types)]]],
-    ),
-  );
+/** All that names a place on this machine is in this folder, which keeps itself out of git. */
+export const typesFolder = '.stowline-types';
+
+const typedEntries = Object.entries(entryPoints).flatMap(([entry, files]) =>
+  typeof files === 'string' ? [] : [{ name: entry.slice(2) || 'index', types: files.types }],
+);
+
+export const typePaths = `{ "stowline": ["./${typesFolder}/index.d.ts"], "stowline/*": ["./${typesFolder}/*.d.ts"] }`;
+
+/** The files of `typesFolder`, which lead to the running tool's types. */
+export function typeFiles(): Record<string, string> {
+  const forward = (types: string): string =>
+    `export * from ${JSON.stringify(toSlashPath(join(toolDirectory(), types.replace(/\.d\.ts$/, '.js'))))};\n`;
+  const files = typedEntries.map(({ name, types }) => [`${name}.d.ts`, forward(types)]);
+  return { '.gitignore': '*\n', ...Object.fromEntries(files) };
 }
 
 export function tsconfigText(needsPaths: boolean): string {
-  const paths = Object.entries(typePaths()).map(([name, files]) => `      "${name}": ${JSON.stringify(files)}`);
   const mapping = `,
-    // Where Stowline is on this machine. If it moves, delete this file and run 'deploy init --types'.
-    "paths": {
-${paths.join(',\n')}
-    }`;
+    // In a fresh clone, or when Stowline has moved, 'deploy init --types' writes this folder.
+    "paths": ${typePaths}`;
   return `{
   // For editors and tsc. Stowline does not read this file.
   "compilerOptions": {

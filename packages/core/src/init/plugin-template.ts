@@ -18,7 +18,8 @@ export default defineDeployment({
 });
 `;
 
-const test = `import assert from 'node:assert/strict';
+const test = `// In a fresh clone, 'deploy init plugin --types' lets Node find Stowline.
+import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { createSandbox } from 'stowline/testing';
 

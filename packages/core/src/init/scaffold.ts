@@ -1,11 +1,11 @@
 import { mkdirSync, rmdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type Problem, throwProblems } from '../support/error';
-import { lstatIfPresent, statIfPresent } from '../support/files';
+import { lstatIfPresent, readIfPresent, statIfPresent } from '../support/files';
 import { assemblyTemplate } from './assembly-template';
 import { componentTemplate } from './component-template';
 import { deploymentTemplate } from './deployment-template';
-import { isInstalledAbove, toolDirectory, tsconfigText, typePaths } from './editor-types';
+import { isInstalledAbove, toolDirectory, tsconfigText, typeFiles, typePaths, typesFolder } from './editor-types';
 import { pluginTemplate } from './plugin-template';
 
 const templates = {
@@ -32,6 +32,8 @@ interface NewFile {
   readonly content: string | { readonly link: string };
   /** What to say if it is there. Without this, that is an error. */
   readonly advice?: string;
+  /** Nobody edits it, so it is written anew. */
+  readonly isGenerated?: boolean;
 }
 
 /** Fit for a module, a package and a string in a script, whatever the folder is called. */
@@ -44,18 +46,26 @@ function nameFor(directory: string, kind: TemplateKind): string {
 function supportingFiles(kind: TemplateKind, directory: string, typesOnly: boolean): NewFile[] {
   const isInstalled = isInstalledAbove(directory);
   // A plugin's tests run under plain Node, which has to find 'stowline/testing'.
-  const needsLink = kind === 'plugin' && !isInstalled && !typesOnly;
+  const needsLink = kind === 'plugin' && !isInstalled;
   const needsPaths = !isInstalled && !needsLink;
-  const tsconfig = { path: join(directory, 'tsconfig.json'), content: tsconfigText(needsPaths) };
-  if (typesOnly) return [tsconfig];
+  const tsconfig = join(directory, 'tsconfig.json');
   const advice = needsPaths
-    ? `For types, add to its compilerOptions: "paths": ${JSON.stringify(typePaths())}`
+    ? `For types, add to its compilerOptions: "paths": ${typePaths}`
     : 'Check that it includes the new scripts.';
+  // That of a clone is right as it is.
+  const present = statIfPresent(tsconfig)?.isFile() ? readIfPresent(tsconfig) : undefined;
+  const isRight = typesOnly && present !== undefined && (!needsPaths || present.includes(typesFolder));
   const ignored = ['.deploy/', 'listing.txt', 'out/', kind === 'plugin' ? 'node_modules/' : 'repo/'];
+  const gitignore = { content: `${ignored.join('\n')}\n`, advice: `Add ${ignored.join(', ')}` };
   return [
-    { ...tsconfig, advice },
-    { path: join(directory, '.gitignore'), content: `${ignored.join('\n')}\n`, advice: `Add ${ignored.join(', ')}` },
+    ...(isRight ? [] : [{ path: tsconfig, content: tsconfigText(needsPaths), advice }]),
+    ...(typesOnly ? [] : [{ path: join(directory, '.gitignore'), ...gitignore }]),
     ...(needsLink ? [{ path: join(directory, 'node_modules/stowline'), content: { link: toolDirectory() } }] : []),
+    ...Object.entries(needsPaths ? typeFiles() : {}).map(([name, content]) => ({
+      path: join(directory, typesFolder, name),
+      content,
+      isGenerated: true,
+    })),
   ];
 }
 
@@ -89,14 +99,18 @@ function writeAll(files: readonly NewFile[]): void {
   }
 }
 
-/** Writes a template into a directory. Nothing that is there is ever replaced. */
+/** Writes a template into a directory. Nothing of the user's is ever replaced. */
 export function scaffold(kind: TemplateKind, directory: string, typesOnly: boolean): Scaffolded {
   const template = typesOnly ? { files: {}, commands: [] } : templates[kind](nameFor(directory, kind));
   const files: NewFile[] = [
     ...Object.entries<string>(template.files).map(([name, content]) => ({ path: join(directory, name), content })),
     ...supportingFiles(kind, directory, typesOnly),
   ];
-  const obstacles = new Set(files.flatMap(({ path, advice }) => (advice ? [] : (obstacleTo(path) ?? []))));
+  const isStale = ({ path, isGenerated }: NewFile): boolean => Boolean(isGenerated && lstatIfPresent(path)?.isFile());
+  const stale = files.filter(isStale);
+  const obstacles = new Set(
+    files.flatMap((file) => (file.advice || stale.includes(file) ? [] : (obstacleTo(file.path) ?? []))),
+  );
   throwProblems(
     [...obstacles].map(
       (path): Problem => ({
@@ -106,8 +120,10 @@ export function scaffold(kind: TemplateKind, directory: string, typesOnly: boole
       }),
     ),
   );
+  for (const { path } of stale) rmSync(path);
   const fresh = files.filter(({ path }) => !lstatIfPresent(path));
   const kept = files.flatMap((file) => (fresh.includes(file) ? [] : [{ path: file.path, advice: file.advice ?? '' }]));
   writeAll(fresh);
-  return { directory, written: fresh.map(({ path }) => path), kept, commands: template.commands };
+  const written = new Set(fresh.map(({ path, isGenerated }) => (isGenerated ? dirname(path) : path)));
+  return { directory, written: [...written], kept, commands: template.commands };
 }
