@@ -48,9 +48,9 @@ test('writes nothing when something is in the way, and names all of it', async (
 test('leaves a tsconfig.json and a .gitignore as they are, and says what to add', async () => {
   const box = sandbox({ 'tsconfig.json': '{}', '.gitignore': 'mine' });
   const { json, stderr } = await box.deploy('init');
-  expect(json.written).toEqual([box.path('deploy.config.ts')]);
+  expect(json.written).toEqual([box.path('deploy.config.ts'), box.path('.stowline-types')]);
   expect(box.tree('.')).toMatchObject({ 'tsconfig.json': '{}', '.gitignore': 'mine' });
-  expect(stderr).toMatch(/"stowline\/intershop".*\n.*\.deploy\//);
+  expect(stderr).toMatch(/"stowline\/\*".*\n.*\.deploy\//);
 });
 
 test('--types writes the tsconfig.json alone, with no path of this machine where the package is installed', async () => {

@@ -10,7 +10,7 @@ export const authoringCommands: readonly CommandSpec[] = [
   {
     usage: 'init [kind] [folder]',
     summary: 'Write a working deployment, component, plugin or assembly to start from',
-    options: [{ flags: '--types', description: 'write only the tsconfig.json that gives an editor the types' }],
+    options: [{ flags: '--types', description: 'write only what gives an editor the types, as a fresh clone needs' }],
     examples: ['deploy init', 'deploy init component web', 'deploy init plugin notice', 'deploy init assembly shop'],
     load: () => import('./init'),
   },

@@ -1,6 +1,6 @@
 import { relative, resolve } from 'node:path';
 import { scaffold, type TemplateKind, templateKinds } from '@stowline/core/init/entry';
-import { printablePath, suggest } from '@stowline/core/support/entry';
+import { printablePath, shellWord, suggest } from '@stowline/core/support/entry';
 import type { Invocation } from '../../command';
 import { usageError } from '../../usage-error';
 
@@ -13,7 +13,7 @@ function kindOf(word: string): TemplateKind {
 
 function changeTo(folder: string): string {
   const path = folder.startsWith('-') ? `./${folder}` : folder;
-  return `cd ${/^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`}`;
+  return `cd ${shellWord(path)}`;
 }
 
 export async function run({ args, flags, options, terminal }: Invocation<{ types?: boolean }>): Promise<void> {
