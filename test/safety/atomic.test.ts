@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { needs } from '../support/requirements';
 import { under } from '../support/scenario';
+import { handOver } from './other-user';
 import { callsOf, deployAll, errorsOf, installation, litterIn, release, runWithFault } from './support';
 import { throughLinks, treesIn } from './trees';
 
@@ -168,6 +169,27 @@ test('a link that was replaced by a copy is drift, and a lost index adopts the t
   box.write({ '.deploy': null });
   expect((await box.deploy(...release(1))).json.changes).toEqual([]);
   expect([seen(box), await drift(box)]).toEqual([linked(site(1)), []]);
+});
+
+needs('root').test('a user who is not root switches read-only trees, and files that are not theirs', () => {
+  const closed = (number) => ({ 'site/': { mode: 0o555 }, 'site/js/': { mode: 0o555 }, ...site(number) });
+  const box = installation([closed(1), closed(2), closed(3)], { block: atomic });
+  const run = handOver(box);
+  expect(run(plainly(1)).status).toBe(0);
+  box.write({ 'out/site/roots': 'theirs' });
+  for (const number of [1, 2, 3]) {
+    expect(run(release(number))).toMatchObject({ status: 0, stderr: expect.not.stringContaining('cannot') });
+    expect(box.tree('out/site', { modes: true })).toEqual({
+      ...box.tree(`releases/${number}/site`, { modes: true }),
+      roots: '0644 theirs',
+    });
+  }
+  expect([
+    fs.statSync(box.path('out/site')).mode & 0o777,
+    treesIn(box).length,
+    run(['undeploy', '--no-sync']).status,
+  ]).toEqual([0o555, 2, 0]);
+  expect(box.tree('out')).toEqual({ 'site/roots': 'theirs' });
 });
 
 test('a whole target can be atomic', async () => {

@@ -52,6 +52,17 @@ needs('root').describe('declared owners', () => {
     );
   });
 
+  test("reach the directory behind an operator's link, and leave the link alone", async () => {
+    const block = inRelease2("d.permissions.add('all', { path: 'd', owner: 5 });");
+    const box = installation([{ 'd/a': '' }, { 'd/a': '' }], { block });
+    box.write({ 'disk/': '', 'out/d': { link: '../disk' } });
+    await deployAll(box, 1, 2);
+    expect(access(box, 'd d/. d/a')).toEqual(['0:0 777', '5:0 755', '5:0 644']);
+    expect((await box.deploy(...release(2))).json.changes).toEqual([]);
+    await rollBack(box);
+    expect(access(box, 'd d/. d/a')).toEqual(['0:0 777', '0:0 755', '0:0 644']);
+  });
+
   test.each(['keep', 'merge'])('reach an edited file under %s, as the mode does, and go back', async (handler) => {
     const block = `d.modification.${handler}('h', { include: '**' });
       ${inRelease2(`d.permissions.add('a', { path: 'a.properties', mode: 0o600, owner: 5 });

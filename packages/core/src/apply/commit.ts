@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { PathChange } from '../plan/plan';
-import type { IndexRecord } from '../state/records';
+import type { PlannedRecord } from '../state/records';
 import { errorCode, StowlineError } from '../support/error';
 import { lstatIfPresent } from '../support/files';
 import { LinkGuard } from '../support/link-guard';
@@ -16,7 +16,7 @@ import { setAccess } from './set-access';
 export function refuseIfChanged(changes: readonly PathChange[]): void {
   for (const { path, before, respelled } of changes) {
     if (respelled && !before) continue;
-    const stats = lstatIfPresent(path);
+    const stats = lstatIfPresent(before?.elsewhere ?? path);
     const isAsPlanned =
       !before || !stats
         ? !before && !stats
@@ -96,7 +96,7 @@ export function pathsToFlush(steps: readonly CommitStep[], areas: readonly strin
  * since `stagedUntil` gets none, and the next run reads it.
  */
 export function restamp(changes: readonly PathChange[], stagedUntil: number): void {
-  const byInode = new Map<number, IndexRecord>();
+  const byInode = new Map<number, PlannedRecord>();
   for (const { path, record } of changes) {
     if (!record || record.stamp === noStamp) continue;
     const stats = lstatIfPresent(path);

@@ -20,7 +20,9 @@ const mostPathsNamed = 3;
 
 /** The file whose owner and attributes a staged one takes: the one that it replaces, or the one that it brings back. */
 function modelOf({ path, change: { before, after } }: Staged): string | undefined {
-  return before?.type === 'file' && after?.type === 'file' ? path : after?.former?.file;
+  if (before?.type === 'file' && after?.type === 'file') return path;
+  const file = after?.former?.file;
+  return file !== undefined && after?.type === 'directory' ? inside(file) : file;
 }
 
 /** What the staged paths are to be like. It is read while they are written. */

@@ -82,7 +82,7 @@ function stepInPlace({ path, before, after }: PathChange): CommitStep | undefine
       ? { before: partsOf(before.owner, after.owner), after: after.owner }
       : undefined;
   if (after.type === 'file') return { op: 'chmod', path, before: before.mode, after: after.mode, owners };
-  return owners && { op: 'chown', path, owners };
+  return owners && { op: 'chown', path: before.elsewhere ?? path, owners };
 }
 
 /** Turns a plan into few renames: a new directory is staged whole and an obsolete one is moved away whole. */

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import type { PathChange } from '../plan/plan';
-import type { RecordUpdates } from '../state/index-file';
+import { parseSkippedLines, type RecordUpdates } from '../state/index-file';
 import type { Index } from '../state/records';
 import { errorCode } from '../support/error';
 import { copyTree, lstatIfPresent, type RawPath, rawChildOf, removeTree, unlessMissing } from '../support/files';
@@ -90,7 +90,9 @@ export class TreeBuilder {
   }
 
   /** A new name moves a file's ctime. Those that their records vouched for, and that are still the same, get new stamps. */
-  restamp({ records }: Index, updates: RecordUpdates): void {
+  restamp(index: Index, updates: RecordUpdates): void {
+    const { records, skippedLines } = index;
+    for (const task of [...(skippedLines?.keys() ?? [])]) parseSkippedLines(index, task);
     for (const children of this.carried.values()) {
       for (const { place, stats: before } of children.values()) {
         const record = updates.has(place.path) ? updates.get(place.path) : records.get(place.path);

@@ -1,6 +1,6 @@
 import { chmodSync, lstatSync, mkdirSync, symlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { sameEntry } from '../state/records';
+import { contentOf, sameEntry } from '../state/records';
 import { StowlineError } from '../support/error';
 import { statIfPresent } from '../support/files';
 import { setGroupId } from '../support/modes';
@@ -37,7 +37,7 @@ function makeLink(item: Staged, target: string, all: readonly Staged[]): void {
 
 function complete({ path, step, change: { after, record } }: Staged, hash: string, stamp: number): void {
   const written = after as Desired;
-  if (written.content !== '' && written.content !== hash) {
+  if (written.content !== undefined && written.content !== hash) {
     const { source } = written;
     const from = source && ('file' in source ? source.file : 'archive' in source && source.archive.file);
     throw new StowlineError({
@@ -51,7 +51,7 @@ function complete({ path, step, change: { after, record } }: Staged, hash: strin
   written.source = undefined;
   if (step) step.content = hash;
   if (!record) return;
-  if (record.content === '') record.content = hash;
+  record.content ??= hash;
   if (sameEntry(written, record)) record.stamp = stamp;
 }
 
@@ -63,9 +63,9 @@ export async function stage(all: readonly Staged[], context: BulkContext): Promi
   let next = 0;
   const makeUpTo = (file: Staged | undefined): void => {
     for (let item = all[next++]; item && item !== file; item = all[next++]) {
-      const { type, mode, content } = item.change.after as Desired;
-      if (type === 'directory') makeDirectory(stagedPathOf(item), mode);
-      else makeLink(item, content, all);
+      const written = item.change.after as Desired;
+      if (written.type === 'directory') makeDirectory(stagedPathOf(item), written.mode);
+      else makeLink(item, contentOf(written), all);
     }
   };
   await transferAll(

@@ -48,7 +48,7 @@ export interface Transaction extends BulkContext {
 /** For a file that stays as it is, but for its mode or owner: what its release ships. */
 function shippedAt({ left }: Plan, path: string): string | undefined {
   const desired = left.get(path)?.desired;
-  return (desired?.indexAs ?? desired)?.content || undefined;
+  return (desired?.indexAs ?? desired)?.content;
 }
 
 function* displacedPaths({ plan, index }: Transaction): Generator<DisplacedPath> {

@@ -130,7 +130,7 @@ export async function decide(conflict: Conflict, context: DecisionContext): Prom
     const { desired } = conflict;
     if (!desired?.source) return { action: 'keep' };
     // The index holds the hash of what was shipped, and staging will see only the handler's bytes.
-    desired.content ||= sha256(readSource(desired.source));
+    desired.content ??= sha256(readSource(desired.source));
     return { action: 'write', bytes: decision.write };
   } catch (error) {
     return { action: 'refuse', problem: problemsOf(error)[0] as Problem };

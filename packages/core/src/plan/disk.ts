@@ -17,16 +17,19 @@ export interface Actual extends Entry<EntryType | 'other'> {
   readonly isRecent?: boolean;
   /** For an atomic directory: where its link leads. */
   readonly tree?: string;
+  /** For a directory that was looked at through the operator's link: where it is. */
+  readonly elsewhere?: string;
 }
 
 /** The planner's whole view of the target. It only reads, and gives the same answer each time. */
 export interface Disk {
-  /** The last segment is not followed if it is a link. A file's `content` may still be empty: see `hashed`. */
+  /** The last segment is not followed if it is a link. A file's `content` may still be missing: see `hashed`. */
   at(path: string): Actual | undefined;
   /** Like `at`, with a file's hash filled in. */
   hashed(path: string): Actual | undefined;
   namesIn(directory: string): readonly string[];
-  leadsToDirectory(link: string): boolean;
+  /** The directory that a link leads to, if it does. */
+  directoryBehind(link: string): Actual | undefined;
   /** The link on the way into a directory that root must not follow. Nothing is seen beyond it. */
   plantedOn(directory: string): string | undefined;
   isMountPoint(path: string): boolean;
@@ -67,7 +70,7 @@ export class RealDisk implements Disk {
 
   hashed(path: string): Actual | undefined {
     const actual = this.at(path);
-    if (actual?.type === 'file' && actual.content === '') actual.content = pumpFile(path);
+    if (actual?.type === 'file' && actual.content === undefined) actual.content = pumpFile(path);
     return actual;
   }
 
@@ -77,8 +80,11 @@ export class RealDisk implements Disk {
     return names;
   }
 
-  leadsToDirectory(link: string): boolean {
-    return !this.plantedOn(link) && (statIfPresent(link)?.isDirectory() ?? false);
+  directoryBehind(link: string): Actual | undefined {
+    if (this.plantedOn(link) || !statIfPresent(link)?.isDirectory()) return undefined;
+    const elsewhere = realPathOf(link);
+    const actual = look(elsewhere);
+    return actual && { ...actual, elsewhere };
   }
 
   plantedOn(directory: string): string | undefined {
@@ -104,7 +110,7 @@ function look(path: string): Actual | undefined {
   const [mode, owner] = [stats.mode & 0o7777, ownerOf(stats)];
   if (stats.isDirectory()) return { type: 'directory', content: '', mode, owner, stamp: noStamp };
   const facts = { owner, stamp: stampOf(stats), size: stats.size, isRecent: settledStampOf(stats) === noStamp };
-  if (!stats.isSymbolicLink()) return { type: stats.isFile() ? 'file' : 'other', content: '', mode, ...facts };
+  if (!stats.isSymbolicLink()) return { type: stats.isFile() ? 'file' : 'other', content: undefined, mode, ...facts };
   const content = toSlashPath(readlinkSync(path));
   const tree = treeBehind(path, content);
   const behind = tree && look(tree);

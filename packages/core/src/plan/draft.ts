@@ -1,5 +1,5 @@
 import type { RecordUpdates } from '../state/index-file';
-import { type Entry, Flag, type IndexRecord, sameEntry } from '../state/records';
+import { type Entry, Flag, type IndexRecord, type PlannedRecord, sameEntry } from '../state/records';
 import type { Problem } from '../support/error';
 import { describeOwner, sameOwner } from '../support/owners';
 import { childOf, parentOf } from '../support/paths';
@@ -19,7 +19,7 @@ export function sameMeaning(a: Meaning | undefined, b: Meaning | undefined): boo
   );
 }
 
-function recordOf(desired: Desired, flags: number): IndexRecord | undefined {
+function recordOf(desired: Desired, flags: number): PlannedRecord | undefined {
   const { type, content, mode, owner, origin, indexAs } = desired;
   if (indexAs !== undefined) return indexAs ? { ...indexAs, stamp: noStamp } : undefined;
   return {

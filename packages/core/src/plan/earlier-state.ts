@@ -179,7 +179,7 @@ class Reconstruction implements EarlierState {
     const actual = entry.type === 'file' ? disk.hashed(path) : undefined;
     const needsBytes = entry.type === 'file' && !(actual && sameContent(actual, entry));
     const search = (): ContentSource | undefined =>
-      entry.content ? copies.sourceOf(entry.content) : copies.unhashedAt(path);
+      entry.content === undefined ? copies.unhashedAt(path) : copies.sourceOf(entry.content);
     const source = needsBytes ? search() : undefined;
     if (needsBytes && !source) return false;
     this.desire(path, record, entry, source);
@@ -218,7 +218,9 @@ export async function earlierState(request: EarlierStateRequest): Promise<Earlie
       if (isReadoption && !row.action) continue;
       if (rows) rows.push(row);
       else rowsByPath.set(row.path, [row]);
-      if (row.action && row.was && !files.get(row.path)) files.set(row.path, fileOf(row.path));
+      const first = rows?.[0] ?? row;
+      if (row.action && row.was && row.was.type === (first.record ?? first.was)?.type && !files.get(row.path))
+        files.set(row.path, fileOf(row.path));
       if (!rows && isRepair) mended.add(row.path);
     }
   }

@@ -53,7 +53,7 @@ class World {
         at,
         hashed: at,
         namesIn: (directory) => this.childrenOf(directory).map((path) => basename(path)),
-        leadsToDirectory: () => false,
+        directoryBehind: () => undefined,
         plantedOn: () => undefined,
         isMountPoint: () => false,
         identityOf: (path) => path,

@@ -14,7 +14,7 @@ interface Unhashed {
 
 /** A source that is unchanged since its file was written has the hash that the index holds. */
 function hashFromOrigin(desired: Desired, record: IndexRecord | undefined): void {
-  if (desired.content !== '' || desired.origin === noStamp) return;
+  if (desired.content !== undefined || desired.origin === noStamp) return;
   if (record?.origin === desired.origin) desired.content = record.content;
 }
 
@@ -40,7 +40,7 @@ export async function observe(
   const unhashed: Unhashed[] = [];
   const hashFile = (path: string): void => {
     const entry = disk.at(path);
-    if (entry?.type === 'file' && entry.content === '')
+    if (entry?.type === 'file' && entry.content === undefined)
       unhashed.push({ path, entry, source: { file: path, size: entry.size ?? 0 } });
   };
   for (const path of suspects) hashFile(path);
@@ -58,8 +58,8 @@ export async function observe(
     // So many files to write that the workers should boot while the plan is made.
     if (!actual && ++absent === mostFilesWithoutWorkers * 2) context.pool.warmUp();
     if (actual?.type !== 'file') continue;
-    if (actual.content === '' && !record) hashFile(path);
-    if (source && desired.content === '') unhashed.push({ path, source, entry: desired });
+    if (actual.content === undefined && !record) hashFile(path);
+    if (source && desired.content === undefined) unhashed.push({ path, source, entry: desired });
   }
   await transferAll(
     {

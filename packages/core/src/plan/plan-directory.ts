@@ -137,9 +137,14 @@ export async function planDirectory(
     });
     return 'blocked';
   }
-  if (isForeignLink && draft.input.disk.leadsToDirectory(desired.path)) {
+  const behind = isForeignLink ? draft.input.disk.directoryBehind(desired.path) : undefined;
+  if (behind) {
     // The operator has put this part on another disk: the link is theirs, and is written through.
-    if (record) draft.records.set(desired.path, undefined);
+    const owned = { ...desired, mode: behind.mode, flags: 0 };
+    if (!desired.owner || !desired.hasChosenOwner) {
+      if (record) draft.records.set(desired.path, undefined);
+    } else if (hasOwner(behind.owner, desired.owner)) draft.accept(owned, behind, record?.flags ? undefined : record);
+    else draft.changeMode(owned, behind, 0);
     return 'exists';
   }
   return planSwap(draft, desired, actual, record);

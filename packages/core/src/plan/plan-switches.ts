@@ -20,10 +20,14 @@ function leavePlain(draft: Draft, path: string, actual: Actual): void {
 
 /** What is written through a link lands outside the tree, and so would go live by itself. */
 function refuseLinksBeneath(draft: Draft, directory: string, changes: readonly PathChange[]): void {
-  const planned = new Set(changes.map(({ path }) => path));
+  const planned = new Set(changes.flatMap(({ path, modeOnly }) => (modeOnly ? [] : path)));
   const seen = new Set([directory]);
-  for (const { path } of changes) {
-    for (let above = parentOf(path); path !== directory && !seen.has(above); above = parentOf(above)) {
+  for (const { path, before } of changes) {
+    for (
+      let above = before?.elsewhere ? path : parentOf(path);
+      path !== directory && !seen.has(above);
+      above = parentOf(above)
+    ) {
       seen.add(above);
       if (planned.has(above) || draft.input.disk.at(above)?.type !== 'link') continue;
       const hint = 'Make the link a directory, or deploy what is beneath it from outside the atomic directory.';

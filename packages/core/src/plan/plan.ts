@@ -2,7 +2,7 @@ import type { Modification } from '../api/modification';
 import type { Notice } from '../api/results';
 import type { Change } from '../api/tasks';
 import type { RecordUpdates } from '../state/index-file';
-import type { Index, IndexRecord } from '../state/records';
+import type { Index, IndexRecord, PlannedRecord } from '../state/records';
 import type { Problem } from '../support/error';
 import type { Desired } from '../tasks/desired-tree';
 import type { Actual, Disk } from './disk';
@@ -13,7 +13,7 @@ export interface PathChange extends Change {
   readonly before: Actual | undefined;
   readonly after: Desired | undefined;
   /** The record that staging completes with the hash and the stamp. */
-  readonly record?: IndexRecord;
+  readonly record?: PlannedRecord;
   /** The content stays: only the mode, the owner, or whether a directory is atomic changes. */
   readonly modeOnly?: boolean;
   /** What it displaces exists nowhere else: a local edit or an unknown file. */

@@ -60,7 +60,8 @@ export function stateOf(
   if (actual === record) return 'ok';
   if (!actual) return 'missing';
   if (record.flags & Flag.atomic && !actual.tree) return 'type-changed';
-  if (record.type === 'directory' && actual.type === 'link' && disk.leadsToDirectory(path)) return 'ok';
+  const behind = record.type === 'directory' && actual.type === 'link' ? disk.directoryBehind(path) : undefined;
+  if (behind) return hasOwner(behind.owner, record.owner) ? 'ok' : 'modified';
   if (actual.type !== record.type) return 'type-changed';
   const isForeignTarget =
     !(record.flags & Flag.created) && (path === header?.localDirectory || path === header?.shareDirectory);

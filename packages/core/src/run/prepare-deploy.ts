@@ -61,8 +61,8 @@ function holdBackVolatile(
   tree: DesiredTree,
   index: Index,
   isUntouched: (path: string) => boolean,
-): Map<Desired, string> {
-  const heldBack = new Map<Desired, string>();
+): Map<Desired, Desired['content']> {
+  const heldBack = new Map<Desired, Desired['content']>();
   for (const desired of tree.entries.values()) {
     const { refreshKey } = desired.claimant;
     if (refreshKey === undefined || desired.type !== 'file') continue;

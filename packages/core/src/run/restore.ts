@@ -1,5 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
+import type { Pair } from '../apply/copy-likeness';
 import { keepIndexedDirectories } from '../plan/earlier-state';
 import { checkedSource } from '../plan/kept-copies';
 import { readDisplaced } from '../state/displaced';
@@ -49,9 +50,9 @@ export function chooseSaved(saved: readonly SavedFile[], path: string, id: numbe
 }
 
 function sourceOf({ path, file, was }: SavedFile): ContentSource | undefined {
-  const source = was.type === 'file' ? checkedSource(file, was.content) : undefined;
+  const source = was.type === 'file' && was.content !== undefined ? checkedSource(file, was.content) : undefined;
   // An unknown file was moved away unread, so there is no hash to hold it to.
-  const size = was.content ? undefined : lstatIfPresent(file)?.size;
+  const size = was.content === undefined ? lstatIfPresent(file)?.size : undefined;
   if (source || was.type !== 'file') return source;
   if (size !== undefined) return { file, size };
   throw new StowlineError({
@@ -62,15 +63,19 @@ function sourceOf({ path, file, was }: SavedFile): ContentSource | undefined {
 }
 
 /** Copies saved files to a place outside the deployment's care, where nothing is in the way. */
-export function copySaved(files: readonly SavedFile[], path: string, to: string): void {
+export async function copySaved(files: readonly SavedFile[], path: string, to: string): Promise<void> {
   if (lstatIfPresent(to))
     throw new StowlineError({ code: 'FILE_EXISTS', message: `${to} exists.`, hint: 'Give --to a path that does not.' });
   for (const saved of files) sourceOf(saved);
+  const pairs: Pair[] = [];
   for (const saved of files) {
     const destination = to + saved.path.slice(path.length);
     mkdirSync(dirname(destination), { recursive: true });
     copyTree(saved.file, destination);
+    pairs.push([saved.file, destination]);
   }
+  const { copyLikeness } = await import('../apply/copy-likeness');
+  await copyLikeness(pairs);
 }
 
 /** Puts saved files back as the local changes that they were: the index goes on saying what was shipped. */

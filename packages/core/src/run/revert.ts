@@ -1,6 +1,7 @@
 import type { Plan } from '../plan/plan';
 import { readHistory } from '../state/history';
 import { chainOf } from '../state/history-chain';
+import { contentOf } from '../state/records';
 import type { Problem } from '../support/error';
 import { printablePath } from '../support/paths';
 import { problemsOf } from '../support/problems-of';
@@ -22,7 +23,8 @@ export interface FailedRun {
 function addBackups({ index }: OpenState, { changes }: Plan): string[] {
   return changes.flatMap(({ path, task, isBackup, after }) => {
     if (!isBackup || !after) return [];
-    const { type, content, mode } = after;
+    const { type, mode } = after;
+    const content = contentOf(after);
     index.records.set(path, { type, content, mode, task, stamp: noStamp, origin: noStamp, flags: 0 });
     return [path];
   });

@@ -60,7 +60,7 @@ export function encodeDisplaced(head: DisplacedHead, paths: Iterable<DisplacedPa
       if (was && was !== record)
         line.found[line.touched.length] = {
           type: was.type,
-          content: was.content,
+          content: was.content ?? '',
           mode: was.mode,
           owner: was.owner,
           saved,
@@ -98,14 +98,17 @@ export function readDisplaced(entryDirectory: string, installationDirectory: str
       const path = relocate ? relocate(stored) : stored;
       const action = actionsByLetter[line.actions[row] as string];
       const record = records.get(path);
-      const was = action === 'update' || action === 'remove' ? (line.found[row] ?? record) : line.found[row];
+      const found = line.found[row];
+      // The format has an empty hash for a file that was moved away unread.
+      if (found?.content === '' && found.type === 'file') found.content = undefined;
+      const was = action === 'update' || action === 'remove' ? (found ?? record) : found;
       paths.push({
         path,
         action,
         record,
         was,
-        saved: line.found[row]?.saved ?? false,
-        shipped: line.found[row]?.shipped,
+        saved: found?.saved ?? false,
+        shipped: found?.shipped,
       });
     });
   }

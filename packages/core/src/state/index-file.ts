@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { addColumns, bulkTaskOf, type RecordColumns, toColumns } from './record-columns';
-import type { Index, IndexHeader, IndexRecord } from './records';
+import type { Index, IndexHeader, IndexRecord, PlannedRecord } from './records';
 import { anchorOf, relocateAll, relocationOf } from './relocate';
 import { encodeState, firstRecordOf, readStateLines, type StateFormat } from './state-file';
 import { lineBytes, lineCount, parseLine } from './state-lines';
@@ -83,7 +83,7 @@ export function readIndex(location: StateLocation): Index {
 }
 
 /** Changes to the index: `undefined` drops a path. */
-export type RecordUpdates = Map<string, IndexRecord | undefined>;
+export type RecordUpdates = Map<string, PlannedRecord | undefined>;
 
 /** The tasks whose lines cannot be copied from the stored index. */
 function tasksToRewrite({ records }: Index, updates: RecordUpdates): Set<string | undefined> {
@@ -97,7 +97,7 @@ function tasksToRewrite({ records }: Index, updates: RecordUpdates): Set<string 
 export function encodeIndex(header: IndexHeader, index: Index, updates: RecordUpdates): Iterable<Uint8Array> {
   const { records, stored, parsedLines } = index;
   const rewritten = parsedLines && tasksToRewrite(index, updates);
-  function* updatedRecords(): Generator<readonly [string, IndexRecord]> {
+  function* updatedRecords(): Generator<readonly [string, PlannedRecord]> {
     for (const [path, old] of rewritten?.size === 0 ? [] : records) {
       if (rewritten && !rewritten.has(old.task)) continue;
       const record = updates.has(path) ? updates.get(path) : old;

@@ -1,6 +1,6 @@
 import { decodeOwner, encodeOwner, type Owner } from '../support/owners';
 import { noStamp } from '../support/stamp';
-import type { EntryType, IndexRecord } from './records';
+import type { EntryType, IndexRecord, PlannedRecord } from './records';
 import type { Relocate } from './relocate';
 
 /** Records of one task, stored by column: that is a third of the size of objects, and parses twice as fast. */
@@ -40,7 +40,7 @@ function newLine(task: string, bulk: true | undefined): RecordColumns {
   return { task, bulk, types: '', paths: [], contents: [], modes: [], stamps: [], origins: [], flags: [] };
 }
 
-export function* toColumns(records: Iterable<readonly [string, IndexRecord]>): Generator<RecordColumns> {
+export function* toColumns(records: Iterable<readonly [string, PlannedRecord]>): Generator<RecordColumns> {
   let open: RecordColumns[] = [];
   let rows = 0;
   const filled = (): RecordColumns[] => open.filter(({ paths }) => paths.length > 0);
@@ -54,6 +54,7 @@ export function* toColumns(records: Iterable<readonly [string, IndexRecord]>): G
     rows++;
     line.types += record.type[0];
     line.paths.push(path);
+    if (record.content === undefined) throw new Error(`${path} is to be indexed, but has not been read.`);
     line.contents.push(record.content);
     line.modes.push(record.mode);
     line.stamps.push(record.stamp);

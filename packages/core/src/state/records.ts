@@ -10,15 +10,15 @@ export type EntryType = 'file' | 'directory' | 'link';
 /** What is, was or should be at a path. Desired, indexed and actual state share this shape. */
 export interface Entry<Type = EntryType> {
   type: Type;
-  /** A file's SHA-256, or a link's target. Empty for a directory, and for a file that has not been read. */
-  content: string;
+  /** A file's SHA-256, or a link's target. Empty for a directory. `undefined` for a file that has not been read yet. */
+  content: string | undefined;
   mode: number;
   /** Of what is there, all of it. Of what should be or was written, only what a script declared. */
   owner?: Owner;
 }
 
-/** What we last wrote at a path. */
-export interface IndexRecord extends Entry {
+/** What the index is to say about a path. A new file's hash comes when it is staged. */
+export interface PlannedRecord extends Entry {
   task: string;
   /** Vouches that the path still holds this. */
   stamp: number;
@@ -26,6 +26,11 @@ export interface IndexRecord extends Entry {
   origin: number;
   /** A sum of `Flag`s. */
   flags: number;
+}
+
+/** What we last wrote at a path. */
+export interface IndexRecord extends PlannedRecord {
+  content: string;
 }
 
 export const Flag = {
@@ -42,6 +47,12 @@ export const Flag = {
   narrowed: 32,
 } as const;
 
+/** For an entry whose content is known by now: a link, or a file that has been read. */
+export function contentOf({ content }: Pick<Entry, 'content'>): string {
+  if (content === undefined) throw new Error('The hash of a file is asked for before it has been read.');
+  return content;
+}
+
 export function sameMode(actual: Entry<string>, wanted: Entry): boolean {
   if (wanted.type === 'link') return true;
   // All that Windows keeps of a mode is whether a file is read-only.
@@ -51,11 +62,7 @@ export function sameMode(actual: Entry<string>, wanted: Entry): boolean {
 }
 
 export function sameContent(actual: Entry<string>, wanted: Entry): boolean {
-  return (
-    actual.type === wanted.type &&
-    actual.content === wanted.content &&
-    (wanted.content !== '' || wanted.type !== 'file')
-  );
+  return actual.type === wanted.type && actual.content === wanted.content && wanted.content !== undefined;
 }
 
 export function sameAccess(actual: Entry<string>, wanted: Entry): boolean {

@@ -55,7 +55,7 @@ export function newDesired(
 ): Desired {
   return {
     type,
-    content: '',
+    content: type === 'directory' ? '' : undefined,
     mode,
     path,
     parent,
