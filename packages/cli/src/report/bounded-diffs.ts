@@ -46,7 +46,13 @@ function conflictsOf({ changes, notices }: RunResult): [Notice, PathChange][] {
     const notice = conflicts.get(beside.path);
     const live = notice && lstatIfPresent(notice.path);
     if (!notice || !live?.isFile() || !('before' in beside)) return [];
-    const before = { type: 'file', content: '', mode: live.mode & 0o7777, size: live.size, stamp: noStamp } as const;
+    const before = {
+      type: 'file',
+      content: undefined,
+      mode: live.mode & 0o7777,
+      size: live.size,
+      stamp: noStamp,
+    } as const;
     return [[notice, { ...beside, path: notice.path, before }]];
   });
 }

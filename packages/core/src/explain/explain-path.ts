@@ -73,7 +73,7 @@ function differs({ type, content, source, mode, owner, claimant }: Desired, reco
   // Whether a directory's mode is ours to set is the planner's to say, and a `refreshKey` file always differs.
   if (type === 'directory' || claimant.refreshKey !== undefined) return false;
   if (mode !== record.mode || !sameOwner(owner, record.owner)) return true;
-  return (content === '' && source ? sha256(readSource(source)) : content) !== record.content;
+  return (content ?? (source && sha256(readSource(source)))) !== record.content;
 }
 
 function whyUndesired(task: string, { scripts }: Inquiry): Explanation['pending'] {

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { structuredPatch } from 'diff';
 import { decodeText, isBinary } from '../formats/text';
 import type { Entry, Index } from '../state/records';
+import { contentOf } from '../state/records';
 import { formatMode } from '../support/modes';
 import { describeOwner, hasOwner, partsOf } from '../support/owners';
 import { printablePath } from '../support/paths';
@@ -64,8 +65,8 @@ export function diffHead(path: string, before: Entry<string> | undefined, after:
   const [from, to] = [partsOf(before?.owner, after?.owner), before?.owner && partsOf(after?.owner, before.owner)];
   if (from && to && !hasOwner(from, to)) lines.push(`owner ${describeOwner(from)} -> ${describeOwner(to)}`);
   if (!before && after?.owner) lines.push(`owner ${describeOwner(after.owner)}`);
-  if (before?.type === 'link') lines.push(`-link to ${printablePath(before.content)}`);
-  if (after?.type === 'link') lines.push(`+link to ${printablePath(after.content)}`);
+  if (before?.type === 'link') lines.push(`-link to ${printablePath(contentOf(before))}`);
+  if (after?.type === 'link') lines.push(`+link to ${printablePath(contentOf(after))}`);
   return lines;
 }
 

@@ -1,5 +1,5 @@
 // On a disk that ignores case, `readme` in the index and `README` in the release are one file, which is renamed.
-import type { IndexRecord } from '../state/records';
+import type { IndexRecord, PlannedRecord } from '../state/records';
 import { conflictSuffix } from '../state/side-files';
 import { folded, isOneFile } from '../support/letter-case';
 import { noStamp } from '../support/stamp';
@@ -30,7 +30,7 @@ function changesAt(
   path: string,
   old: string,
   input: PlanInput,
-  record: IndexRecord | undefined,
+  record: PlannedRecord | undefined,
   change: PathChange | undefined,
 ): PathChange[] {
   const before = input.disk.hashed(path);

@@ -1,7 +1,7 @@
 import type { Actual } from '../plan/disk';
 import { sameMeaning } from '../plan/draft';
 import type { PlannedDeployment } from '../run/overseer';
-import { type Entry, Flag } from '../state/records';
+import { contentOf, type Entry, Flag } from '../state/records';
 import { formatMode } from '../support/modes';
 import { describeOwner } from '../support/owners';
 import type { Desired } from '../tasks/desired-tree';
@@ -15,10 +15,12 @@ import type { Digest, SavedEntry, SavedPath } from './saved-plan';
 async function hashAll({ session, plan }: PlannedDeployment): Promise<void> {
   const items: { path: string; source: ContentSource; entry: Entry<string> }[] = [];
   for (const { path, before, after } of plan.changes) {
-    if (after?.source && after.content === '') items.push({ path, source: after.source, entry: after });
-    if (before?.type === 'file' && before.content === '')
+    if (after?.source && after.content === undefined) items.push({ path, source: after.source, entry: after });
+    if (before?.type === 'file' && before.content === undefined)
       items.push({ path, source: { file: path, size: before.size ?? 0 }, entry: before });
   }
+  for (const [path, { desired }] of plan.left)
+    if (desired.source && desired.content === undefined) items.push({ path, source: desired.source, entry: desired });
   const done = ({ entry }: (typeof items)[number], hash: string): void => {
     entry.content = hash;
   };
@@ -35,8 +37,9 @@ export async function describePaths(
   const { plan, run } = deployment;
   const { index } = run.state;
   const outcomes = new Map(plan.notices.map(({ path, outcome }) => [path, outcome]));
-  const entryOf = ({ type, mode, content }: Entry<string>, digest: () => Digest): SavedEntry => {
-    if (type === 'link') return { type, target: places.inText(content) };
+  const entryOf = (entry: Entry<string>, digest: () => Digest): SavedEntry => {
+    const { type, mode } = entry;
+    if (type === 'link') return { type, target: places.inText(contentOf(entry)) };
     return { type, mode: formatMode(mode), ...(type === 'file' && digest()) };
   };
   const paths = new Map<string, SavedPath>();

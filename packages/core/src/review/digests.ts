@@ -1,6 +1,6 @@
 import { isBinary } from '../formats/text';
 import type { Actual } from '../plan/disk';
-import { Flag, type Index } from '../state/records';
+import { contentOf, Flag, type Index } from '../state/records';
 import { sha256 } from '../support/hash';
 import { layerSecrets } from '../support/secret-layers';
 import { linesHoldingSecrets, type SecretLines } from '../support/secret-lines';
@@ -65,13 +65,11 @@ export class Digests {
   }
 
   /** `isMerged`: it holds the operator's lines too. */
-  ofDesired(
-    subject: string,
-    { content, source, flags, secretLines, claimant, origin }: Desired,
-    isMerged: boolean,
-  ): Digest {
+  ofDesired(subject: string, desired: Desired, isMerged: boolean): Digest {
+    const { source, flags, secretLines, claimant, origin } = desired;
     // Such a file is made anew by each run, and only its key says when it is another.
     if (claimant.refreshKey !== undefined) return this.ofText(subject, `refresh ${origin}`);
+    const content = contentOf(desired);
     const isSecret = flags & Flag.secret || secretLines;
     if (!source || (!isSecret && !('bytes' in source)))
       return isSecret ? this.ofSecret(subject, content) : { sha256: content };
@@ -81,7 +79,8 @@ export class Digests {
 
   /** `desired` tells whether the release keeps secrets at this path. */
   ofActual(subject: string, path: string, actual: Actual, index: Index, desired: Desired | undefined): Digest {
-    const { content, size = 0, mode } = actual;
+    const { size = 0, mode } = actual;
+    const content = contentOf(actual);
     const record = index.records.get(path);
     const recorded = index.header?.secretLines?.[record?.content ?? ''];
     const wasSecret = recorded || (record?.flags ?? 0) & Flag.secret;

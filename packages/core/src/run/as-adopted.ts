@@ -20,7 +20,12 @@ export function asAdopted(
   const copies = new Set(adoption.bases);
   const firstRows = new Map(undone.toReversed().flatMap(({ paths }) => paths.map((row) => [row.path, row] as const)));
   const paths = found.paths.flatMap(({ path, was }): DisplacedPath[] => {
-    if (!was || (was.type === 'file' && !copies.has(was.content)) || handlers.decisionsAt(path).includes('keep'))
+    if (
+      !was ||
+      was.content === undefined ||
+      (was.type === 'file' && !copies.has(was.content)) ||
+      handlers.decisionsAt(path).includes('keep')
+    )
       return [];
     const record = firstRows.has(path) ? firstRows.get(path)?.record : index.records.get(path);
     return [{ path, action: 'update', record, was, saved: false }];

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { isBinary } from '../formats/text';
 import type { Plan } from '../plan/plan';
 import type { StateLocation } from '../state/index-file';
-import { Flag, type Index, type IndexHeader, type IndexRecord } from '../state/records';
+import { contentOf, Flag, type Index, type IndexHeader, type IndexRecord } from '../state/records';
 import { readShippedCopies, type ShippedCopy, writeShippedCopies } from '../state/shipped-copies';
 import { asideDirectory } from '../state/side-files';
 import { sha256 } from '../support/hash';
@@ -47,7 +47,7 @@ function newCopies({ records }: Plan, index: Index, header: IndexHeader): Shippe
       continue;
     const rank = rankByName(path);
     const list = rank === undefined ? undefined : ranks[record.origin === noStamp ? 0 : rank];
-    if (list && list.length < perRun.files) list.push([path, record]);
+    if (list && list.length < perRun.files) list.push([path, { ...record, content: contentOf(record) }]);
   }
   const candidates = ranks.flatMap((list, rank) => list.map(([path, record]) => ({ path, record, rank })));
   const copies: ShippedCopy[] = [];

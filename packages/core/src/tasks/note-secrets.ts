@@ -1,4 +1,4 @@
-import { Flag, type Index, type IndexHeader } from '../state/records';
+import { contentOf, Flag, type Index, type IndexHeader } from '../state/records';
 import { distinctLines, secretLinesOf } from '../support/secret-lines';
 import type { Desired, DesiredTree } from './desired-tree';
 
@@ -14,7 +14,7 @@ export function noteSecrets(
   const lines = secretLinesOf(content, wasSecret ? undefined : shipped, marks);
   if (!lines) return;
   file.flags |= Flag.secret;
-  file.secretLines = lines === 'unknown' ? undefined : { content: file.content, lines };
+  file.secretLines = lines === 'unknown' ? undefined : { content: contentOf(file), lines };
 }
 
 function isIndexed(hash: string, { stored }: Index): boolean {
