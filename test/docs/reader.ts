@@ -34,7 +34,7 @@ export class Reader {
       encoding: 'utf8',
     });
     if (status !== 0) throw new Error(`${command} exited with ${status}:\n${stdout}`);
-    return `$ ${command}\n${stdout.replaceAll(this.folder, shownFolder)}`;
+    return `$ ${command}\n${stdout.replaceAll(`Z:${this.folder}`, this.folder).replaceAll(this.folder, shownFolder)}`;
   }
 
   /** Writes the file that the example names, or else adds it to the block of the config from `deploy init`. */

@@ -5,6 +5,7 @@ import { LinkGuard } from '../support/link-guard';
 import { isMountedFile, isMountPoint, mountWithin } from '../support/mounts';
 import { ownerOf } from '../support/owners';
 import { parentOf, toSlashPath } from '../support/paths';
+import { modeOnDisk } from '../support/portable-modes';
 import { noStamp, settledStampOf, stampOf } from '../support/stamp';
 import { parseTreeName, treeBehind } from '../support/trees';
 import { pumpFile } from '../workers/transfer-job';
@@ -55,7 +56,8 @@ export class RealDisk implements Disk {
   at(path: string): Actual | undefined {
     const record = this.records.get(path);
     if (record && !this.suspects.has(path) && !(record.flags & Flag.atomic)) return record;
-    if (!this.seen.has(path)) this.seen.set(path, this.plantedOn(parentOf(path)) ? undefined : look(path));
+    if (!this.seen.has(path))
+      this.seen.set(path, this.plantedOn(parentOf(path)) ? undefined : look(path, record?.mode));
     return this.seen.get(path);
   }
 
@@ -104,10 +106,10 @@ export class RealDisk implements Disk {
   }
 }
 
-function look(path: string): Actual | undefined {
+function look(path: string, recordedMode?: number): Actual | undefined {
   const stats = lstatIfPresent(path);
   if (!stats) return undefined;
-  const [mode, owner] = [stats.mode & 0o7777, ownerOf(stats)];
+  const [mode, owner] = [modeOnDisk(stats, recordedMode), ownerOf(stats)];
   if (stats.isDirectory()) return { type: 'directory', content: '', mode, owner, stamp: noStamp };
   const facts = { owner, stamp: stampOf(stats), size: stats.size, isRecent: settledStampOf(stats) === noStamp };
   if (!stats.isSymbolicLink()) return { type: stats.isFile() ? 'file' : 'other', content: undefined, mode, ...facts };

@@ -1,4 +1,4 @@
-// Windows has no modes. What is packed there gets those that a checkout on Linux has, less the execute bits.
+// Windows has no modes. Its files are given those that a checkout on Linux has, less the execute bits.
 import { closeSync, openSync, readSync, type Stats } from 'node:fs';
 import { defaultDirectoryMode, defaultFileMode } from './modes';
 import { isWindows, printablePath } from './paths';
@@ -9,6 +9,14 @@ const mostNamed = 20;
 export function portableModeOf(stats: Stats): number {
   if (!isWindows) return stats.mode & 0o777;
   return stats.isDirectory() ? defaultDirectoryMode : defaultFileMode;
+}
+
+/** Windows knows only whether a file is read-only. In all else the mode is taken to be as `recorded`. */
+export function modeOnDisk(stats: Stats, recorded: number | undefined): number {
+  if (!isWindows) return stats.mode & 0o7777;
+  const mode = recorded || portableModeOf(stats);
+  if (stats.isDirectory() || (mode & 0o200) === (stats.mode & 0o200)) return mode;
+  return stats.mode & 0o200 ? mode | 0o200 : mode & ~0o222;
 }
 
 function isProgram(file: string): boolean {
