@@ -56,7 +56,7 @@ test('every TypeScript example fits the built types', () => {
   for (const { page, line, code } of examples) {
     for (const [position, file] of code.split(/^(?=\/\/ \S+\.ts\b)/m).entries()) {
       // Padded, so that an error in a block's first file has the page's line number.
-      const name = `${page.replace('/', '-')}-${line}-${position}.ts`;
+      const name = `${page.replaceAll('/', '-')}-${line}-${position}.ts`;
       writeFileSync(join(folder, name), '\n'.repeat(line - 1) + completed(file));
     }
   }
