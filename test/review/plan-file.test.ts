@@ -3,6 +3,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { formatPlan, parsePlan } from '../../packages/core/src/review/plan-file';
+import { gradleShop } from '../groovy/support';
 import { assemblyOf, moduleOf } from '../report/shop';
 import { newKey, opensshAccepts } from '../signatures/keys';
 import { checkout, needs } from '../support/requirements';
@@ -73,6 +74,17 @@ test('a missing or newer plan is refused, and --out replaces nothing but a plan'
   expect([box.read('deploy.config.ts'), box.exists('out'), box.exists('.deploy')]).toEqual([small, false, false]);
 });
 
+test('a first plan from a Gradle checkout is applied from another, to an installation that is still to be made', async () => {
+  const [first, second] = [gradleShop(), gradleShop()];
+  const installation = ['--installation', first.path('new/server')];
+  await first.deploy('plan', '--out', second.path('plan.json'), ...installation);
+  const settings = second.read('settings.gradle');
+  second.write({ 'settings.gradle': `${settings}// later\n` });
+  expect(await staleness(second, ...installation)).toEqual(['The script settings.gradle has changed.']);
+  second.write({ 'settings.gradle': settings });
+  expect((await second.deploy('deploy', '--plan', 'plan.json', ...installation)).json.id).toBe(1);
+});
+
 test('selectors stay at the planned revisions, and a module that was published again is a difference', async () => {
   const box = sandbox({
     'deploy.config.ts': config("repositories: [ivy('./repo')], assembly: 'com.example:shop:latest.release'"),
@@ -86,6 +98,30 @@ test('selectors stay at the planned revisions, and a module that was published a
   box.write(moduleOf('web', '1.1', { 'web.txt': '1.1' }));
   expect((await box.deploy('deploy', '--plan', 'plan.json')).json.assembly).toMatchObject({ revision: '1.0' });
   expect(box.tree('out')).toEqual({ 'web.txt': '1.1' });
+});
+
+test("a classpath's snapshot stays at the planned build", async () => {
+  const build = (number: number): Record<string, string> => {
+    const [folder, version] = ['repo/com/example/app/1-SNAPSHOT', `1-20260101.000000-${number}`];
+    const id = '<groupId>com.example</groupId><artifactId>app</artifactId><version>1-SNAPSHOT</version>';
+    const snapshot = `<snapshot><timestamp>20260101.000000</timestamp><buildNumber>${number}</buildNumber></snapshot>`;
+    return {
+      [`${folder}/maven-metadata.xml`]: `<metadata>${id}<versioning>${snapshot}</versioning></metadata>`,
+      [`${folder}/app-${version}.pom`]: `<project><modelVersion>4.0.0</modelVersion>${id}</project>`,
+      [`${folder}/app-${version}.jar`]: `build ${number}`,
+    };
+  };
+  const lib = site(
+    "d.files.add('lib', { from: classpath('com.example:app:1-SNAPSHOT') });",
+    "repositories: [maven('./repo')],",
+  );
+  const box = sandbox({ 'deploy.config.ts': `import { classpath } from 'stowline';\n${lib}`, ...build(1) });
+  await box.deploy('plan', '--out', 'plan.json');
+  box.write(build(2));
+  await box.deploy('deploy', '--plan', 'plan.json');
+  expect(Object.values(box.tree('out'))).toEqual(['build 1']);
+  await box.deploy();
+  expect(Object.values(box.tree('out'))).toEqual(['build 2']);
 });
 
 test('an approved step may change the target, but not what is deployed', async () => {

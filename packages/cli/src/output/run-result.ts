@@ -101,7 +101,11 @@ function changeLines(
   });
 }
 
-function adoptedLines({ adopted = [], dryRun }: RunResult, isListed: boolean, verbose: boolean): string[] {
+function adoptedLines({ adopted = [], takeover, dryRun }: RunResult, isListed: boolean, verbose: boolean): string[] {
+  if (takeover && takeover.adopts + takeover.replaces === 0)
+    return [
+      `Of the files that are there already, this adopts 0, replaces 0 and leaves ${takeover.leaves}. See also 'deploy adopt'.`,
+    ];
   if (adopted.length === 0) return [];
   const paths = verbose || (isListed && adopted.length <= mostChangesListed[dryRun ? 'dryRun' : 'real']) ? adopted : [];
   return [

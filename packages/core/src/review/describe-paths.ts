@@ -4,6 +4,7 @@ import type { PlannedDeployment } from '../run/overseer';
 import { contentOf, type Entry, Flag } from '../state/records';
 import { formatMode } from '../support/modes';
 import { describeOwner } from '../support/owners';
+import { isWithin } from '../support/paths';
 import type { Desired } from '../tasks/desired-tree';
 import type { ContentSource } from '../workers/content-source';
 import { transferAll } from '../workers/transfer-all';
@@ -34,7 +35,7 @@ export async function describePaths(
   digests: Digests,
 ): Promise<Map<string, SavedPath>> {
   await hashAll(deployment);
-  const { plan, run } = deployment;
+  const { session, plan, run } = deployment;
   const { index } = run.state;
   const outcomes = new Map(plan.notices.map(({ path, outcome }) => [path, outcome]));
   const entryOf = (entry: Entry<string>, digest: () => Digest): SavedEntry => {
@@ -42,10 +43,14 @@ export async function describePaths(
     if (type === 'link') return { type, target: places.inText(contentOf(entry)) };
     return { type, mode: formatMode(mode), ...(type === 'file' && digest()) };
   };
+  const own = [session.site.stateDirectory, run.header?.localDirectory ?? '', run.header?.shareDirectory ?? ''];
+  // Taking the lock makes such a folder too, and so may a neighbour.
+  const isAboveInstallation = (path: string): boolean =>
+    !own.includes(path) && own.some((folder) => isWithin(path, folder));
   const paths = new Map<string, SavedPath>();
   const add = (path: string, action: SavedPath['action'], task?: string, actual?: Actual, desired?: Desired): void => {
     const name = places.nameOf(path);
-    if (paths.has(name)) return;
+    if (paths.has(name) || (action === 'create' && isAboveInstallation(path))) return;
     const outcome = outcomes.get(path);
     const before = actual && entryOf(actual, () => digests.ofActual(name, path, actual, index, desired));
     const after: SavedEntry | undefined = desired && {

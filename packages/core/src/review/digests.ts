@@ -67,10 +67,11 @@ export class Digests {
   /** `isMerged`: it holds the operator's lines too. */
   ofDesired(subject: string, desired: Desired, isMerged: boolean): Digest {
     const { source, flags, secretLines, claimant, origin } = desired;
-    // Such a file is made anew by each run, and only its key says when it is another.
-    if (claimant.refreshKey !== undefined) return this.ofText(subject, `refresh ${origin}`);
-    const content = contentOf(desired);
     const isSecret = flags & Flag.secret || secretLines;
+    // Such a file is made anew by each run, and only its key says when it is another.
+    if (claimant.refreshKey !== undefined)
+      return isSecret ? this.ofSecret(subject, `refresh ${origin}`) : this.ofText(subject, `refresh ${origin}`);
+    const content = contentOf(desired);
     if (!source || (!isSecret && !('bytes' in source)))
       return isSecret ? this.ofSecret(subject, content) : { sha256: content };
     const lines = secretLines?.content === content ? secretLines.lines : isSecret ? 'unknown' : [];

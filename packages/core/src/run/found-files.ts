@@ -31,7 +31,8 @@ function announceTakeover(
   const targets = usedTargets(run.header, tree);
   const unknown = findUnknownFiles(targets, tree);
   const takeover = countTakeover(plan, adopted, unknown);
-  if (!takeover) return undefined;
+  // Where it touches none of them, the result's counts are enough.
+  if (!takeover || (takeover.adopts + takeover.replaces === 0 && plan.left.size === 0)) return takeover;
   const { adopts, replaces, leaves } = takeover;
   const counts = `adopts ${adopts}, replaces ${replaces} and leaves ${leaves}${unknown.length === mostUnknown ? ' or more' : ''}`;
   const way = dryRun ? "run 'deploy adopt' first" : "use 'deploy adopt'; 'deploy rollback 0' undoes this run";
