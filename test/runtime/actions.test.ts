@@ -11,7 +11,7 @@ needs('/proc/self/stat').describe('actions', () => {
     const part = (name, version) => files(name, version) + actions(name);
     const box = installation({ a: part('a'), b: part('b'), c: part('c') }, { root: actions('root') });
     const { stdout } = await box.run(['plan']);
-    expect(stdout).toContain('before: action :beforeDeploy\nbefore: action :a:beforeDeploy\n');
+    expect(stdout).toMatch(/before: action :beforeDeploy\n +command: .*\nbefore: action :a:beforeDeploy\n/);
     expect(stdout).toContain('on error: action :a:onError');
     expect(box.events()).toEqual([]);
 

@@ -124,7 +124,9 @@ test('the config is found upwards or named, and sees the command line', async ()
 test('the summary of many files is short unless -v is given', async () => {
   const box = installation(many(1000));
   expect((await box.run(['plan', '-v'])).stdout.match(/^\+ /gm)).toHaveLength(1000);
-  expect((await box.run(['plan'])).stdout).toBe(':app  1,000 to create\nPlan: 1,000 to create. -v lists every path.\n');
+  expect((await box.run(['plan'])).stdout).toBe(
+    `${box.path('out/d')}  1,000 to create\n\n:app  1,000 to create\nPlan: 1,000 to create. -v lists every path.\n`,
+  );
   const { stdout, stderr } = await box.run(['deploy', '--no-sync']);
   expect(stdout).toBe(':app  1,000 created\nDeployed: 1,000 created.\n');
   expect(stderr).not.toContain('\r');
