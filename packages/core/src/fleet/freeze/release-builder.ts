@@ -161,6 +161,8 @@ export class ReleaseBuilder {
       config.localDirectory,
       config.shareDirectory,
       this.freezer.session.cacheDirectory,
+      // The register of this machine's installations.
+      resolve(this.freezer.session.cacheDirectory, '../installations'),
     ];
     for (const path of [...own, ...locations]) if (typeof path === 'string') this.files.avoid(path);
     for (const secret of repositorySecrets(values)) this.credentials.add(secret);
