@@ -3,6 +3,7 @@ import { Command, CommanderError, Option } from 'commander';
 import type { CommandSpec, OptionSpec } from './command';
 import { commands } from './commands';
 import { type GlobalFlags, globalOptions } from './global-options';
+import { helpConfiguration } from './help';
 import { parseCount, usageError } from './usage-error';
 
 export interface CommandLine {
@@ -37,7 +38,6 @@ const synonyms = new Map([
   ['update', 'deploy'],
   ['uninstall', 'undeploy'],
   ['remove', 'undeploy'],
-  ['diff', 'plan --diff'],
   ['list', 'listing'],
   ['ls', 'listing'],
   ['verify', 'listing --verify'],
@@ -60,7 +60,7 @@ export function parseCommandLine(argv: readonly string[]): CommandLine | undefin
   const program = new Command('deploy')
     .description('Stowline installs versioned components on servers and keeps the installation true.')
     .version(argv.includes('--json') ? JSON.stringify({ version: toolVersion, warnings: [] }) : toolVersion)
-    .configureHelp({ showGlobalOptions: true })
+    .configureHelp(helpConfiguration)
     .configureOutput({ outputError: () => {} })
     .exitOverride();
   for (const option of globalOptions) program.addOption(optionOf(option));

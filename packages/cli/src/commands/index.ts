@@ -12,7 +12,7 @@ function forOtherHosts(spec: CommandSpec): CommandSpec {
   return { ...spec, isForOtherHosts: true, subcommands: spec.subcommands?.map(forOtherHosts) };
 }
 
-/** In the order of `deploy --help`. */
+/** `deploy --help` shows each under its heading in `help-groups.ts`. */
 export const commands: readonly CommandSpec[] = [
   ...deploymentCommands,
   ...editCommands,
