@@ -85,6 +85,15 @@ test('a path that is not inside warns, and what is no sound zip is refused', asy
   }
 });
 
+test('the changed files of an archive count together against the limit', async () => {
+  const content = 'host=dev\n'.repeat(100);
+  const box = installation({
+    ...deploying(setting('a.zip!/*'), 'limits: { filteredFileBytes: 1000 }'),
+    'app/files/a.zip': zipBytes({ 'a.properties': content, 'b.properties': content }),
+  });
+  expect(await refused(box)).toEqual([problem('LIMIT_EXCEEDED', 'a.zip!/**')]);
+});
+
 needs('zip', 'unzip', 'bsdtar').test.each([
   ['plain', 'zip -q a.zip a b.properties c'],
   ['zip64', 'zip -q -fz a.zip a b.properties c'],

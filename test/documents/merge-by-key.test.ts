@@ -74,7 +74,13 @@ test.each([
   ['a second document', 'a: 1¶b: 1¶', 'a: 1¶b: 2¶', 'a: 2¶b: 1¶---¶c: 1¶', 'a: 2¶b: 2¶---¶c: 1¶'],
   ['a new marker', '# c¶a: 1¶b: 1¶', '# c¶a: 2¶b: 1¶', '---¶# c¶a: 1¶b: 2¶', '---¶# c¶a: 2¶b: 2¶'],
   ['a template', '{{ if }¶a: 1¶¶b: 1¶', '{{ if }¶a: 2¶¶b: 1¶', '{{ if }¶a: 1¶¶b: 2¶', '{{ if }¶a: 2¶¶b: 2¶'],
-  ['a broken edit', 'a: 1¶¶b: 1¶', 'a: 1: 2¶¶b: 1¶', 'a: 1¶¶b: 2¶', [expect.stringContaining('a.yml:1')]],
+  [
+    'a broken edit',
+    'a: 1¶¶b: 1¶',
+    'a: 1: 2¶¶b: 1¶',
+    'a: 1¶¶b: 2¶',
+    [expect.stringContaining('in the edited file, line 1: cannot read')],
+  ],
 ])('YAML: %s', merges('a.yml'));
 
 test.each([

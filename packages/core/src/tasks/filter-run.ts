@@ -107,6 +107,7 @@ export class FilterRun {
       });
     }
     const changed = new Map<ZipRecord, Uint8Array>();
+    let heldBytes = 0;
     for (const record of zip.records) {
       const innerParts = [...parts, record.name];
       const own = turns.flatMap((turn): Turn[] => [
@@ -117,7 +118,12 @@ export class FilterRun {
       const before = this.read(zip, record, path);
       const result = await this.run(innerParts, before, own);
       const isChanged = Buffer.compare(result.bytes, before) !== 0;
-      if (isChanged) changed.set(record, result.bytes);
+      if (isChanged) {
+        changed.set(record, result.bytes);
+        // Each may be within the limit, but they are all held until the archive is written.
+        heldBytes += result.bytes.length;
+        checkFilteredSize(`${path}${archiveSeparator}**`, heldBytes, this.limits);
+      }
       // Once it is packed, no search finds a secret.
       if ((isChanged || result.marks.length > 0) && secretLinesOf(result.bytes, before, result.marks))
         marks.push(undefined);

@@ -8,7 +8,12 @@ import { type Collection, type Item, shift } from './tree';
 export type Surroundings = Omit<Request, 'keys' | 'value' | 'parent' | 'old'>;
 
 const isObject = (value: DocumentValue): boolean => typeof value === 'object' && value !== null && !isList(value);
-const spelling = (key: string): string => key.toLowerCase().replace(/[-_]/g, '');
+
+/** Matches a key in any letter case, with or without dashes and underscores. */
+function spellingsOf(key: string): RegExp {
+  const letters = [...key.replace(/[-_]/g, '')].map((letter) => letter.replace(/[$()*+./?[\\\]^{|}]/, '\\$&'));
+  return new RegExp(`^[-_]*${letters.map((letter) => `${letter}[-_]*`).join('')}$`, 'i');
+}
 
 /** Changes the tree for one path. */
 export class Changes {
@@ -104,7 +109,8 @@ export class Changes {
     const keys = joinableKeys(rest);
     const [first = ''] = keys;
     const siblings = membersAt(place).map(keyOf);
-    const similar = siblings.find((other) => other !== first && spelling(other) === spelling(first));
+    const spellings = spellingsOf(first);
+    const similar = siblings.find((other) => other !== first && spellings.test(other));
     if (similar) this.around.warn(`the key '${first}' is added beside '${similar}': check its spelling`);
     const pending = place.findLast((slot) => !slot.item.isSection) ?? (place[0] as Slot);
     const own = place.findLast(isWhole)?.item.node as Collection | undefined;

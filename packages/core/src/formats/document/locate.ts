@@ -39,6 +39,19 @@ export function membersAt(place: Place): Slot[] {
   });
 }
 
+/** As `placeOfKey` of its members, without making a slot for each: a script may set thousands of keys in one map. */
+function placeWithin(place: Place, key: string, ignoresCase = false): Place {
+  const lower = key.toLowerCase();
+  const isWanted = ({ keys }: Item): boolean => keys[0] === key || (ignoresCase && keys[0]?.toLowerCase() === lower);
+  const members = place.flatMap((slot) => {
+    const { node } = slot.item;
+    if (!isWhole(slot)) return [slot];
+    if (node.kind !== 'map') return [];
+    return node.items.filter(isWanted).map((item) => ({ parent: node, item, used: 0, above: slot }));
+  });
+  return placeOfKey(members, key, ignoresCase);
+}
+
 export function placeOfKey(members: readonly Slot[], key: string, ignoresCase = false): Place {
   let matching = members.filter((slot) => keyOf(slot) === key);
   if (matching.length === 0 && ignoresCase) {
@@ -67,11 +80,11 @@ function aliased({ item, parent }: Slot): Slot | undefined {
 }
 
 /** What YAML's `<<` brings into a map, the strongest first. */
-function inheritedAt(members: readonly Slot[], syntax: Syntax): Slot[] {
-  const merged = syntax.name === 'YAML' ? placeOfKey(members, '<<') : [];
+function inheritedAt(place: Place, syntax: Syntax): Slot[] {
+  const merged = syntax.name === 'YAML' ? placeWithin(place, '<<') : [];
   return (itemsAt(merged, syntax)?.flat() ?? merged).flatMap((slot) => {
-    const own = membersAt([aliased(slot) ?? slot]);
-    return [...own, ...inheritedAt(own, syntax)];
+    const source = [aliased(slot) ?? slot];
+    return [...membersAt(source), ...inheritedAt(source, syntax)];
   });
 }
 
@@ -97,20 +110,19 @@ export function locate(place: Place, steps: readonly Step[], syntax: Syntax): Fo
 
 /** Tries each way to join the first steps into one key, and takes the one that gets furthest. */
 function locateKey(place: Place, steps: readonly Step[], syntax: Syntax): Found[] | undefined {
-  const members = membersAt(place);
-  const inherited = inheritedAt(members, syntax);
-  const allowsDots = syntax.isFlat || members.some((slot) => keyOf(slot).includes('.'));
+  const inherited = inheritedAt(place, syntax);
+  const allowsDots = (): boolean => syntax.isFlat || membersAt(place).some((slot) => keyOf(slot).includes('.'));
   const keys = joinableKeys(steps);
   const ways = keys.flatMap((_, last): Found[][] => {
     const key = keys.slice(0, last + 1).join('.');
-    const own = placeOfKey(members, key, syntax.name === 'INI');
+    const own = placeWithin(place, key, syntax.name === 'INI');
     const [slot] = own.length > 0 ? own : placeOfKey(inherited, key);
     if (!slot) return [];
     const { node } = slot.item;
     const isDeadEnd = isWhole(slot) && node.kind === 'scalar' && node.value !== null && last < keys.length - 1;
-    if (isDeadEnd && allowsDots) return [];
+    if (isDeadEnd && allowsDots()) return [];
     if (own.length > 0) return [locate(own, steps.slice(last + 1), syntax)];
-    const borrowed = { slot, heir: members[0]?.parent };
+    const borrowed = { slot, heir: membersAt(place)[0]?.parent };
     return [locate([slot], steps.slice(last + 1), syntax).map((found) => ({ ...found, borrowed }))];
   });
   const left = (way: Found[] | undefined): number | undefined => way?.[0]?.rest.length;

@@ -10,7 +10,14 @@ import { DataMerge, fulfils } from './data';
 import { mergeLines } from './lines';
 import { mergeProperties } from './properties';
 import { TreeMerge } from './tree';
-import { allOf, mapVersions, type TextMerge, type Versions } from './versions';
+import { mapVersions, type TextMerge, type Versions } from './versions';
+
+const sideNames = { base: 'the earlier version', local: 'the edited file', next: 'the new version' };
+
+/** The warning around it has named the file already. */
+function withoutFile(message: string, file: string): string {
+  return message.replace(`${file}:`, 'line ').replace(/\.$/, '');
+}
 
 /** Such as a template, which is YAML only once it is filled in. What did parse must not be broken by the merge. */
 function mergeUnreadable(
@@ -74,7 +81,10 @@ export function mergeDocument(
   isGuess: boolean,
 ): TextMerge | undefined {
   const parsed = mapVersions(texts, (text) => tryParse(syntax, text, reading));
-  const faults = allOf(parsed).filter((tree) => typeof tree === 'string');
+  const faults = (['local', 'next', 'base'] as const).flatMap((side) => {
+    const tree = parsed[side];
+    return typeof tree === 'string' ? `in ${sideNames[side]}, ${withoutFile(tree, reading.file)}` : [];
+  });
   if (faults.length > 0) return isGuess ? undefined : mergeUnreadable(syntax, texts, faults, reading);
   // It would merge as if each key had been removed, but it is no JSON.
   if (syntax.name === 'JSON' && (texts.local.trim() === '' || texts.next.trim() === ''))

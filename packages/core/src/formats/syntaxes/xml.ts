@@ -98,11 +98,13 @@ function undeclaredPrefixes(data: Data, declared: ReadonlySet<string>, found: Se
   return found;
 }
 
+const weight = 4;
+
 export const xml: Syntax = {
   name: 'XML',
-  weight: 1,
+  weight,
   parse(text, { file, limits }): Collection {
-    const document = parseXml(text, { file, maxDepth: limits.xmlDepth, maxNodes: limits.documentNodes });
+    const document = parseXml(text, { file, maxDepth: limits.xmlDepth, maxNodes: limits.documentNodes / weight });
     return asFile(new XmlReader(text).document(document));
   },
   hazards: (file) =>
