@@ -5,6 +5,7 @@ import { ZipInMemory } from '@stowline/core/archive/zip-in-memory';
 import { app, installation, problem, refused } from '../scenarios/support';
 import { freePort } from '../support/ports';
 import { needs } from '../support/requirements';
+import { sandbox } from '../support/scenario';
 import { rawZipBytes, zipBytes } from '../support/zip';
 
 const shell = (box, script) => execFileSync('sh', ['-ec', script], { cwd: box.directory, encoding: 'utf8' });
@@ -37,7 +38,7 @@ test('filters reach nested files, which plan and why show, and a second run chan
   const filters = (host) => `${setting(inner, host)}
     d.filters.yamlContent('title', { dir: 'shop.war!/WEB-INF', include: '*.yml', set: { title: 'Shop' } });
     d.filters.fullContent('outside', { include: '**/*.properties', optional: true, action: () => 'never' });`;
-  const box = installation({ ...deploying(filters("'db1'")), 'app/files/shop.war': war });
+  const box = sandbox({ ...deploying(filters("'db1'")), 'app/files/shop.war': war });
   expect((await box.deploy()).json.warnings).toEqual([]);
   const first = readFileSync(box.path('out/shop.war'));
   const contents = [inner, 'shop.war!/WEB-INF/app.yml', 'shop.war!/z.properties'].map((path) => read(box, path));
@@ -71,7 +72,7 @@ test('a secret inside makes the archive private, and shows in no diff', async ()
 });
 
 test('a path that is not inside warns, and what is no sound zip is refused', async () => {
-  const box = installation({ ...deploying(setting('*.war!/db.properties')), 'app/files/shop.war': war });
+  const box = sandbox({ ...deploying(setting('*.war!/db.properties')), 'app/files/shop.war': war });
   expect((await box.deploy()).json.warnings).toEqual([expect.stringContaining('no file inside')]);
   const declaring = (size) => rawZipBytes([{ name: 'db.properties', content: 'host=dev'.repeat(9), size }]);
   for (const [bytes, code] of [

@@ -46,7 +46,7 @@ test.each([
   ['an override at the end', 'a=1|b=1|', 'a=1|b=1|a=2|', 'a=1|b=3|', 'a=1|b=3|a=2|'],
   ['a continued value', 'a=1|l=x|', 'a=2\r|l=x\r|', 'a=1|l=x,\\|  y|', 'a=2\r|l=x,\\\r|  y\r|'],
   ['conflicts', 'a=1|b=1|', 'a=secret|b=2|c=1|', 'a=3|c=2|', ['key a', 'key b', 'key c']],
-  ['a malformed escape', 'a=1|', 'a=C:\\users|', 'a=1|b=1|', [expect.stringContaining('a.properties:1')]],
+  ['a malformed escape', 'a=1|', 'a=C:\\users|', 'a=1|b=1|', [expect.stringContaining('in the edited file, line 1')]],
 ])('by key: %s', (_, base, local, next, expected) => expectMerge('a.properties', [base, local, next], expected));
 
 describe.each(['a.conf', 'a.properties'])('%s', (path) => {
