@@ -39,6 +39,8 @@ export class Build {
   readonly invocation: Invocation;
   readonly settings: Settings;
   readonly root: GradleProject;
+  /** For its places, which all projects share and no script changes. */
+  readonly target: Project['target'];
   readonly projects = new Map<Project, GradleProject>();
   readonly assemblyDeployment: AssemblyDeployment;
   /** What scripts have added to each Tomcat instance, which all projects see. */
@@ -57,6 +59,7 @@ export class Build {
     this.settings = new Settings(this.invocation, root);
     for (const project of [root, ...root.components]) this.projects.set(project, new GradleProject(project, this));
     this.root = this.projectOf(root);
+    this.target = root.target;
     this.assemblyDeployment = new AssemblyDeployment(this.root);
     this.settings.bootstrap.projectOf = ({ org, name }) =>
       [...this.projects.values()].find(({ api: { module } }) => module?.name === name && module.org === org);

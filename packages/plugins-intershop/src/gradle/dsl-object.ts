@@ -7,27 +7,57 @@ export interface Members<Self> {
   readonly methods?: Methods<Self>;
 }
 
+interface Member {
+  get?(self: never): Value | undefined;
+  set?(self: never, value: Value): unknown;
+  readonly tables: Methods<never>[];
+}
+
+const indexes = new WeakMap<object, Map<string, Member>>();
+
+function indexOf(all: readonly Members<never>[]): Map<string, Member> {
+  const known = indexes.get(all);
+  if (known) return known;
+  const index = new Map<string, Member>();
+  const member = (name: string): Member => index.get(name) ?? (index.set(name, { tables: [] }).get(name) as Member);
+  for (const { get = {}, set = {}, methods = {} } of all) {
+    for (const name of Object.keys(get)) member(name).get ??= get[name];
+    for (const name of Object.keys(set)) member(name).set ??= set[name];
+    for (const name of methodNames(methods)) member(name).tables.push(methods);
+  }
+  indexes.set(all, index);
+  return index;
+}
+
+export const noMembers: readonly Members<never>[] = [];
+
 /** An object of Gradle's DSL: `name value` sets a property, and `name { … }` configures what it holds. */
 export abstract class DslObject extends GroovyObject {
+  /** The same array each time, by which its index is found. */
   protected abstract get members(): readonly Members<never>[];
 
+  override get hasPlainProperties(): boolean {
+    return true;
+  }
+
   override get(name: string): Value | undefined {
-    for (const { get } of this.members) if (get && Object.hasOwn(get, name)) return get[name]?.(this as never);
-    return undefined;
+    return indexOf(this.members)
+      .get(name)
+      ?.get?.(this as never);
   }
 
   override set(name: string, value: Value): boolean {
-    const setters = this.members.find(({ set }) => set && Object.hasOwn(set, name))?.set;
-    setters?.[name]?.(this as never, value);
-    return setters !== undefined;
+    const setter = indexOf(this.members).get(name)?.set;
+    setter?.(this as never, value);
+    return setter !== undefined;
   }
 
   override call(name: string, args: Value[]): Value | undefined {
-    for (const { methods } of this.members) {
-      const result = methods && callFrom(methods, this as never, name, args);
+    for (const methods of indexOf(this.members).get(name)?.tables ?? []) {
+      const result = callFrom(methods, this as never, name, args);
       if (result !== undefined) return result;
     }
-    const [only = null] = args;
+    const only = args[0] ?? null;
     const held = this.get(name);
     if (held instanceof Closure) return held.run(...args);
     if (args.length !== 1) return undefined;
@@ -42,10 +72,7 @@ export abstract class DslObject extends GroovyObject {
   }
 
   override names(): string[] {
-    return this.members.flatMap(({ get, set, methods = {} }) => [
-      ...Object.keys({ ...get, ...set }),
-      ...methodNames(methods),
-    ]);
+    return [...indexOf(this.members).keys()];
   }
 }
 

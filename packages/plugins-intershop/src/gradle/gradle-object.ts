@@ -1,6 +1,6 @@
 import { type Closure, GroovyFile, type Value } from '../groovy';
 import type { Members } from './dsl-object';
-import { currentOrigin, gradleHome } from './invocation';
+import { gradleHome } from './invocation';
 import { ScriptTarget, scriptMembers } from './script-target';
 
 const moments = [
@@ -38,8 +38,9 @@ export class Gradle extends ScriptTarget {
     const found = [home.child('init.gradle'), ...listed].filter(
       (file) => file.path.endsWith('.gradle') && file.stats(),
     );
-    for (const file of [...(named ? [this.file(named)] : []), ...found])
-      invocation.runLocal(file, this, { ...currentOrigin(), wayOut });
+    if (named) invocation.runLocal(this.file(named), this, { role: 'operator', wayOut });
+    const otherHome = `If it is for other builds, point GRADLE_USER_HOME at another folder. ${wayOut}`;
+    for (const file of found) invocation.runLocal(file, this, { role: 'operator', wayOut: otherHome });
   }
 
   on(moment: Moment, action: Closure): void {

@@ -16,7 +16,6 @@ import {
   type Source,
   unsupported,
 } from '../groovy';
-import { withTaskNames } from './task-syntax';
 
 /** Whose script it is. The deployment blocks of each run in this order. */
 export type Role = 'component' | 'plugin' | 'assembly' | 'operator';
@@ -84,9 +83,8 @@ export class Invocation {
 
   /** Runs a module's script, which is no file of the operator's. */
   run(file: string, target: GroovyObject, origin: ScriptOrigin, onClass?: (type: GroovyClass) => void): void {
-    const text = decode(readFileSync(file));
-    const program = parseGroovy(text, { ...origin, file });
-    runGroovy(/\btask\b/.test(text) ? withTaskNames(program) : program, {
+    const program = parseGroovy(decode(readFileSync(file)), { ...origin, file });
+    runGroovy(program, {
       target,
       disk: this.disk,
       findClass: (name) => this.findClass(name),

@@ -13,6 +13,7 @@ export const exceptionParents: Readonly<Record<string, string | undefined>> = {
   RuntimeException: 'Exception',
   ArithmeticException: 'RuntimeException',
   ClassCastException: 'RuntimeException',
+  GroovyCastException: 'ClassCastException',
   ConcurrentModificationException: 'RuntimeException',
   IllegalArgumentException: 'RuntimeException',
   NumberFormatException: 'IllegalArgumentException',

@@ -14,5 +14,5 @@ export { callMethod, findProperty, firstAnswer, getProperty, setProperty } from 
 export { runGroovy } from './runtime/run';
 export type { Host } from './runtime/scope';
 export { parseGroovy } from './syntax/parse';
-export type { Expression, Program, Statement } from './syntax/tree';
+export type { Program, Statement } from './syntax/tree';
 export { Closure, GroovyClass, type GroovyMap, GroovyObject, isMap, typeNameOf, type Value } from './values';

@@ -28,6 +28,11 @@ export abstract class GroovyObject {
     return [];
   }
 
+  /** True if it has no method such as `getName()` that stands for a property, which saves looking for one. */
+  get hasPlainProperties(): boolean {
+    return false;
+  }
+
   /** Makes it a collection, with the methods of a list. */
   items?(): Value[];
   isTrue?(): boolean;

@@ -1,5 +1,5 @@
 import { here, unsupported, type Value } from '../../groovy';
-import { DslObject, type Members } from '../dsl-object';
+import { DslObject, type Members, noMembers } from '../dsl-object';
 
 /** A named item with plain properties, such as a link or a service. */
 export class Declaration extends DslObject {
@@ -16,7 +16,7 @@ export class Declaration extends DslObject {
   }
 
   protected get members(): readonly Members<never>[] {
-    return [];
+    return noMembers;
   }
 
   override get(name: string): Value | undefined {

@@ -31,15 +31,12 @@ function listed(value: Value): Value[] {
 }
 
 /** Nothing for a path that does not exist, which the vendor passes over. */
-function reachOf(
-  value: Value,
-  { spec, optional }: Rules,
-  { target }: Deployment,
-): (Reach & { from: Source }) | undefined {
+function reachOf(value: Value, { spec, optional }: Rules): (Reach & { from: Source }) | undefined {
   const { project, name } = spec;
   const from = value instanceof FileTree ? value.source() : project.file(value).absolute;
   const patterns = value instanceof FileTree ? [...value.narrowed, value] : [];
   if (typeof from !== 'string') return { from, patterns };
+  const { target } = project.build;
   const local = project.file(from);
   const stats = statSync(from, { throwIfNoEntry: false });
   const isInTarget = [target.localDirectory, target.shareDirectory].some((folder) => from.startsWith(folder + sep));
@@ -95,7 +92,7 @@ export function declareFiles(top: CopySpec, d: Deployment): void {
   let count = existing ? 1 : 0;
   for (const rules of all) {
     at(rules.spec.position, () => {
-      for (const reach of listed(rules.spec.sources).flatMap((value) => reachOf(value, rules, d) ?? [])) {
+      for (const reach of listed(rules.spec.sources).flatMap((value) => reachOf(value, rules) ?? [])) {
         const own = ++count === 1 ? name : `${name}-${count}`;
         const options = placementOf(rules, reach, edits);
         const into = options.place ? destination : join(destination, rules.prefix);

@@ -33,7 +33,7 @@ export class FileTree extends DslObject implements PatternSet {
   }
 
   protected get members(): readonly Members<never>[] {
-    return [patternMembers, fileTreeMembers];
+    return anyTreeMembers;
   }
 
   /** Groovy would otherwise take the tree for its own only item. */
@@ -68,7 +68,7 @@ class ArtifactTree extends FileTree {
   }
 
   protected override get members(): readonly Members<never>[] {
-    return [artifactMembers, ...super.members];
+    return artifactTreeMembers;
   }
 
   private objectOf({ name, type, ext, classifier }: Artifact): GroovyObject {
@@ -94,6 +94,9 @@ const artifactMembers: Members<ArtifactTree> = {
   },
   methods: { 'artifactsMatching|matchingArtifacts(closure)': (self, test: Closure) => void self.tests.push(test) },
 };
+
+const anyTreeMembers = [patternMembers, fileTreeMembers];
+const artifactTreeMembers = [artifactMembers, ...anyTreeMembers];
 
 function withOptions(tree: FileTree, options: GroovyMap | undefined, block: Closure | undefined): FileTree {
   for (const [key, value] of options ?? []) {

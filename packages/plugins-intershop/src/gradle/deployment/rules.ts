@@ -18,6 +18,8 @@ export interface RuleKind {
   declare(rule: Rule, d: Deployment, selection: DestinationSelection, self: GroovyObject, project: GradleProject): void;
 }
 
+const ruleMembers = [patternMembers];
+
 /** The vendor's `FileSpec`: a filter or a handler, with the deployed files that it is for. */
 export class Rule extends Declaration implements PatternSet {
   includes: Pattern[] = [];
@@ -33,7 +35,7 @@ export class Rule extends Declaration implements PatternSet {
   }
 
   protected override get members(): readonly Members<never>[] {
-    return [patternMembers];
+    return ruleMembers;
   }
 
   override call(name: string, args: Value[]): Value | undefined {
@@ -76,7 +78,8 @@ export class RuleContainer extends Container<GroovyObject> {
     const last = args.at(-1);
     const block = last instanceof Closure ? last : undefined;
     const [first, second] = args;
-    const [type, kind] = Object.entries(this.kinds).find(([, kind]) => kind.method === method) ?? [];
+    const type = Object.keys(this.kinds).find((name) => this.kinds[name]?.method === method);
+    const kind = type && this.kinds[type];
     if (type && kind && typeof first === 'string') return this.create(first, block, () => new Rule(type, first, kind));
     if (method === 'registerBinding' && args.length === 2) return null;
     const [name, given] = method === 'create' ? [first, second] : [method, first];

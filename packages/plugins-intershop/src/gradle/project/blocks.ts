@@ -1,7 +1,7 @@
 import { appserver } from '../../extensions/appserver';
 import { cartridgesDirectory } from '../../extensions/cartridge-deployment';
 import { type TomcatServer, tomcat, tomcatServers } from '../../extensions/tomcat';
-import { at, Closure, here, isTrue, type Position, toPlain, type Value } from '../../groovy';
+import { at, Closure, here, isTrue, type Position, toPlain, unsupported, type Value } from '../../groovy';
 import type { GradleProject } from './project';
 import { type Place, type Plain, SettingGroup } from './setting-group';
 import type { BlockDefinition, Shape } from './shapes';
@@ -71,6 +71,7 @@ export class SettingsBlock extends SettingGroup {
       touch: (isChanged) => {
         build.unsaved.add(this);
         if (!isChanged) return;
+        if (build.isDeclared) throw unsupported(`'${name}' is changed after the plugins have read it.`);
         this.position = here();
         this.save();
       },

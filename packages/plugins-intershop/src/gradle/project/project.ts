@@ -57,8 +57,7 @@ export class GradleProject extends ScriptTarget {
     const [ofRoot, own] = [rootPlugins, componentPlugins].map((all) =>
       Object.hasOwn(all, name) ? all[name] : undefined,
     );
-    // A component applies one of the root's to read its block.
-    if (ofRoot && this === this.build.root) this.build.request.actAs('plugin', () => this.api.apply(ofRoot()));
+    if (ofRoot) this.build.request.actAs('plugin', () => this.api.root.apply(ofRoot()));
     if (own) this.change((api) => api.apply(own()));
     return (ofRoot ?? own) !== undefined || inertPlugins.includes(name);
   }
@@ -171,7 +170,6 @@ const ownMembers: Members<GradleProject> = {
     'configure(Project, closure)': (_, project: GradleProject, block: Closure) => configure(project, block),
     'copySpec(closure?)': (self, block?: Closure) => configure(new CopySpec('copySpec', self), block),
     'task(text, closure?)': (self, name: string, block?: Closure) => createTask(self, name, undefined, block),
-    'task(text, map, closure?)': createTask,
     'task(map, text, closure?)': (self, options: GroovyMap, name: string, block?: Closure) =>
       createTask(self, name, options, block),
   },

@@ -1,6 +1,6 @@
 import { fromPlain, isMap, toPlain, unsupported, type Value } from '../../groovy';
 import { Container } from '../container';
-import type { Members } from '../dsl-object';
+import { noMembers } from '../dsl-object';
 import { Extensible, type Extras } from '../extensible';
 import type { GradleProject } from './project';
 import { fileSettings, listSettings, type Shape } from './shapes';
@@ -21,7 +21,7 @@ export interface Place {
 
 /** A block of settings, or a part of one. It holds what scripts have assigned, and reads the rest from the project. */
 export class SettingGroup extends Extensible {
-  protected readonly members: readonly Members<never>[] = [];
+  protected readonly members = noMembers;
   private readonly assigned = new Map<string, Value>();
   /** Lists and maps that scripts have got hold of, each with the JSON that it had then. */
   private readonly lent = new Map<string, string>();

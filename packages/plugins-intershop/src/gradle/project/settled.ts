@@ -41,7 +41,9 @@ export class Settled {
   }
 
   /** Refuses a value that differs from the one by which the run goes. */
-  check({ target, site, user, userGroup }: Project): void {
+  check(project: Project): void {
+    if (this.assigned.size === 0) return;
+    const { target, site, user, userGroup } = project;
     const { installationDirectory: base, stateDirectory, postInstallDirectory = join(base, 'postinstall') } = site;
     const actual = { ...target, user, userGroup, indexLocation: stateDirectory, postInstallDirectory };
     for (const [key, { position }] of this.assigned) {

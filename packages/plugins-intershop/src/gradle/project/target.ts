@@ -20,7 +20,7 @@ export class Target extends DslObject {
 }
 
 function read({ project }: Target, key: (typeof targetKeys)[number]): Value {
-  const value = project.api.target[key] ?? null;
+  const value = project.build.target[key] ?? null;
   return value !== null && /Directory|Home/.test(key) ? project.file(value) : value;
 }
 

@@ -1,5 +1,5 @@
-import { GroovyFile, type GroovyMap, type Value } from '../../groovy';
-import { DslObject, type Members } from '../dsl-object';
+import { GroovyFile, type GroovyMap, hostObject, type Value } from '../../groovy';
+import { DslObject, type Members, noMembers } from '../dsl-object';
 import { Gradle } from '../gradle-object';
 import type { Invocation } from '../invocation';
 import { ScriptTarget, scriptMembers } from '../script-target';
@@ -19,7 +19,7 @@ const ownWayOut = 'Rewrite the line, or write a deploy.config.ts, which takes th
 class ConfigKeys extends DslObject {
   readonly typeName = 'stowline';
   readonly values: GroovyMap = new Map([['scripts', new Map()]]);
-  protected readonly members = [];
+  protected readonly members = noMembers;
 
   override get(name: string): Value | undefined {
     return this.values.get(name);
@@ -76,6 +76,8 @@ const ownMembers: Members<Settings> = {
     settingsDir: (self) => self.directory,
     rootDir: (self) => self.directory,
     deploymentBootstrap: (self) => self.bootstrap,
+    // The root is named after the assembly.
+    rootProject: () => hostObject('ProjectDescriptor', { set: { name: () => null } }),
     stowline: (self) => self.configKeys,
   },
 };

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import {
   appendFileSync,
   mkdirSync,
@@ -32,6 +33,7 @@ export interface Disk {
 
 /** By its byte-order mark, else UTF-8 if it is valid as such, else Latin-1. */
 export function decode(bytes: Buffer): string {
+  if (isAscii(bytes)) return bytes.toString('latin1');
   const mark = bytes.toString('hex', 0, 2);
   try {
     const encoding = mark === 'fffe' ? 'utf-16le' : mark === 'feff' ? 'utf-16be' : 'utf-8';
@@ -43,7 +45,7 @@ export function decode(bytes: Buffer): string {
 
 /** As `java.io.File` does, it drops doubled and final separators, and keeps `.` and `..`. */
 function tidy(path: string): string {
-  const single = sep === '/' ? path.replace(/\/+/g, '/') : path.replaceAll('/', sep).replace(/(?<=.)\\+/g, sep);
+  const single = sep === '/' ? path.replace(/\/\/+/g, '/') : path.replaceAll('/', sep).replace(/(?<=.)\\+/g, sep);
   return single.length > 1 && single.endsWith(sep) && !single.endsWith(`:${sep}`) ? single.slice(0, -1) : single;
 }
 

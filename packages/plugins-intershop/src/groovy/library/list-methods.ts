@@ -49,6 +49,11 @@ function add(list: Value[], item: Value): boolean {
   return true;
 }
 
+function fromEnd({ length }: readonly Value[], index: number): number {
+  if (index >= -length) return index < 0 ? index + length : index;
+  throw thrown('ArrayIndexOutOfBoundsException', `Index ${index} out of bounds for length ${length}`);
+}
+
 function checked(list: readonly Value[], index: number, room = 0): number {
   if (index >= 0 && index < list.length + room) return index;
   throw thrown('IndexOutOfBoundsException', `Index ${index} out of bounds for length ${list.length}`);
@@ -137,7 +142,7 @@ export const collectionMethods: Methods<Value[]> = {
   'indexOf(any)': (self, item: Value) => self.findIndex((other) => areSame(other, item)),
   'lastIndexOf(any)': (self, item: Value) => self.findLastIndex((other) => areSame(other, item)),
   'get(int)': (self, index: number) => self[checked(self, index)],
-  'getAt(int)': (self, index: number) => self[index < 0 ? checked(self, index + self.length) : index],
+  'getAt(int)': (self, index: number) => self[fromEnd(self, index)],
   'getAt(list)': slice,
   'subList(int, int)': (self, from: number, to: number) => self.slice(checked(self, from, 1), checked(self, to, 1)),
   'first|head()': (self) => filled(self)[0],
@@ -218,7 +223,7 @@ export const listMethods: Methods<Value[]> = {
   'addAll(text...)': (self, ...items: string[]) => replaceAll(self, [...self, ...items]),
   'putAt(int, any)'(self, index: number, item: Value): void {
     while (self.length <= index) add(self, null);
-    self[checked(self, index < 0 ? index + self.length : index)] = item;
+    self[fromEnd(self, index)] = item;
   },
   'set(int, any)': (self, index: number, item: Value) => self.splice(checked(self, index), 1, item)[0],
   'remove|removeAt(int)': (self, index: number) =>

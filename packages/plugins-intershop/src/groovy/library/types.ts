@@ -51,7 +51,7 @@ export function coerce(value: Value, type: string | undefined): Value {
   if (!builtInTypes.has(name) || (value instanceof GroovyObject && value.items)) return value;
   if (typeof value === 'string' && (value.length === 1 || name === 'GString'))
     throw unsupported(`Stowline does not take a text for a ${name}.`);
-  throw thrown('ClassCastException', `Cannot cast a ${typeNameOf(value)} to ${name}`);
+  throw thrown('GroovyCastException', `Cannot cast a ${typeNameOf(value)} to ${name}`);
 }
 
 const parsers: Readonly<Record<string, string>> = {

@@ -7,7 +7,7 @@ import { bind, matchArguments } from './parameters';
 import { Scope } from './scope';
 
 const implicitParameters: readonly Parameter[] = [{ name: 'it' }];
-const delegateFirst = 1;
+const [delegateFirst, ownerOnly, delegateOnly] = [1, 2, 3];
 
 const closureMethods: Methods<Closure> = {
   'call|doCall(any...)': (self, ...args: Value[]) => self.run(...args),
@@ -45,10 +45,14 @@ class Surroundings extends GroovyObject {
     return typeNameOf(this.closure.delegate);
   }
 
+  override get hasPlainProperties(): boolean {
+    return true;
+  }
+
   private get asked(): Value[] {
     const { owner, delegate, strategy } = this.closure;
-    if (delegate === owner || delegate === null) return [owner];
-    return [[owner, delegate], [delegate, owner], [owner], [delegate]][strategy] ?? [];
+    if (delegate === owner || delegate === null || strategy === ownerOnly) return [owner];
+    return strategy === delegateOnly ? [delegate] : strategy === delegateFirst ? [delegate, owner] : [owner, delegate];
   }
 
   override get(name: string): Value | undefined {
@@ -99,20 +103,23 @@ export class ScriptClosure extends Closure {
 
   run(...args: Value[]): Value {
     const { parameters, scope, node } = this;
-    const { unit } = scope.frame;
+    const { unit, self, parent } = scope.frame;
     return at({ source: unit.source, line: node.line }, () => {
       const [only] = args;
       const values =
         matchArguments(parameters, args) ??
         (args.length === 1 && Array.isArray(only) ? matchArguments(parameters, only) : undefined);
       if (!values) throw unsupported(`The closure does not take (${args.map(typeNameOf).join(', ')}).`);
-      const inner = new Scope({ ...scope.frame, implicit: new Surroundings(this) }, scope);
+      const inner = new Scope({ unit, self, parent, implicit: new Surroundings(this) }, scope);
       return unit.runBody(node.body, bind(inner, parameters, values));
     });
   }
 
   copy(delegate = this.delegate, strategy = this.strategy): ScriptClosure {
-    return Object.assign(new ScriptClosure(this.node, this.scope), { delegate, strategy });
+    const copy = new ScriptClosure(this.node, this.scope);
+    copy.delegate = delegate;
+    copy.strategy = strategy;
+    return copy;
   }
 
   configure(delegate: Value, argument = delegate): Value {

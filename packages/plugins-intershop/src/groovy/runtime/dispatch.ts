@@ -8,7 +8,7 @@ import { propertiesMethods } from '../library/standard-classes';
 import { stringMethods } from '../library/string-methods';
 import { isCase } from '../library/types';
 import { nodeListMethods, nodeLists } from '../library/xml-node';
-import { callFrom, type Methods } from '../methods';
+import { callFrom, type Methods, methodNames } from '../methods';
 import { calculate, isNumeric, type Numeric, toInt, toLong } from '../numbers';
 import { unsupported } from '../position';
 import { Closure, GroovyObject, isMap, ranges, typeNameOf, type Value } from '../values';
@@ -87,6 +87,7 @@ function callOnCollection(items: Value[], name: string, args: Value[]): Value | 
 
 /** The methods of its own type, without those that every object has. */
 export function callOwn(target: Value, name: string, args: Value[]): Value | undefined {
+  if (target instanceof GroovyObject && !isNumeric(target)) return target.call(name, args);
   if (typeof target === 'string') return callFrom(stringMethods, target, name, args);
   if (isNumeric(target)) return callFrom(numberMethods, target, name, args);
   if (typeof target === 'boolean') return name === 'toBoolean' && args.length === 0 ? target : undefined;
@@ -104,7 +105,7 @@ export function callOwn(target: Value, name: string, args: Value[]): Value | und
       () => (member instanceof Closure ? member.run(...args) : undefined),
     );
   }
-  return target?.call(name, args);
+  return undefined;
 }
 
 /** `getName()` for the property `name`, `setName(value)`, and a closure that a property holds. */
@@ -115,9 +116,17 @@ function callThroughProperty(target: GroovyObject, name: string, args: Value[]):
   return verb && args.length === 0 && target.typeName !== 'Node' ? target.get(property) : undefined;
 }
 
+let commonNames: ReadonlySet<string> | undefined;
+
+/** A call in a block passes many delegates before one answers, so a miss must be cheap. */
+function mayBeCommon(name: string): boolean {
+  commonNames ??= new Set([collectionMethods, sumMethods, objectMethods, iterationMethods].flatMap(methodNames));
+  return commonNames.has(name) || /^(get|is|set)/.test(name);
+}
+
 export function tryCall(target: Value, name: string, args: Value[]): Value | undefined {
   const own = callOwn(target, name, args);
-  if (own !== undefined) return own;
+  if (own !== undefined || !mayBeCommon(name)) return own;
   const object = target instanceof GroovyObject ? target : undefined;
   return firstAnswer(
     () => (object?.items && object.typeName !== 'Node' ? callOnCollection(object.items(), name, args) : undefined),
@@ -146,7 +155,7 @@ export function findProperty(target: Value, name: string): Value | undefined {
   if (isMap(target)) return lookUp(target, name);
   if (Array.isArray(target)) return listProperty(target, name);
   const own = target instanceof GroovyObject ? target.get(name) : undefined;
-  if (own !== undefined) return own;
+  if (own !== undefined || (target instanceof GroovyObject && target.hasPlainProperties)) return own;
   const got = callOwn(target, `get${capitalized(name)}`, []);
   return got === undefined ? callOwn(target, `is${capitalized(name)}`, []) : got;
 }

@@ -21,9 +21,12 @@ export function classNamed(name: string, scope: Scope): GroovyClass {
 }
 
 function valuesOf(nodes: readonly Expression[], scope: Scope): Value[] {
-  return nodes.flatMap((node) =>
-    node.kind === 'spread' ? itemsOf(evaluate(node.value, scope)) : [evaluate(node, scope)],
-  );
+  let values: Value[] = [];
+  for (const node of nodes) {
+    if (node.kind === 'spread') values = values.concat(itemsOf(evaluate(node.value, scope)));
+    else values.push(evaluate(node, scope));
+  }
+  return values;
 }
 
 function mapOf(entries: readonly Entry[], scope: Scope): GroovyMap {
@@ -131,9 +134,10 @@ function placeOf(node: Expression, scope: Scope): { read(): Value; write(value: 
 }
 
 function assign(node: Node<'assign'>, scope: Scope): Value {
+  // With a plain `=`, Groovy works out the value before the place.
+  const plain = node.operator ? undefined : evaluate(node.value, scope);
   const place = placeOf(node.target, scope);
-  const earlier = node.operator ? place.read() : null;
-  const given = evaluate(node.value, scope);
+  const [earlier, given] = plain === undefined ? [place.read(), evaluate(node.value, scope)] : [null, plain];
   running.line = node.line;
   const value = node.operator ? binary(node.operator, earlier, given) : given;
   place.write(value);

@@ -1,18 +1,21 @@
 import { builtInTypes, coerce, isInstance, simpleName } from '../library/types';
 import { at } from '../position';
 import type { Method, Parameter } from '../syntax/tree';
-import { GroovyObject, typeNameOf, type Value } from '../values';
+import { GroovyObject, isMap, typeNameOf, type Value } from '../values';
 import { type Frame, Scope } from './scope';
 
 function accepts({ type }: Parameter, value: Value): boolean {
   if (type === undefined || value === null || isInstance(value, type)) return true;
   if (typeof value === 'number' && /^(long|Long|BigDecimal)$/.test(type)) return true;
   if (value instanceof GroovyObject && value.items) return true;
+  if (isMap(value) && simpleName(type) === 'Properties') return true;
   return !builtInTypes.has(simpleName(type)) && (value instanceof GroovyObject || typeNameOf(value) === 'List');
 }
 
 /** The argument for each parameter, `undefined` where its default applies. Nothing if they do not fit. */
 export function matchArguments(parameters: readonly Parameter[], given: Value[]): (Value | undefined)[] | undefined {
+  const [first] = parameters;
+  if (first && parameters.length === 1 && given.length === 1 && !first.type && !first.isRest) return given;
   const fixed = parameters.length - 1;
   const args =
     parameters.at(-1)?.isRest && given.length >= fixed ? [...given.slice(0, fixed), given.slice(fixed).flat()] : given;
@@ -25,8 +28,9 @@ export function matchArguments(parameters: readonly Parameter[], given: Value[])
 }
 
 export function bind(scope: Scope, parameters: readonly Parameter[], values: readonly (Value | undefined)[]): Scope {
-  for (const [index, parameter] of parameters.entries()) {
-    const value = values[index];
+  let index = 0;
+  for (const parameter of parameters) {
+    const value = values[index++];
     const { initial } = parameter;
     scope.declare(parameter, value === undefined && initial ? scope.frame.unit.evaluate(initial, scope) : value);
   }
@@ -35,6 +39,7 @@ export function bind(scope: Scope, parameters: readonly Parameter[], values: rea
 
 /** Of those that fit, the one with as many parameters as arguments and then with the most types. */
 export function chooseMethod(methods: readonly Method[], name: string, args: Value[]): Method | undefined {
+  if (methods.length === 0) return undefined;
   const rank = ({ parameters }: Method): number =>
     (parameters.length === args.length ? 100 : 0) + parameters.filter(({ type }) => type && type !== 'Object').length;
   return methods

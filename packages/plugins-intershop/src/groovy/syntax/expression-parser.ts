@@ -22,7 +22,8 @@ const accesses = new Set(['.', '?.', '*.', '.&', '.@']);
 
 function callOf(callee: Expression, args: readonly Expression[]): Expression {
   const { line } = callee;
-  if (callee.kind === 'property') return { ...callee, kind: 'call', args };
+  if (callee.kind === 'property')
+    return { kind: 'call', target: callee.target, name: callee.name, args, access: callee.access, line };
   const isText = callee.kind === 'template' || (callee.kind === 'literal' && typeof callee.value === 'string');
   if (isText || callee.kind === 'name') {
     const name = callee.kind === 'name' ? literal(callee.name, line) : callee;
@@ -58,6 +59,7 @@ export abstract class ExpressionParser extends PrimaryParser {
     return this.nested((): Expression => {
       const left = this.binary(0);
       const { text, line, startsLine } = this.peek();
+      if (text !== '?' && text !== '?:' && !text.endsWith('=')) return left;
       if (this.accept('?:')) return { kind: 'choice', test: left, no: this.expression(), line };
       if (this.accept('?')) {
         const yes = this.expression();
@@ -99,7 +101,8 @@ export abstract class ExpressionParser extends PrimaryParser {
   }
 
   private unary(): Expression {
-    const { text: operator, line } = this.peek();
+    const { kind, text: operator, line } = this.peek();
+    if (kind !== 'symbol') return this.postfix(line);
     const operand = (): Expression => this.nested(() => this.unary());
     if (this.accept('!') || this.accept('~')) return { kind: 'unary', operator, value: operand(), line };
     if (this.accept('-') || this.accept('+'))
@@ -115,8 +118,13 @@ export abstract class ExpressionParser extends PrimaryParser {
       this.next();
       return { kind: 'cast', type, value: operand(), line };
     }
+    return this.postfix(line);
+  }
+
+  private postfix(line: number): Expression {
     const target = this.path(this.primary());
-    if (!this.isOnLine('++') && !this.isOnLine('--')) return target;
+    const { text, startsLine } = this.peek();
+    if (startsLine || (text !== '++' && text !== '--')) return target;
     this.checkAssignable(target);
     return { kind: 'step', operator: this.next().text.slice(1), target, isPrefix: false, line };
   }
@@ -136,8 +144,8 @@ export abstract class ExpressionParser extends PrimaryParser {
     for (;;) {
       const { text, line, startsLine } = this.peek();
       if (accesses.has(text)) result = this.member(result, this.next().text);
-      else if (!startsLine && this.accept('(')) result = callOf(result, this.arguments(')'));
-      else if (!startsLine && this.accept('[')) {
+      else if (text === '(' && !startsLine && this.next()) result = callOf(result, this.arguments(')'));
+      else if (text === '[' && !startsLine && this.next()) {
         const items = this.arguments(']');
         const index: Expression = items.length === 1 && items[0] ? items[0] : { kind: 'list', items, line };
         result = { kind: 'index', target: result, index, line };

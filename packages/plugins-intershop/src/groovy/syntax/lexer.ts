@@ -16,10 +16,11 @@ export interface Token {
 
 export const deepestNesting = 200;
 
-const blank = /(?:[ \t\f]+|\\\n|\/\/.*|\/\*[\s\S]*?\*\/)/y;
+const blank = /(?:\\\n|\/\/.*|\/\*[\s\S]*?\*\/)/y;
 const word = /[\p{L}_$][\p{L}\d_$]*/uy;
 const path = /[\p{L}_][\p{L}\d_]*(?:\.[\p{L}_][\p{L}\d_]*)*/uy;
 const number = /0[xX][\da-fA-F_]+[lL]?|\d[\d_]*(?:\.\d[\d_]*)?\w*/y;
+const plainText = /[^'"$/\\\n]+/y;
 const quote = /'''|"""|'|"|\$\//y;
 const symbol =
   />>>=?|<=>|==~|\.\.[.<]?|\*\*=?|<<=?|>>=?|\?[.:]|\*\.|\.[&@]|->|=~|\+\+|--|&&|\|\||[-+*/%&|^<>=!]=?|[~?:;,.@()[\]{}]/y;
@@ -68,7 +69,7 @@ class Lexer {
       if (isAtEnd && depth > 0) throw syntaxError(line, 'A ${ in a string is not closed.');
       if (isAtEnd || (depth > 0 && open.length === 0 && this.skip('}')))
         return [...tokens, { kind: 'end', text: '', line, startsLine }];
-      const token = this.token(line, startsLine, !startsLine && endsValue(tokens.at(-1)), depth);
+      const token = this.token(line, startsLine, tokens[tokens.length - 1], depth);
       if (token.text === '(' || token.text === '[' || token.text === '{') open.push(token.text);
       else if (token.text === ')' || token.text === ']' || token.text === '}') open.pop();
       if (open.length > deepestNesting) throw tooDeep(line);
@@ -78,9 +79,10 @@ class Lexer {
 
   private match(pattern: RegExp): string | undefined {
     pattern.lastIndex = this.offset;
-    const found = pattern.exec(this.text)?.[0];
-    if (found !== undefined) this.offset += found.length;
-    return found;
+    if (!pattern.test(this.text)) return undefined;
+    const start = this.offset;
+    this.offset = pattern.lastIndex;
+    return this.text.slice(start, this.offset);
   }
 
   private skip(text: string): boolean {
@@ -92,17 +94,26 @@ class Lexer {
   private skipBlanks(): boolean {
     let hasBreak = false;
     for (;;) {
-      const isBreak = this.skip('\n');
-      const skipped = isBreak ? '\n' : this.match(blank);
-      if (skipped === undefined) return hasBreak;
-      hasBreak ||= isBreak;
-      if (skipped.includes('\n')) this.line += skipped.split('\n').length - 1;
+      const char = this.text[this.offset];
+      if (char === '\n') {
+        hasBreak = true;
+        this.line++;
+      }
+      if (char === ' ' || char === '\n' || char === '\t' || char === '\f') this.offset++;
+      else {
+        const skipped = char === '/' || char === '\\' ? this.match(blank) : undefined;
+        if (skipped === undefined) return hasBreak;
+        this.line += skipped.split('\n').length - 1;
+      }
     }
   }
 
-  private token(line: number, startsLine: boolean, isAfterValue: boolean, depth: number): Token {
-    if (this.text.startsWith('/*', this.offset)) throw syntaxError(line, 'A comment is not closed.');
-    const opening = this.match(quote) ?? (!isAfterValue && this.skip('/') ? '/' : undefined);
+  private token(line: number, startsLine: boolean, previous: Token | undefined, depth: number): Token {
+    const first = this.text[this.offset] as string;
+    if ('(){}[],'.includes(first) && this.skip(first)) return { kind: 'symbol', text: first, line, startsLine };
+    if (first === '/' && this.text[this.offset + 1] === '*') throw syntaxError(line, 'A comment is not closed.');
+    const isSlashy = first === '/' && (startsLine || !endsValue(previous)) && this.skip('/');
+    const opening = isSlashy ? '/' : `'"$`.includes(first) && this.match(quote);
     if (opening) return { kind: 'string', text: '', line, startsLine, parts: this.string(opening, depth) };
     const name = this.match(word);
     if (name) return { kind: 'word', text: name, line, startsLine };
@@ -123,7 +134,9 @@ class Lexer {
     const closing = opening === '$/' ? '/$' : opening;
     const parts: (string | Token[])[] = [];
     let text = '';
-    while (!this.skip(closing)) {
+    for (;;) {
+      text += this.match(plainText) ?? '';
+      if (this.skip(closing)) return [...parts, text];
       const char = this.text[this.offset++];
       if (char === undefined || (char === '\n' && /^['"]$/.test(opening)))
         throw syntaxError(line, 'A string is not closed.');
@@ -134,7 +147,6 @@ class Lexer {
         text = '';
       } else text += inner ?? (char === '\\' ? this.escaped(opening) : char);
     }
-    return [...parts, text];
   }
 
   private interpolation(opening: string, depth: number): Token[] | string {

@@ -47,6 +47,7 @@ export class StatementParser extends ExpressionParser {
   protected statement(): Statement {
     return this.nested((): Statement => {
       const { text, line } = this.peek();
+      if (this.isName()) return this.plainStatement();
       if (this.accept('if')) return this.choice(line);
       if (this.accept('for')) return this.loop(line);
       if (this.accept('while'))
@@ -67,11 +68,17 @@ export class StatementParser extends ExpressionParser {
       }
       if (this.is('{')) return { kind: 'expression', value: this.expression(), line };
       if (/^(do|enum|interface|trait|synchronized|class)$/.test(text)) throw this.refuse(`'${text}' here`);
-      if (this.isName() && this.is(':', 1)) throw this.refuse('labels');
-      if (this.isDeclaration()) return this.declaration(line);
-      const isTask = text === 'task' && this.isName(1) && !this.peek(1).startsLine;
-      return { kind: 'expression', value: isTask ? this.task(line) : this.command(), line };
+      return this.plainStatement();
     });
+  }
+
+  /** One that starts with no keyword. */
+  private plainStatement(): Statement {
+    const { text, line } = this.peek();
+    if (this.isName() && this.is(':', 1)) throw this.refuse('labels');
+    if (this.isDeclaration()) return this.declaration(line);
+    const isTask = text === 'task' && this.isName(1) && !this.peek(1).startsLine;
+    return { kind: 'expression', value: isTask ? this.task(line) : this.command(), line };
   }
 
   /** Gradle reads `task name(options) { … }` as `task(options, 'name') { … }`. */

@@ -6,6 +6,7 @@ const keywords = new Set(
   `as assert break case catch class continue default do else enum extends finally for goto if implements import in
   instanceof interface native package return switch synchronized throw throws trait try while`.split(/\s+/),
 );
+const reserved = new Set([...keywords, ...modifiers]);
 
 /** The parser's place among the tokens, and the reading of types, which every layer of it needs. */
 export class TokenReader {
@@ -33,7 +34,7 @@ export class TokenReader {
   }
 
   protected accept(text: string): boolean {
-    const isThere = this.is(text);
+    const isThere = this.tokens[this.position]?.text === text;
     if (isThere) this.position++;
     return isThere;
   }
@@ -55,7 +56,7 @@ export class TokenReader {
 
   protected isName(ahead = 0): boolean {
     const { kind, text } = this.peek(ahead);
-    return kind === 'word' && !keywords.has(text) && !modifiers.has(text);
+    return kind === 'word' && !reserved.has(text);
   }
 
   protected name(): string {
