@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { findProgram } from '../support/requirements';
 import { differenceJob, fleetJobs, idleFleetJob } from './fleet-jobs';
+import { groovyJob } from './groovy-jobs';
 import { printHead } from './measure';
 import { hugeEntryJob, oneArchiveJob, slowPeerJobs, smallJob } from './other-jobs';
 import { prepareReference, referenceJobs } from './reference-jobs';
@@ -22,6 +23,7 @@ const { values, positionals } = parseArgs({
 const jobs = {
   reference: { needs: ['bsdtar', 'rsync'], run: (place, rounds) => referenceJobs(prepareReference(place), rounds) },
   small: { needs: [], run: smallJob },
+  groovy: { needs: [], run: groovyJob },
   secrets: { needs: [], run: secretJobs },
   xml: { needs: ['xmllint'], run: xmlJobs },
   'one-archive': { needs: ['bsdtar'], run: oneArchiveJob },

@@ -38,7 +38,7 @@ export class ScriptTaker {
     if (this.texts.has(file)) return;
     this.files.add(file);
     this.texts.set(file, readUserText(readFileSync(file), file));
-    if (file.endsWith('.json') || isGroovy(file)) return;
+    if (/\.(json|properties)$/.test(file) || isGroovy(file)) return;
     const { code, imports } = await compileScript(file, this.cacheDirectory);
     const later = [...code.matchAll(/\b__import\(\s*(['"`])([^'"`$]+)\1\s*\)/g)].map((match) => match[2] as string);
     const specifiers = [...imports.map(({ specifier }) => specifier), ...later];

@@ -61,7 +61,7 @@ export async function takeGroovyFiles(config: LoadedConfig, { files, scripts, ca
   for (const path of loadedGroovy()?.filesRead() ?? []) {
     if (isMadeOnHost(path, config, cacheDirectory)) continue;
     if (belongsToHost(path, config.site.configDirectory, scripts)) scripts.absolute.add(path);
-    else if (isGroovy(path)) await scripts.take(path);
+    else if (isGroovy(path) || basename(path) === 'gradle.properties') await scripts.take(path);
     else files.add(path);
   }
 }
