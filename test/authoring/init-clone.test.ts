@@ -28,5 +28,6 @@ test('a new deployment knows its environments', async () => {
   const box = sandbox();
   await box.deploy('init');
   await box.deploy('deploy', '--environment', 'production');
+  expect((await box.deploy()).json.warnings).toEqual([]);
   expect(await errorsOf(box, ['deploy', '--environment', 'test'])).toMatchObject([{ code: 'ENVIRONMENT_SWITCH' }]);
 });

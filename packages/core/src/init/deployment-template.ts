@@ -12,6 +12,8 @@ export default defineDeployment({
 
   // The names that '--environment' takes. An installation remembers its own, so a slip cannot switch it.
   environments: ['test', 'production'],
+  // For a first deployment that names none.
+  environment: 'test',
 
   // Components are folders with a script of their own ('deploy init component web' writes one), or modules:
   // components: { web: './web', agent: 'com.example:agent:2.+' },

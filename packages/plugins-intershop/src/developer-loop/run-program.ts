@@ -1,28 +1,42 @@
+import { join } from 'node:path';
 import { type Problem, StowlineError, type TaskContext } from 'stowline';
 import { throwProblems } from '../support/throw-problems';
 
 interface Program {
   readonly command: readonly string[];
+  /** For cmd, whose line Node must leave as it is. */
+  readonly isQuoted?: boolean;
   readonly cwd?: string;
   /** Beside those of this process. */
   readonly variables?: Readonly<Record<string, string>>;
   onLine(line: string, stream: 'stdout' | 'stderr'): void;
 }
 
+/** By its whole path, as Windows looks for a bare name in the working directory first. */
+export function systemProgram(name: string): string {
+  return join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', name);
+}
+
 /** Resolves to how it failed, or to nothing. Lines are passed on as they come, as a DBInit can take an hour. */
 export async function runProgram(
-  { command, cwd, variables, onLine }: Program,
+  { command, isQuoted, cwd, variables, onLine }: Program,
   signal: AbortSignal,
 ): Promise<string | undefined> {
-  const { spawn } = await import('node:child_process');
+  const { spawn, spawnSync } = await import('node:child_process');
   const { createInterface } = await import('node:readline');
   const [program = '', ...args] = command;
+  // Windows would end cmd alone, and leave its Java at work on the database. This is heard before Node's own listener.
+  const endTree = (): unknown =>
+    spawnSync(systemProgram('taskkill.exe'), ['/F', '/T', '/PID', String(child.pid)], { stdio: 'ignore' });
+  if (isQuoted) signal.addEventListener('abort', endTree);
   const child = spawn(program, args, {
     cwd,
     env: { ...process.env, ...variables },
     signal,
     stdio: ['ignore', 'pipe', 'pipe'],
+    windowsVerbatimArguments: isQuoted,
   });
+  for (const event of ['exit', 'error']) child.once(event, () => signal.removeEventListener('abort', endTree));
   for (const stream of ['stdout', 'stderr'] as const) {
     createInterface({ input: child[stream], crlfDelay: Number.POSITIVE_INFINITY }).on('line', (line) =>
       onLine(line, stream),

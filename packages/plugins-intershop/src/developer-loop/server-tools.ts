@@ -1,24 +1,40 @@
 import { readdirSync, rmSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join, normalize, resolve } from 'node:path';
 import { StowlineError, type TaskContext } from 'stowline';
 import { isPresent } from '../support/define-settings';
 import type { Build } from './options';
-import { runProgram } from './run-program';
+import { runProgram, systemProgram } from './run-program';
 
 // The command arrives as arguments and is never parsed. The script gets none, as it may read or shift them.
 const withEnvironment = 'stowline_command=("$@"); set --; . "$0"; exec "${stowline_command[@]}"';
 const linesInError = 20;
+const isWindows = process.platform === 'win32';
+
+/** A server has a batch file on Windows for each of its shell scripts, so one config serves both. */
+function forThisSystem(program: string): string {
+  return isWindows ? normalize(program.replace(/\.sh$/, '.bat')) : program;
+}
+
+/** The words for cmd, which runs both in one process, so that the command gets what the script has set. */
+function throughCmd(script: string, command: readonly string[]): string[] {
+  const unfit = [script, ...command].find((word) => /["%\r\n]/.test(word));
+  if (unfit !== undefined) {
+    const message = `${JSON.stringify(unfit)} cannot be passed to a batch file as it is.`;
+    const hint = 'Choose a path or a value without quotes, percent signs and line breaks.';
+    throw new StowlineError({ code: 'UNSUPPORTED_PLATFORM', message, hint });
+  }
+  // A batch file that is called by a bare name in quotes, as Ant's would be, cannot find its own folder.
+  const quote = (word: string): string => (/^[\w.:\\-]+$/.test(word) ? word : `"${word.replace(/\\+$/, '$&$&')}"`);
+  const line = `${quote(script)} & ${command.map(quote).join(' ')}`;
+  return [systemProgram('cmd.exe'), '/d', '/v:off', '/s', '/c', `"${line}"`];
+}
 
 function toolsDirectory({ localDirectory }: Build): string {
   return join(localDirectory, 'tools/misc');
 }
 
 function environmentScriptOf(build: Build): string {
-  if (process.platform === 'win32') {
-    const message = "The server's database tools are run through bash, which Stowline does not do on Windows.";
-    throw new StowlineError({ code: 'UNSUPPORTED_PLATFORM', message, hint: 'Run them by hand, or use WSL.' });
-  }
-  const script = resolve(build.localDirectory, build.tools.environmentScript);
+  const script = forThisSystem(resolve(build.localDirectory, build.tools.environmentScript));
   const missing = isPresent('file', script)
     ? !isPresent('directory', toolsDirectory(build)) && toolsDirectory(build)
     : script;
@@ -40,7 +56,10 @@ export async function runTool(
   const values = new Map(
     Object.entries({ IS_HOME: build.localDirectory, IS_SHARE: build.shareDirectory, ...placeholders }),
   );
-  const command = template.map((part) => part.replace(/\$\{(\w+)}/g, (all, name: string) => values.get(name) ?? all));
+  const [name = '', ...args] = template.map((part) =>
+    part.replace(/\$\{(\w+)}/g, (all, name: string) => values.get(name) ?? all),
+  );
+  const command = [forThisSystem(name), ...args];
   const script = environmentScriptOf(build);
   context.reporter.info(`Running ${command.join(' ')}`);
   const lastLines: string[] = [];
@@ -48,7 +67,8 @@ export async function runTool(
     context.reporter.info(line);
     if (lastLines.push(line) > linesInError) lastLines.shift();
   };
-  const program = { command: ['bash', '-c', withEnvironment, script, ...command], cwd: toolsDirectory(build), onLine };
+  const words = isWindows ? throughCmd(script, command) : ['bash', '-c', withEnvironment, script, ...command];
+  const program = { command: words, isQuoted: isWindows, cwd: toolsDirectory(build), onLine };
   const failure = await runProgram(program, context.signal);
   if (failure === undefined) return;
   throw new StowlineError({
