@@ -19,6 +19,7 @@ export class ServiceSteps implements ManagerSteps {
   readonly handedOver: ManagerSteps['handedOver'] = new Map();
   private readonly statuses = new Map<string, ServiceStatus>();
   private readonly installing: WindowsService[] = [];
+  private readonly wanted = new Set<WindowsService>();
   private readonly removing: WindowsService[] = [];
 
   private constructor(private readonly run: RuntimeRun) {}
@@ -54,8 +55,10 @@ export class ServiceSteps implements ManagerSteps {
       phase: 'after',
       description: `install the service ${service.name}`,
       revertOnFailure: true,
-      async run(): Promise<void> {
+      run: async () => {
         const status = await service.status();
+        // One that the run has not stopped yet is installed between its stop and its start.
+        if (status.state !== 'stopped' && this.wanted.has(service)) return;
         if (status.registered === 'absent' || status.registered === 'outdated') await service.install(status);
       },
     }));
@@ -89,6 +92,7 @@ export class ServiceSteps implements ManagerSteps {
     }
     const status = await service.status();
     this.statuses.set(path, status);
+    if (isWanted) this.wanted.add(service);
     const obstacle = service.obstacle(status);
     if (obstacle && isWanted && !run.reverting) throw obstacle;
     if (!definition || obstacle) return;

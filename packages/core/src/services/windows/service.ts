@@ -113,7 +113,7 @@ export class WindowsService {
   }
 
   /** For one that is absent or outdated. */
-  async install({ registered, account }: ServiceStatus): Promise<void> {
+  async install({ registered, account, state }: ServiceStatus): Promise<void> {
     if (!this.definition) return;
     const { command, displayName, startupType, user } = this.definition;
     const settings = [
@@ -121,11 +121,16 @@ export class WindowsService {
       ...(withoutPassword.test(user) ? ['obj=', user] : []),
     ];
     let verb = registered === 'absent' ? 'create' : 'config';
-    // The password of the earlier account must not stay with one that has none.
-    const forgets = account !== undefined && account !== plainAccount(user);
+    // The password of the earlier account must not stay with a built-in one. A virtual or managed one takes none at all.
+    const forgets = account !== undefined && account !== plainAccount(user) && /LocalSystem$|^NT AUTH/i.test(user);
     let answer = await this.control(verb, ...settings, ...(forgets ? ['password=', ''] : []));
     // Wine's sc cannot change a service.
-    if (verb === 'config' && answer.exitCode === scCodes.unspecific && withoutPassword.test(user)) {
+    if (
+      verb === 'config' &&
+      answer.exitCode === scCodes.unspecific &&
+      state === 'stopped' &&
+      withoutPassword.test(user)
+    ) {
       await this.remove();
       verb = 'create';
       answer = await this.control(verb, ...settings);

@@ -13,6 +13,7 @@ import { fileNameOf, type ProcessRecord, type TrackedProcess, writeRecord } from
 import { pause, waitUntil } from '../processes/waiting';
 import type { ForegroundSpec } from '../specs';
 import { windowsInvocation } from './invocation';
+import { listProcesses } from './process-list';
 import { endDescendants } from './process-tree';
 import { type Order, pipeOf, type Report } from './supervision';
 import { systemProgram } from './system-program';
@@ -65,7 +66,12 @@ async function talk({ path, context }: Driven, token: string, stops: boolean): P
 async function endLeftovers(driven: Driven, { pid, since }: TrackedProcess): Promise<readonly number[]> {
   const pulse = statIfPresent(pulseOf(driven));
   if (!pulse) return [];
-  const survivors = (await endDescendants({ pid, from: Date.parse(since), until: pulse.mtimeMs })) ?? [];
+  const all = await listProcesses();
+  if (!all || all.some(({ parent, born }) => parent === pid && born === undefined)) {
+    const message = `The supervisor of ${driven.path} was killed, and what process ${pid} had started may still run.`;
+    driven.context.reporter.warn(`${message} End that by hand.`);
+  }
+  const survivors = (await endDescendants({ pid, from: Date.parse(since), until: pulse.mtimeMs }, all)) ?? [];
   if (survivors.length === 0) rmSync(pulseOf(driven), { force: true });
   return survivors;
 }
