@@ -12,6 +12,7 @@ const dist = join(root, 'dist');
 const entryPoints = {
   'native-import': 'packages/core/src/scripts/native-import.ts',
   worker: 'packages/core/src/workers/worker.ts',
+  supervisor: 'packages/core/src/services/windows/supervisor.ts',
   index: 'packages/core/src/index.ts',
   run: 'packages/cli/src/index.ts',
   intershop: 'packages/plugins-intershop/src/index.ts',

@@ -111,7 +111,10 @@ export interface ScriptedExecutableOptions extends LoggedExecutableOptions {
 }
 
 export interface ServiceExecutableOptions extends CommonExecutableOptions {
-  /** A `services.systemd` by its name, an instance of one as `shop@blue`, or somebody else's unit as `nginx.service`. */
+  /**
+   * A `services.systemd` or `services.windows` by its name, an instance of a template as `shop@blue`, or somebody
+   * else's unit or Windows service as `nginx.service`.
+   */
   readonly service: string;
   /** For somebody else's unit. Default: `'system'`. */
   readonly scope?: 'system' | 'user';

@@ -156,6 +156,7 @@ async function startAll(
     const state = areStopped ? 'stopped' : (await executable.observe()).state;
     if (state === 'running') {
       if (executable.unit) await refuseOtherUnit(executable.unit);
+      await executable.service?.refuseOutdated();
       continue;
     }
     if (state === 'starting') await executable.stop();
@@ -196,8 +197,9 @@ export function restartExecutables(session: Session, names: readonly string[]): 
   return withChosen(session, names, 'controls', async (chosen) => {
     for (const executable of chosen.executables) {
       executable.launch();
-      const { unit } = executable;
+      const { unit, service } = executable;
       if (unit && !(await unit.mayRunScript('install'))) await refuseOtherUnit(unit);
+      if (service && !(await service.mayInstall(await service.status()))) await service.refuseOutdated();
     }
     await stopAll(chosen.executables, session, true);
     return startAll(chosen, session, true);

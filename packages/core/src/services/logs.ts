@@ -43,6 +43,8 @@ async function logOf(executable: Executable, options: LogOptions, names: readonl
   const onLine = (line: string): void => (follow ? follow(redact(line), path, names) : void lines.push(redact(line)));
   if (unit) {
     await readJournal(unit, count, follow !== undefined, onLine);
+  } else if (executable.service) {
+    context.reporter.warn(`${path} is a Windows service, whose output nobody keeps. See its own files, or ${log}.`);
   } else {
     const reader = new LogReader(log);
     reader.last(count, follow !== undefined).forEach(onLine);

@@ -9,6 +9,8 @@ interface DeclaredService {
 
 /** Ties one project's executables to its systemd services, whichever is declared first. */
 export class DeclaredUnits {
+  /** The `serviceName` of each Windows service, by the name of its declaration. */
+  readonly windowsNames = new Map<string, string>();
   private readonly services = new Map<string, DeclaredService>();
   /** By the unit name of the template. */
   private readonly instances = new Map<string, string[]>();

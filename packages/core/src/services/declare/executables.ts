@@ -31,6 +31,8 @@ type Control =
 
 function unitControlOf(what: string, options: ServiceExecutableOptions, units: DeclaredUnits): Control {
   checkOptions(what, options, { ...commonKinds, service: 'string!', scope: 'string', sudo: 'boolean' });
+  const windowsName = units.windowsNames.get(options.service);
+  if (windowsName) return { kind: 'service', service: windowsName };
   const service = units.use(options.service);
   if (!unitNamePattern.test(service) || /@(\.service)?$/.test(service)) {
     const hint = "Name a service such as 'shop', or an instance of a template such as 'shop@blue'.";
@@ -81,7 +83,7 @@ export function declareExecutables(project: Project, d: Deployment, units: Decla
         throw new StowlineError({
           code: 'INVALID_OPTION',
           message: `The executable '${name}' needs either 'command', or 'start', 'stop' and 'status', or 'service'.`,
-          hint: "'command' is for a program that stays in the foreground, and 'service' for a systemd unit.",
+          hint: "'command' is for a program that stays in the foreground, and 'service' for a systemd unit or a Windows service.",
         });
       }
       const control = controlOf(what, options, units);

@@ -3,11 +3,13 @@ import type { Deployment } from '../../api/deployment';
 import type { ExecutableOptions, RestartSelection } from '../../api/runtime';
 import { checkOptions } from '../../support/check-options';
 import { listOf } from '../../support/list-of';
+import { isWindows } from '../../support/paths';
 import type { ExecutableSpec, PathSelection, ReloadSpec } from '../specs';
 import { commandKind, commandOf, invalid, launchKinds, patternsOf } from './values';
 
 export function signalOf(what: string, key: string, signal: string): string {
-  if (Object.hasOwn(constants.signals, signal)) return signal;
+  // Windows knows few names, and may be making a bundle for Linux.
+  if (isWindows ? /^SIG[A-Z\d]+$/.test(signal) : Object.hasOwn(constants.signals, signal)) return signal;
   throw invalid(what, key, `is '${signal}'`, "Name a signal, such as 'SIGINT'.");
 }
 

@@ -125,6 +125,7 @@ export function declareServices(project: Project, d: Deployment, units: Declared
       refuseSecrets(what, options, "Deploy it in a file that the service reads, such as a unit's 'environmentFile'.");
       if ((spec.kind === 'windows') !== d.target.platform.startsWith('win')) return;
       list.add(name, spec, {}, pathOf(spec));
+      if (spec.kind === 'windows') units.windowsNames.set(name, spec.name);
       if (spec.kind === 'systemd') units.addService(name, spec, (next) => list.replace(name, next, pathOf(spec)));
     };
   const methods = { systemd: declare(systemdSpec), initd: declare(initdSpec), windows: declare(windowsSpec) };

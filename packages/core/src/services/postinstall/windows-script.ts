@@ -5,7 +5,7 @@ import type { Purpose } from './shell-scripts';
 const startModes = { automatic: 'Automatic', manual: 'Manual', disabled: 'Disabled' };
 
 /** Built-in, virtual and managed accounts have no password to ask for. */
-const withoutPassword = /^(\.\\)?LocalSystem$|^NT (AUTHORITY|SERVICE)\\|\$$/i;
+export const withoutPassword = /^(\.\\)?LocalSystem$|^NT (AUTHORITY|SERVICE)\\|\$$/i;
 
 function installSteps({ displayName, command, user, startupType }: WindowsSpec): string {
   const account = withoutPassword.test(user) || /[\\@]/.test(user) ? user : `.\\${user}`;

@@ -4,6 +4,7 @@ import type { Resource } from '../../api/resource-type';
 import { StowlineError } from '../../support/error';
 import { statIfPresent } from '../../support/files';
 import { sha256 } from '../../support/hash';
+import { isWindows } from '../../support/paths';
 import { copiedFrom, originOf } from '../origin';
 import { executableType } from '../resource-types';
 import type { ExecutableSpec, ServiceSpec } from '../specs';
@@ -11,6 +12,9 @@ import { findUnit } from '../systemd/find-unit';
 import type { Unit } from '../systemd/unit';
 import { UnitDriver } from '../systemd/unit-driver';
 import { needsSecrets, unstoredOf } from '../unstored';
+import type { WindowsService } from '../windows/service';
+import { findService, ServiceDriver } from '../windows/service-driver';
+import { SupervisedDriver, stopSupervised } from '../windows/supervised-driver';
 import type { Driven, Driver, Observation } from './driver';
 import { ForegroundDriver, stopTracked } from './foreground';
 import { compilePatterns, type ReadyLaunch, type RuntimeContext, readyLaunch } from './launch';
@@ -34,6 +38,7 @@ export class Executable implements Driven {
   /** A file, or the command that shows a unit's journal. */
   readonly log: string;
   readonly unit: Unit | undefined;
+  readonly service: WindowsService | undefined;
   private readonly driver: Driver;
 
   constructor(
@@ -44,14 +49,21 @@ export class Executable implements Driven {
     const { path, spec } = resource;
     this.path = path;
     this.spec = spec;
-    if (spec.kind === 'service') {
+    if (spec.kind === 'service' && isWindows) {
+      this.service = findService(path, spec, services, context);
+      this.driver = new ServiceDriver(this.service, spec.timeout, this);
+    } else if (spec.kind === 'foreground' && isWindows) {
+      this.driver = new SupervisedDriver(spec, this);
+    } else if (spec.kind === 'service') {
       this.unit = findUnit(path, spec, services, context);
       this.driver = new UnitDriver(this.unit, this);
     } else {
       this.driver = spec.kind === 'foreground' ? new ForegroundDriver(spec, this) : new ScriptedDriver(spec, this);
     }
     this.log =
-      this.unit?.journalCommand ?? (spec.log || join(context.stateDirectory, 'logs', `${fileNameOf(path)}.log`));
+      this.unit?.journalCommand ??
+      (this.service && 'the Windows event log') ??
+      (spec.log || join(context.stateDirectory, 'logs', `${fileNameOf(path)}.log`));
   }
 
   get record(): ProcessRecord | undefined {
@@ -114,7 +126,7 @@ export class Executable implements Driven {
     }
     // What an earlier start left behind would be lost from sight with its record.
     if (spec.kind === 'foreground') await this.stop();
-    if (!this.unit) rotateLog(this.log, spec);
+    if (spec.kind !== 'service') rotateLog(this.log, spec);
     const salt = randomUUID();
     const failure = await this.driver.start({
       origin: originOf(context),
@@ -152,7 +164,9 @@ export class Executable implements Driven {
   /** Returns whether there was anything to stop. `isLenient` is for a stop that must not end the run if it is in doubt. */
   async stop(isLenient = false): Promise<boolean> {
     if (this.isOriginals) return false;
-    const wasTracked = this.spec.kind !== 'foreground' && (await stopTracked(this, 'SIGTERM', this.spec.timeout));
+    const wasTracked =
+      this.spec.kind !== 'foreground' &&
+      (await (isWindows ? stopSupervised(this) : stopTracked(this, 'SIGTERM', this.spec.timeout)));
     return (await this.driver.stop(isLenient)) || wasTracked;
   }
 

@@ -66,8 +66,6 @@ export class ForegroundDriver implements Driver {
   }
 
   async start(record: ProcessRecord): Promise<string | undefined> {
-    if (process.platform === 'win32')
-      return "its command cannot be tracked on Windows, which needs 'start', 'stop' and 'status'";
     const launch = this.driven.launch();
     const noDirectory = missingDirectory(launch);
     if (noDirectory) return `its command ${noDirectory}`;

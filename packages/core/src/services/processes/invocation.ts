@@ -12,6 +12,7 @@ export interface Invocation {
     readonly cwd: string;
     readonly env: NodeJS.ProcessEnv;
     readonly shell: boolean;
+    readonly windowsVerbatimArguments?: boolean;
     readonly uid?: number;
     readonly gid?: number;
   };
@@ -25,7 +26,7 @@ export interface Manner {
 }
 
 /** The key ring's password opens every secret. */
-const password = /^STOWLINE_\w*PASSWORD$/;
+const password = /^STOWLINE_\w*PASSWORD$/i;
 /** By these, GitHub's runner, Azure's agent and Jenkins find what a job has left behind, and kill it. */
 const runnerMark = /^(RUNNER_TRACKING_ID|VSTS_PROCESS_LOOKUP_ID|(JENKINS|HUDSON)_(\w+_)?COOKIE)$/;
 const unitMark =
@@ -33,7 +34,7 @@ const unitMark =
 const ofOwnLogin = /^(XDG_\w+_(DIR|HOME)|DBUS_SESSION_BUS_ADDRESS|SSH_AUTH_SOCK|MAIL|SUDO_\w+)$/;
 const closeOnExec = 0o2000000;
 
-function environmentFor({ env, account }: ReadyLaunch, { outlives }: Manner): NodeJS.ProcessEnv {
+export function environmentFor({ env, account }: ReadyLaunch, { outlives }: Manner): NodeJS.ProcessEnv {
   const isJenkins = process.env.JENKINS_URL !== undefined || process.env.JENKINS_SERVER_COOKIE !== undefined;
   const isMark = (name: string): boolean =>
     runnerMark.test(name) || unitMark.test(name) || (isJenkins && name === 'BUILD_ID');

@@ -33,12 +33,12 @@ while sleep 2; read -r stat <"/proc/$pid/stat"; do
   trap - TERM
 done`;
 
-function limitOf({ logSize = defaultLogSize }: ExecutableSpec): number {
+export function limitOf({ logSize = defaultLogSize }: Pick<ExecutableSpec, 'logSize'>): number {
   return logSize || Number.POSITIVE_INFINITY;
 }
 
 /** For the log of a program that is not running. */
-export function rotateLog(file: string, spec: ExecutableSpec): void {
+export function rotateLog(file: string, spec: Pick<ExecutableSpec, 'logSize'>): void {
   const real = trustedPath(file);
   const stats = lstatIfPresent(real);
   if (!stats?.isFile() || stats.size <= limitOf(spec)) return;

@@ -12,6 +12,7 @@ export interface ProcessEntry {
 }
 
 export function readProc(path: string): string {
+  if (process.platform === 'win32') return '';
   try {
     return readFileSync(`/proc/${path}`, 'latin1');
   } catch {

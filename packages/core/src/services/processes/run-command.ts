@@ -3,6 +3,7 @@ import { PassThrough, type Readable } from 'node:stream';
 import type { Command } from '../../api/runtime';
 import { writePrivate } from '../../support/files';
 import { throwIfInterrupted } from '../../support/interruption';
+import { isWindows } from '../../support/paths';
 import type { Reporter } from '../../support/reporter';
 import { callerUnit, leaveCallerUnit } from './caller-unit';
 import { invocationOf } from './invocation';
@@ -35,7 +36,8 @@ const longestLine = 1 << 20;
 const killAfterMs = 2000;
 /** A process left in the background may hold the pipes open for ever. */
 const drainMs = 250;
-const isWindows = process.platform === 'win32';
+/** What a shell, and what cmd, exit with when they cannot find or execute a program. */
+const missingCodes = [126, 127, 9009];
 
 export function outputFailure(line: string, { failOn }: Pick<ReadyLaunch, 'failOn'>): string | undefined {
   const pattern = failOn.find((candidate) => candidate.test(line));
@@ -55,6 +57,7 @@ function readLines(stream: Readable | null, onLine: (line: string) => void): () 
 
 async function execute(command: Command, launch: ReadyLaunch, io: CommandIo): Promise<CommandOutcome> {
   const { execa } = await import('execa');
+  const windows = isWindows ? await import('../windows/commands') : undefined;
   throwIfInterrupted(io.signal);
   const noDirectory = missingDirectory(launch);
   if (noDirectory) return { failure: noDirectory, isMissing: true, output: [] };
@@ -69,11 +72,15 @@ async function execute(command: Command, launch: ReadyLaunch, io: CommandIo): Pr
   };
   const { daemon } = io;
   const isGated = daemon !== undefined && callerUnit() !== undefined;
-  const { program, args, options } = invocationOf(command, launch, { outlives: daemon !== undefined, isGated });
+  const manner = { outlives: daemon !== undefined, isGated };
+  const invocation = (windows?.windowsInvocation ?? invocationOf)(command, launch, manner);
+  if (typeof invocation === 'string') return { failure: invocation, isMissing: true, output };
+  const { program, args, options } = invocation;
   const input = isGated ? new PassThrough() : (launch.input ?? '');
   const log = daemon && openLog(daemon.log, launch.account);
   // execa takes any descriptor, though its types list only the first few.
   const sink = (log?.descriptor as 3 | undefined) ?? 'pipe';
+  const spawnedAt = Date.now();
   const child = execa(program, args, {
     ...options,
     extendEnv: false,
@@ -90,7 +97,8 @@ async function execute(command: Command, launch: ReadyLaunch, io: CommandIo): Pr
 
   const timers: NodeJS.Timeout[] = [];
   let wasEnded = false;
-  const kill = (signal: NodeJS.Signals): unknown => child.pid && sendSignal(isWindows ? child.pid : -child.pid, signal);
+  const tree = windows?.treeOf(child, spawnedAt);
+  const kill = (signal: NodeJS.Signals): unknown => (tree ? tree.end() : child.pid && sendSignal(-child.pid, signal));
   const end = (): void => {
     wasEnded = true;
     kill('SIGTERM');
@@ -108,7 +116,7 @@ async function execute(command: Command, launch: ReadyLaunch, io: CommandIo): Pr
   }
   const result = await child;
   for (const flush of flushes) flush();
-  if (wasEnded) kill('SIGKILL');
+  if (wasEnded) await kill('SIGKILL');
   for (const timer of [timeout, ...timers]) clearTimeout(timer);
   io.signal.removeEventListener('abort', end);
   throwIfInterrupted(io.signal);
@@ -119,7 +127,7 @@ async function execute(command: Command, launch: ReadyLaunch, io: CommandIo): Pr
     return { failure: `could not be run: ${result.originalMessage}`, isMissing: true, output };
   const { exitCode, signalCode } = child;
   if (exitCode === null) return { failure: `was ended by ${signalCode}`, output };
-  const isMissing = exitCode === 126 || exitCode === 127;
+  const isMissing = missingCodes.includes(exitCode);
   return { failure: exitCode === 0 ? failure : `exited with ${exitCode}`, exitCode, isMissing, output };
 }
 

@@ -15,7 +15,7 @@ import { listSteps } from '../systemd/unit-problems';
 import { type Changes, type RuntimeRun, runtimeOf } from './changes';
 import { explainSecrets } from './explain-secrets';
 import { startsAlike, triggerOf } from './triggers';
-import type { UnitSteps } from './unit-steps';
+import type { ManagerSteps } from './unit-steps';
 
 function refuseUnknownSubjects(runtime: Runtime): void {
   const known = runtime.executables.map(({ path }) => path);
@@ -47,13 +47,13 @@ export class ProcessSteps {
   private constructor(
     private readonly run: RuntimeRun,
     private readonly changes: Changes,
-    private readonly units: UnitSteps,
+    private readonly units: ManagerSteps,
   ) {
     this.before = runtimeOf(run, 'before');
     this.after = runtimeOf(run, 'after');
   }
 
-  static async plan(run: RuntimeRun, changes: Changes, units: UnitSteps): Promise<ProcessSteps> {
+  static async plan(run: RuntimeRun, changes: Changes, units: ManagerSteps): Promise<ProcessSteps> {
     const steps = new ProcessSteps(run, changes, units);
     if (run.command === 'deploy') refuseUnknownSubjects(steps.after);
     if (run.command !== 'undeploy') for (const executable of steps.after.executables) await steps.planFor(executable);

@@ -1,5 +1,6 @@
 import type { PlannedRun, Step } from '../../api/steps';
 import { readIndex } from '../../state/index-file';
+import { isWindows } from '../../support/paths';
 import { hasSecretFiles } from '../indexed';
 import { actionSteps } from './action-steps';
 import { Changes } from './changes';
@@ -12,7 +13,8 @@ export async function runtimeSteps(planned: PlannedRun): Promise<Step[]> {
   const isDeploying = planned.command === 'deploy' || planned.reverting;
   const run = { ...planned, withholdsOutput: !isDeploying && hasSecretFiles(readIndex(planned)) };
   const changes = new Changes(run);
-  const units = await UnitSteps.plan(run);
+  if (isWindows && run.command === 'deploy') (await import('../windows/refusals')).refuseWhatWindowsLacks(run);
+  const units = await (isWindows ? (await import('../windows/service-steps')).ServiceSteps : UnitSteps).plan(run);
   const processes = await ProcessSteps.plan(run, changes, units);
   const actions = actionSteps(run, changes, processes.affected);
   return [

@@ -25,6 +25,9 @@ const owedRemoval = 'remove unit ';
 
 type LeavingUnit = Pick<Unit, 'executable' | 'spec' | 'definition'>;
 
+/** What the steps of a run need of a service manager. */
+export type ManagerSteps = Pick<UnitSteps, keyof UnitSteps>;
+
 /** Installs and removes the units of executables where the run may, and says what root must do where it may not. */
 export class UnitSteps {
   /** The post-install scripts that need no listing. */
