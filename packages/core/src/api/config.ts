@@ -12,7 +12,9 @@ import type { VariablesConfig } from './variables';
 
 /** What the command line says, before the config is read. */
 export interface ConfigContext {
+  /** The kind of host that the command is for, if one was chosen. */
   readonly hostType: string | undefined;
+  /** The environment that the command is for, if one was chosen. */
   readonly environment: string | undefined;
   /** `--host`, or this machine's name. */
   readonly host: string;
@@ -24,12 +26,15 @@ export interface ConfigContext {
 
 /** The operator's `deploy.config.ts`. Relative paths start at its folder. */
 export interface DeploymentConfig extends VariablesConfig, FleetConfig {
+  /** Where modules come from: `ivy(…)` and `maven(…)`, asked in this order. */
   readonly repositories?: readonly Repository[];
   /** With it, only what one of these keys has signed is deployed or run. A repository may state its own. */
   readonly trust?: Trust;
   /** `org:name:revision`; the revision may be dynamic. */
   readonly assembly?: string;
+  /** The kind of host, which selects the assembly's members. `--host-type` overrides it. */
   readonly hostType?: string;
+  /** Such as `production`. `--environment` overrides it. */
   readonly environment?: string;
   /** The only valid names. With it, an installation leaves its environment only under `--switch-environment`. */
   readonly environments?: readonly string[];
@@ -37,7 +42,9 @@ export interface DeploymentConfig extends VariablesConfig, FleetConfig {
   readonly components?: Readonly<Record<string, string>>;
   /** By `org:name`: a script that replaces the module's, or `'default'`. `'*'` covers modules with a Groovy script only. */
   readonly scripts?: Readonly<Record<string, string>>;
+  /** Where the files go. */
   readonly target: TargetOptions;
+  /** They are applied before any script runs. */
   readonly plugins?: readonly Plugin[];
   /** For a modified path that no handler matches. Default: `'overwrite'`. */
   readonly defaultModificationHandler?: string | ModificationHandler;
@@ -57,6 +64,7 @@ export interface DeploymentConfig extends VariablesConfig, FleetConfig {
   readonly postInstallDirectory?: string;
   /** How many deployments the history keeps. Default: 5. */
   readonly keepHistory?: number;
+  /** Raises or lowers the sizes past which input is refused. */
   readonly limits?: Partial<Limits>;
   /** Configures the root project, after the assembly's script and before the components'. */
   configure?(project: Project): unknown;

@@ -15,12 +15,14 @@ export type GeneratedContent = string | Uint8Array | (() => string | Uint8Array 
 export interface Placement {
   /** Beneath `into`. */
   readonly path?: string;
+  /** The entry's mode, such as `0o750` or `'rwxr-x---'`. */
   readonly mode?: Mode;
   /** For the directories between `into` and the entry. */
   readonly directoryMode?: Mode;
 }
 
 export interface FileSetOptions extends Selection {
+  /** A file or folder relative to the script, or `archive(…)`, `download(…)` and their like. */
   readonly from?: Source | readonly Source[];
   /** Generated files, by their path beneath `into`. */
   readonly content?: Readonly<Record<string, GeneratedContent>>;
@@ -60,11 +62,15 @@ export interface FileSetOptions extends Selection {
 }
 
 export interface FileSet {
+  /** As it was declared. */
   readonly name: string;
   /** Absolute. */
   readonly into: string;
+  /** Adds sources. */
   from(...sources: Source[]): FileSet;
+  /** Adds patterns for the paths to take. */
   include(...patterns: (string | PathPredicate)[]): FileSet;
+  /** Adds patterns for the paths to leave out. */
   exclude(...patterns: (string | PathPredicate)[]): FileSet;
   /** Replaces these options. */
   set(options: FileSetOptions): FileSet;
@@ -73,14 +79,18 @@ export interface FileSet {
 export interface FileSets extends Declarations {
   /** Also makes the task `deploy<Name>Files`. */
   add(name: string, options: FileSetOptions): FileSet;
+  /** A file set that was declared earlier, to change it. */
   get(name: string): FileSet;
 }
 
 export interface Directories extends Declarations {
+  /** Declares a directory that exists even when it is empty. */
   add(
     name: string,
     options: {
+      /** Relative to `target.localDirectory`, or absolute. */
       readonly path: string;
+      /** Such as `0o750` or `'rwxr-x---'`. */
       readonly mode?: Mode;
       /** All beneath it goes live by one rename of a link, and back the same way. The previous tree stays beside it. */
       readonly atomic?: boolean;
@@ -90,7 +100,15 @@ export interface Directories extends Declarations {
 
 export interface Links extends Declarations {
   /** `target` is stored as written. */
-  add(name: string, options: { readonly path: string; readonly target: string }): void;
+  add(
+    name: string,
+    options: {
+      /** Where the link is: relative to `target.localDirectory`, or absolute. */
+      readonly path: string;
+      /** What it points to. It is stored as written. */
+      readonly target: string;
+    },
+  ): void;
 }
 
 export interface Permissions extends Declarations {
@@ -98,6 +116,7 @@ export interface Permissions extends Declarations {
   add(
     name: string,
     options: {
+      /** Covers what is deployed at and beneath it. The longest path wins. */
       readonly path: string;
       /** May be left out where an owner or a group is given. */
       readonly mode?: Mode;
@@ -125,37 +144,65 @@ export interface HandlerOptions extends DestinationSelection {
 
 export interface ModificationHandlers extends Declarations {
   /** `handler` is a function, or the name of one that a plugin brings. */
-  add(name: string, options: HandlerOptions & { readonly handler: ModificationHandler | string }): void;
+  add(
+    name: string,
+    options: HandlerOptions & {
+      /** A function that decides, or the name of a plugin's handler. */
+      readonly handler: ModificationHandler | string;
+    },
+  ): void;
+  /** Replaces a local edit. The history keeps it for `deploy restore`. */
   overwrite(name: string, options?: HandlerOptions): void;
+  /** Leaves an edited file as it is, without the release's changes. */
   keep(name: string, options?: HandlerOptions): void;
+  /** Fails the run on a local edit, before anything changes. */
   abort(name: string, options?: HandlerOptions): void;
-  backup(name: string, options?: HandlerOptions & { readonly suffix?: string }): void;
+  /** Copies an edited file aside, and then replaces it. */
+  backup(
+    name: string,
+    options?: HandlerOptions & {
+      /** Added to the name of the copy. Default: `-backup`. */
+      readonly suffix?: string;
+    },
+  ): void;
+  /** Combines a local edit with the release's changes. */
   merge(name: string, options?: HandlerOptions): void;
 }
 
 export interface ResourceOptions<Spec> {
+  /** From `defineResourceType`. */
   readonly type: ResourceType<Spec>;
   /** Identifies it among its type. Default: `<project path>:<name>`. */
   readonly path?: string;
+  /** All that making and removing it takes. It is stored as JSON, so it may hold no secret. */
   readonly spec: Spec;
   /** The task that deploys it. Default: `deployResources`. */
   readonly task?: string;
 }
 
 export interface Resources extends Declarations {
+  /** Declares something other than a file that is checked for drift, removed and rolled back. */
   add<Spec>(name: string, options: ResourceOptions<Spec>): void;
 }
 
 /** What one project deploys. Its methods only register; nothing is written until the plan is applied. */
 export interface Deployment extends RuntimeDeclarations {
+  /** The directories that are deployed to, as absolute paths. */
   readonly target: Target;
   /** The folder of the script whose block is running: relative sources start here. */
   readonly scriptDirectory: string;
+  /** What is copied, unpacked or generated. */
   readonly files: FileSets;
+  /** Directories that exist even when empty, or that switch at once. */
   readonly directories: Directories;
+  /** Symbolic links. */
   readonly links: Links;
+  /** Modes and owners. */
   readonly permissions: Permissions;
+  /** Changes to files on their way to the target. */
   readonly filters: Filters;
+  /** What becomes of files that were edited on the host. */
   readonly modification: ModificationHandlers;
+  /** Things of a plugin's type. */
   readonly resources: Resources;
 }

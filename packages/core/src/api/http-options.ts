@@ -2,8 +2,16 @@ import { checkOptions, invalid } from '../support/check-options';
 
 /** Sent only to the server's own origin. */
 export type Credentials =
-  | { readonly username: string | undefined; readonly password: string | undefined }
-  | { readonly token: string | undefined };
+  | {
+      /** For HTTP basic authentication. */
+      readonly username: string | undefined;
+      /** Take it from the environment, or encrypt it. */
+      readonly password: string | undefined;
+    }
+  | {
+      /** Sent as a bearer token. */
+      readonly token: string | undefined;
+    };
 
 /** For servers that ask the client to prove itself. A text names one file that holds both certificate and key. */
 export type ClientCertificate =
@@ -13,11 +21,13 @@ export type ClientCertificate =
       readonly cert: string;
       /** A PEM file, or its text. Default: `cert`, which then holds both. */
       readonly key?: string;
+      /** Opens the private key. */
       readonly passphrase?: string;
     }
   | {
       /** A PKCS #12 file, as `.p12` or `.pfx`. */
       readonly pfx: string;
+      /** Opens the private key. */
       readonly passphrase?: string;
     };
 
@@ -27,6 +37,7 @@ export interface ConnectionOptions {
   readonly credentials?: Credentials;
   /** Sent only to the server's own origin, and treated as secrets. One that is undefined is left out. */
   readonly headers?: Readonly<Record<string, string | undefined>>;
+  /** For a server that asks for one: a PEM or PKCS #12 file. */
   readonly clientCertificate?: ClientCertificate;
   /** A PEM file of certificate authorities to trust beside the usual ones. */
   readonly ca?: string;

@@ -1,5 +1,6 @@
 /** A path that is not as the last run left it, and that this run would change. */
 export interface Modification {
+  /** The absolute destination. */
   readonly path: string;
   /** `pre-existing`: it was there before us. */
   readonly kind: 'edited' | 'deleted' | 'pre-existing';
@@ -18,9 +19,15 @@ export type Decision =
   | 'backup'
   | 'merge'
   /** `backup` with a suffix of your own. */
-  | { readonly backup: string }
+  | {
+      /** Copies the file to its name with this suffix, and then replaces it. */
+      readonly backup: string;
+    }
   /** Writes these bytes in place of the desired ones. */
-  | { readonly write: Uint8Array };
+  | {
+      /** These bytes are written in place of the desired ones. */
+      readonly write: Uint8Array;
+    };
 
 /** Decides and changes nothing itself: `plan` calls it too. */
 export type ModificationHandler = (modification: Modification) => Decision | Promise<Decision>;

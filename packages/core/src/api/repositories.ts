@@ -14,14 +14,20 @@ export interface RepositoryOptions extends ConnectionOptions {
 }
 
 export interface IvyRepositoryOptions extends RepositoryOptions {
+  /** The path of a descriptor. Default: `[organisation]/[module]/[revision]/ivy-[revision].xml`. */
   readonly ivyPattern?: string;
+  /** The path of an artifact, with Ivy's tokens. Default: Gradle's layout. */
   readonly artifactPattern?: string;
 }
 
 export interface IvyRepository extends RepositoryOptions {
+  /** Tells it from a Maven repository. */
   readonly format: 'ivy';
+  /** A folder, relative to the config, or a URL. */
   readonly location: string;
+  /** The path of a descriptor. */
   readonly ivyPattern: string;
+  /** The path of an artifact. */
   readonly artifactPattern: string;
 }
 
@@ -30,7 +36,14 @@ export interface ProfileActivation {
   /** As Java's `java.version`. Default: `'17'`. */
   readonly jdk?: string;
   /** As Java's `os.name`, `os.arch` and `os.version`. Default: `'Linux'` on `'amd64'`, of no version. */
-  readonly os?: { readonly name?: string; readonly arch?: string; readonly version?: string };
+  readonly os?: {
+    /** Java's `os.name`. Default: `Linux`. */
+    readonly name?: string;
+    /** Java's `os.arch`. Default: `amd64`. */
+    readonly arch?: string;
+    /** Java's `os.version`. */
+    readonly version?: string;
+  };
   /** As Maven's `-Dname=value`; they also fill in what a POM leaves undefined. Default: none. */
   readonly properties?: Readonly<Record<string, string>>;
 }
@@ -45,7 +58,9 @@ export interface MavenRepositoryOptions extends RepositoryOptions {
 }
 
 export interface MavenRepository extends MavenRepositoryOptions {
+  /** Tells it from an Ivy repository. */
   readonly format: 'maven';
+  /** A folder, relative to the config, or a URL. */
   readonly location: string;
 }
 

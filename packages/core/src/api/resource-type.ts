@@ -6,15 +6,18 @@ export interface Site {
   readonly configDirectory: string;
   /** Holds the state, and relative targets start here. The config's folder unless `--installation` is given. */
   readonly installationDirectory: string;
+  /** The folder of the index and the history. */
   readonly stateDirectory: string;
   /** Absolute, where the config names one. */
   readonly postInstallDirectory?: string;
+  /** Prints messages, with secrets masked. */
   readonly reporter: Reporter;
 }
 
 export interface Resource<Spec> {
   /** Identifies it among its type, and is shown in plans and listings. */
   readonly path: string;
+  /** The path of the task that owns it. */
   readonly task: string;
   /** Stored in the index as JSON, so it holds neither functions nor secrets. */
   readonly spec: Spec;
@@ -31,9 +34,11 @@ export interface ResourceType<Spec> {
   readonly name: string;
   /** The letter in listings. A type without one is left out of them. */
   readonly letter?: string;
+  /** Compares what is there with the spec. It must change nothing, as `plan` calls it too. */
   inspect?(resource: Resource<Spec>, site: Site): ResourceState | Promise<ResourceState>;
   /** Called once the files are in place. */
   apply?(resource: Resource<Spec>, site: Site): void | Promise<void>;
+  /** Takes it away. It may be called again after a crash. */
   remove?(resource: Resource<Spec>, site: Site): void | Promise<void>;
 }
 

@@ -6,7 +6,9 @@ export type Patterns = string | PathPredicate | readonly (string | PathPredicate
 
 /** A path is selected when an `include` matches it, or there is none, and no `exclude` does. */
 export interface Selection {
+  /** Ant patterns such as `conf/*.xml`, or functions of the relative path. Default: everything. */
   readonly include?: Patterns;
+  /** Leaves out what these match, whatever `include` says. */
   readonly exclude?: Patterns;
 }
 

@@ -2,6 +2,7 @@ import type { ConfigContext, DeploymentConfig } from './config';
 import type { Assembly } from './modules';
 
 export interface SettingsContext extends ConfigContext {
+  /** The assembly that is being deployed. */
   readonly assembly: Assembly;
 }
 

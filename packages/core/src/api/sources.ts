@@ -14,19 +14,23 @@ export interface DownloadOptions extends ConnectionOptions {
 }
 
 export interface ArchiveSource extends ArchiveOptions, DownloadOptions {
+  /** Tells the kinds of source apart. */
   readonly kind: 'archive';
   /** Or a URL. */
   readonly path: string;
 }
 
 export interface DownloadSource extends DownloadOptions {
+  /** Tells the kinds of source apart. */
   readonly kind: 'download';
+  /** Where the file is fetched from. */
   readonly url: string;
   /** The file's name in the target. Default: the last part of the URL's path. */
   readonly name?: string;
 }
 
 export interface ClasspathSource {
+  /** Tells the kinds of source apart. */
   readonly kind: 'classpath';
   /** `group:artifact:version` */
   readonly module: string;
@@ -34,9 +38,11 @@ export interface ClasspathSource {
 
 /** An artifact is selected when it passes every test that is given. */
 export interface ArtifactQuery extends ArchiveOptions {
+  /** Only artifacts of this type, such as `jar`. */
   readonly type?: string;
   /** `null` selects the artifacts that have no classifier. */
   readonly classifier?: string | null;
+  /** Only artifacts for which this returns true. */
   readonly matching?: (artifact: Artifact) => boolean;
   /** Deploys the entries of each artifact. Otherwise it is one file, `<name>(-<classifier>).<ext>`. */
   readonly extract?: boolean;
@@ -45,13 +51,16 @@ export interface ArtifactQuery extends ArchiveOptions {
 }
 
 export interface ArtifactSource extends ArtifactQuery {
+  /** Tells the kinds of source apart. */
   readonly kind: 'artifacts';
   /** The path of the project whose module has the artifacts. */
   readonly project: string;
 }
 
 export interface DeployedSource {
+  /** Tells the kinds of source apart. */
   readonly kind: 'deployed';
+  /** The directory of the target whose files are taken. */
   readonly path: string;
 }
 
@@ -74,7 +83,10 @@ export function archive(path: string | URL, options: ArchiveOptions & DownloadOp
 /** One file from an HTTP(S) URL, as it is. */
 export function download(
   url: string | URL,
-  options: DownloadOptions & { readonly name?: string } = {},
+  options: DownloadOptions & {
+    /** The name of the deployed file. Default: the last part of the URL. */
+    readonly name?: string;
+  } = {},
 ): DownloadSource {
   return { ...asOptions('download()', options), kind: 'download', url: textOf(url) };
 }

@@ -4,8 +4,11 @@ import type { DestinationSelection } from './selection';
 
 /** A layer applies when every field that is given matches. A list matches by any of its names. */
 export interface VariableCondition {
+  /** The environments for which the layer counts. */
   readonly environment?: string | readonly string[];
+  /** The host types for which the layer counts. */
   readonly hostType?: string | readonly string[];
+  /** The hosts for which the layer counts, in any letter case. */
   readonly host?: string | readonly string[];
   /** A project's name, such as `web`. */
   readonly component?: string | readonly string[];
@@ -22,7 +25,9 @@ export type VariablesFormat = 'properties' | 'json' | 'yaml' | 'env';
 
 /** Has one of `values`, `file` and `url`. A `url` takes the options of a repository. */
 export interface VariableLayer extends RepositoryOptions {
+  /** Limits the layer to some runs. All that is given must match. */
   readonly when?: VariableCondition;
+  /** Nested names are joined with dots. `undefined` sets nothing. */
   readonly values?: VariableValues;
   /** Relative to the config's folder. */
   readonly file?: string;
@@ -51,6 +56,7 @@ export interface KeyRingOptions {
 export interface VariablesConfig {
   /** The last matching layer wins, and `-P` beats all. */
   readonly variables?: readonly VariableLayer[];
+  /** Where the keys for encrypted values are. */
   readonly keyRing?: KeyRingOptions;
 }
 
@@ -58,6 +64,7 @@ export interface VariablesConfig {
 export interface Variables {
   /** Without the built-in ones, such as `stowline.environment`. */
   readonly names: readonly string[];
+  /** Whether the variable is set. */
   has(name: string): boolean;
   /** The value, decrypted and with its `${…}` filled in. Without `fallback`, a variable that is not set is an error. */
   get(name: string, fallback?: string): string;
@@ -65,19 +72,30 @@ export interface Variables {
 
 /** Passwords come from the environment, a file or a prompt. A text that is left out comes from stdin or a prompt. */
 export interface KeyRing {
+  /** The absolute path of the key ring. */
   readonly file: string;
   /** Makes the key ring with its first key, and returns that key's id. It never replaces one. */
   create(): Promise<string>;
   /** Adds the key that encrypts from now on, and returns its id. The old keys still decrypt. */
   addKey(): Promise<string>;
+  /** Encrypted values stay valid. */
   changePassword(): Promise<void>;
+  /** Returns a value for a config. Without a text, it reads standard input or prompts. */
   encrypt(text?: string): Promise<string>;
   /** The result is a secret, and so hidden in output, unless `reveal` is set. */
-  decrypt(ciphertext?: string, options?: { readonly reveal?: boolean }): Promise<string>;
+  decrypt(
+    ciphertext?: string,
+    options?: {
+      /** Lets the plain text appear in output. */
+      readonly reveal?: boolean;
+    },
+  ): Promise<string>;
 }
 
 export interface VariablesProject {
+  /** The variables as this project sees them. */
   readonly variables: Variables;
+  /** Encrypts and decrypts values. */
   readonly keyRing: KeyRing;
 }
 
