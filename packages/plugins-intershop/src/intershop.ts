@@ -44,23 +44,41 @@ import { throwProblems } from './support/throw-problems';
 
 /** Each block sets the extension of its name. One that is absent leaves its files as shipped. */
 export interface IntershopOptions {
+  /** Corrects the paths and keys that Intershop does not publish. */
   readonly layout?: Partial<LayoutSettings>;
+  /** Where the parts of the cartridges go. */
   readonly cartridgeDeployment?: Partial<CartridgeDeploymentSettings>;
+  /** Which cartridges are listed, and in what order. */
   readonly cartridgeList?: Partial<CartridgeListSettings>;
+  /** The license file. */
   readonly license?: LicenseSettings;
+  /** The application servers of this host. */
   readonly appserver?: Partial<AppserverSettings>;
+  /** The Tomcat instances and their node manager. */
   readonly tomcat?: Partial<TomcatSettings>;
+  /** The connection to the database. */
   readonly database?: Partial<DatabaseSettings>;
+  /** Event channels over multicast. */
   readonly multicast?: MulticastSettings;
+  /** Event channels over AWS. */
   readonly aws?: MessagingSettings<AwsMessenger>;
+  /** Event channels over JGroups. */
   readonly jgroups?: MessagingSettings<JGroupsMessenger>;
+  /** The webserver and its Web Adapter. */
   readonly webadapter?: Partial<WebAdapterSettings>;
+  /** The Solr servers. */
   readonly solr?: Partial<SolrSettings>;
+  /** Solr Cloud, in place of `solr.server`. */
   readonly solrcloud?: SolrCloudSettings;
+  /** Data replication between an editing and a live system. */
   readonly staging?: Partial<StagingSettings>;
+  /** The discovery server and its clients. */
   readonly eureka?: Partial<EurekaSettings>;
+  /** The settings of the host type `microservices`. */
   readonly microservices?: Partial<MicroservicesSettings>;
+  /** Source cartridges and Javadoc. */
   readonly developer?: Partial<DeveloperSettings>;
+  /** Intershop's keystore and the files that go with it. */
   readonly encryption?: Partial<EncryptionSettings>;
 }
 

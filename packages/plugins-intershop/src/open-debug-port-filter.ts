@@ -5,7 +5,10 @@ import type { Port } from './support/define-settings';
 const commentMark = /^([ \t]*)(?:#+|::|@?rem\b)[ \t]*/i;
 
 /** Uncomments the lines of a shell or batch script that hold `-Xdebug`, and sets the port of their `address`. */
-export function openDebugPortFilter(options: { readonly debugPort: Port }): ContentFilter {
+export function openDebugPortFilter(options: {
+  /** The port on which the JVM waits for a debugger. */
+  readonly debugPort: Port;
+}): ContentFilter {
   const [fault] = port(options?.debugPort, 'debugPort');
   if (fault) {
     const hint = 'Write openDebugPortFilter({ debugPort: 6666 }).';

@@ -114,6 +114,7 @@ export interface XmlQueries {
 }
 
 export interface XmlDocument extends XmlQueries {
+  /** The outermost element. */
   readonly root: XmlElement;
 }
 
@@ -123,14 +124,19 @@ export interface XmlElement extends XmlQueries {
   readonly name: string;
   /** All text within the element, with references resolved. */
   readonly text: string;
+  /** The value of an attribute, if it has that one. */
   attribute(name: string): string | undefined;
+  /** Changes or adds an attribute. The value is escaped. */
   setAttribute(name: string, value: FilterValue): void;
+  /** Removes an attribute. */
   removeAttribute(name: string): void;
   /** Replaces the text and the elements within the element. Comments stay. */
   setText(value: FilterValue): void;
   /** Adds markup after the last child, indented like its neighbours. Returns the elements that it added. */
   append(xml: string): XmlElement[];
+  /** Adds markup, which is not escaped, before this element, and returns the new elements. */
   insertBefore(xml: string): XmlElement[];
+  /** Adds markup, which is not escaped, after this element, and returns the new elements. */
   insertAfter(xml: string): XmlElement[];
   /** Removes the element, and its line if nothing else is on it. */
   remove(): void;

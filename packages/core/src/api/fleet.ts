@@ -17,7 +17,9 @@ export interface BundleOptions {
 
 /** A host's own setting beats its pool's, which beats its environment's, which beats the fleet's. */
 export interface HostSettings {
+  /** The account that ssh logs in to. Default: what `~/.ssh/config` says. */
   readonly user?: string;
+  /** The port of sshd. Default: what `~/.ssh/config` says. */
   readonly port?: number;
   /** Relative to the config's folder. */
   readonly identityFile?: string;
@@ -28,6 +30,7 @@ export interface HostSettings {
   readonly node?: string | readonly string[];
   /** Default: the config's `bundle.installation`. */
   readonly installation?: string;
+  /** The kind of host, which selects the assembly's members. */
   readonly hostType?: string;
   /** Default: the config's `target.platform`, else the host's own. */
   readonly platform?: string;
@@ -56,21 +59,27 @@ export interface AnsibleInventoryOptions {
 }
 
 export interface EnvironmentOptions extends HostSettings {
+  /** The hosts that need no pool. */
   readonly hosts?: HostList;
+  /** Named groups of hosts that share settings. A host may be in several. */
   readonly pools?: Readonly<Record<string, PoolOptions>>;
   /** Its hosts are added, and its groups become pools. */
   readonly ansible?: string | AnsibleInventoryOptions;
 }
 
 export interface FleetHost extends HostOptions {
+  /** Its name in the inventory. */
   readonly name: string;
   readonly address: string;
+  /** The environment that it belongs to. */
   readonly environment: string;
+  /** The names of the pools that it is in. */
   readonly pools: readonly string[];
 }
 
 /** A task that a rollout runs on one host of a type. An interrupted rollout may run it again. */
 export interface OnceOptions {
+  /** The task runs on one host of this type, if any of them changes. */
   readonly hostType: string;
   /** Such as `:shop:migrate`. */
   readonly task: string;
@@ -91,6 +100,7 @@ export interface RolloutOptions {
   readonly maxFailures?: number;
   /** When the rollout stops, the hosts that it has changed go back. */
   readonly rollback?: boolean;
+  /** Tasks that run on one host for all, such as a database migration. */
   readonly once?: readonly OnceOptions[];
   /** Takes a host out of the load balancer. It runs where the command does, and must be safe to repeat. */
   drain?(host: FleetHost): unknown;
@@ -99,7 +109,9 @@ export interface RolloutOptions {
 }
 
 export interface FleetOptions extends HostSettings {
+  /** The hosts of each environment. */
   readonly environments: Readonly<Record<string, EnvironmentOptions>>;
+  /** The order and pace in which hosts change. */
   readonly rollout?: RolloutOptions;
   /** How many hosts are connected to, sent to or asked at a time. Default: 8. */
   readonly parallel?: number;
@@ -114,7 +126,9 @@ export interface FleetOptions extends HostSettings {
 }
 
 export interface FleetConfig {
+  /** What `deploy bundle` takes along, and where a bundle keeps its state. */
   readonly bundle?: BundleOptions;
+  /** The hosts that `deploy fleet` reaches over ssh. */
   readonly fleet?: FleetOptions;
 }
 

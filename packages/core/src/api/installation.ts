@@ -55,23 +55,33 @@ export interface PlanOptions extends Omit<DeployOptions, 'dryRun' | 'plan' | 'me
 
 /** What every answer has besides its own fields. */
 export interface Messages {
+  /** What the command would print as warnings. */
   readonly warnings: readonly string[];
   /** What tasks printed. */
   readonly output?: readonly string[];
 }
 
 export interface StatusReport {
+  /** The declared programs. */
   readonly executables: readonly {
+    /** Its name, with the component's. */
     readonly name: string;
     /** Such as `running` or `stopped`. */
     readonly state: string;
+    /** Its process, where that is known. */
     readonly pid?: number;
+    /** When it was started. */
     readonly since?: string;
+    /** Why it is in that state. */
     readonly detail?: string;
   }[];
+  /** The health checks, each tried once. */
   readonly checks: readonly {
+    /** Its name, with the component's. */
     readonly name: string;
+    /** How the try went. */
     readonly state: 'passed' | 'failed' | 'skipped';
+    /** Why it is in that state. */
     readonly detail?: string;
   }[];
 }
@@ -81,16 +91,34 @@ export interface StatusReport {
  * `StowlineError` where the command would fail.
  */
 export interface Installation {
+  /** What `deploy` would do. It changes nothing. */
   plan(options?: PlanOptions): Promise<RunReport & Messages>;
+  /** Installs, upgrades, downgrades or repairs. */
   deploy(options?: DeployOptions): Promise<RunReport & Messages>;
   /** Takes over the files that the target holds already, and changes none. */
   adopt(options?: Pick<DeployOptions, 'dryRun' | 'message'>): Promise<AdoptReport & Messages>;
   /** `force` goes on past steps that fail. */
-  undeploy(options?: ChangeOptions & { readonly force?: boolean }): Promise<RunReport & Messages>;
+  undeploy(
+    options?: ChangeOptions & {
+      /** Turns a failing action or stop into a warning. */
+      readonly force?: boolean;
+    },
+  ): Promise<RunReport & Messages>;
   /** Takes an id of the history, alone or as `to`. Without one, it returns to the deployment before the installed one. */
-  rollback(options?: number | (ChangeOptions & { readonly to?: number })): Promise<RunReport & Messages>;
+  rollback(
+    options?:
+      | number
+      | (ChangeOptions & {
+          /** The id in the history to return to. Default: the deployment before the installed one. */
+          readonly to?: number;
+        }),
+  ): Promise<RunReport & Messages>;
   /** `verify` reads every file, whatever its size and times say. */
-  listing(options?: { readonly verify?: boolean }): Promise<ListingReport & Messages>;
+  listing(options?: {
+    /** Reads every file, whatever its size and times say. */
+    readonly verify?: boolean;
+  }): Promise<ListingReport & Messages>;
+  /** The runs that are kept. */
   history(): Promise<HistoryReport & Messages>;
   /** Of the executables with these names, or of all. */
   status(...names: string[]): Promise<StatusReport & Messages>;

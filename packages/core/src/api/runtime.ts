@@ -22,15 +22,25 @@ export interface CommandOptions {
 
 /** `signal` is also aborted by the time-out, and `failOn` applies to what is printed. */
 export interface ActionContext extends TaskContext {
+  /** The action's working directory, as an absolute path. */
   readonly cwd: string;
+  /** The action's environment variables. */
   readonly env: Readonly<Record<string, string>>;
 }
 
 /** The default `timeout` is 600. */
 export type ActionOptions = CommandOptions &
   (
-    | { readonly command: Command; readonly run?: never }
-    | { readonly run: (context: ActionContext) => unknown; readonly command?: never }
+    | {
+        /** A list is a program and its arguments. A text is a line for the shell. */
+        readonly command: Command;
+        readonly run?: never;
+      }
+    | {
+        /** A function to call in place of a command. */
+        readonly run: (context: ActionContext) => unknown;
+        readonly command?: never;
+      }
   );
 
 /** `cwd` is in the preview. */
@@ -40,8 +50,11 @@ export type ValidateOptions = ActionOptions & {
 };
 
 interface Named {
+  /** The names of all that are declared. */
   readonly names: readonly string[];
+  /** Whether one of this name is declared. */
   has(name: string): boolean;
+  /** Takes a declaration back. */
   remove(name: string): void;
 }
 
@@ -55,6 +68,7 @@ export interface Actions extends Named {
   afterDeploy(name: string, options: ActionOptions): void;
   /** On `undeploy`, and when the component has left the deployment. */
   beforeUndeploy(name: string, options: ActionOptions): void;
+  /** Runs once the component's files are gone. */
   afterUndeploy(name: string, options: ActionOptions): void;
   /** When the run has failed, after any rollback. */
   onError(name: string, options: ActionOptions): void;
@@ -63,15 +77,25 @@ export interface Actions extends Named {
 export interface RestartSelection {
   /** Relative to `target.localDirectory`, which is also the default. */
   readonly dir?: string;
+  /** Ant patterns for the paths that count. */
   readonly include?: string | readonly string[];
+  /** Ant patterns for the paths that do not count. */
   readonly exclude?: string | readonly string[];
 }
 
 /** How a running program is told to read its files again. */
 export type ReloadOptions = Pick<CommandOptions, 'failOn'> &
   (
-    | { readonly signal: `SIG${string}`; readonly command?: never }
-    | { readonly command: Command; readonly signal?: never }
+    | {
+        /** Sent to the program, such as `SIGHUP`. */
+        readonly signal: `SIG${string}`;
+        readonly command?: never;
+      }
+    | {
+        /** Tells the program to read its files again. */
+        readonly command: Command;
+        readonly signal?: never;
+      }
   );
 
 interface CommonExecutableOptions {
@@ -82,6 +106,7 @@ interface CommonExecutableOptions {
   readonly restartOn?: string | readonly string[] | RestartSelection;
   /** The same for a reload. A restart wins. Default: with `reload`, all that its project deploys. */
   readonly reloadOn?: string | readonly string[] | RestartSelection;
+  /** How to make it read its files again without a restart. */
   readonly reload?: ReloadOptions;
   /** `false` leaves the first start to `deploy start`. */
   readonly autoStart?: boolean;
@@ -104,7 +129,9 @@ export interface ForegroundExecutableOptions extends Omit<LoggedExecutableOption
 }
 
 export interface ScriptedExecutableOptions extends LoggedExecutableOptions {
+  /** Starts the program in the background, and returns. */
   readonly start: Command;
+  /** Stops the program. */
   readonly stop: Command;
   /** Exits with 0 while it runs, and with 4 when it cannot tell. */
   readonly status: Command;
@@ -125,6 +152,7 @@ export interface ServiceExecutableOptions extends CommonExecutableOptions {
 export type ExecutableOptions = ForegroundExecutableOptions | ScriptedExecutableOptions | ServiceExecutableOptions;
 
 export interface Executables extends Named {
+  /** Declares a program that runs stop and start around their changes. */
   add(name: string, options: ExecutableOptions): void;
 }
 
@@ -142,6 +170,7 @@ export interface HealthCheckOptions {
 }
 
 export interface HttpCheckOptions extends HealthCheckOptions {
+  /** Is asked without a proxy, and redirects are not followed. */
   readonly url: string;
   /** Default: any from 200 to 299. Redirects are not followed. */
   readonly status?: number | readonly number[];
@@ -154,19 +183,24 @@ export interface HttpCheckOptions extends HealthCheckOptions {
 }
 
 export interface TcpCheckOptions extends HealthCheckOptions {
+  /** It must accept a connection. */
   readonly port: number | string;
   /** Default: `127.0.0.1`. */
   readonly host?: string;
 }
 
 export interface CommandCheckOptions extends HealthCheckOptions, CommandOptions {
+  /** It must exit with 0. */
   readonly command: Command;
 }
 
 /** A check that fails rolls the deployment back. */
 export interface HealthChecks extends Named {
+  /** Passes when a URL answers as expected. */
   http(name: string, options: HttpCheckOptions): void;
+  /** Passes when a port accepts a connection. */
   tcp(name: string, options: TcpCheckOptions): void;
+  /** Passes when a command exits with 0. */
   command(name: string, options: CommandCheckOptions): void;
 }
 
@@ -175,7 +209,9 @@ export type UnitSection = Readonly<Record<string, string | number | boolean | re
 export interface SystemdServiceOptions {
   /** The unit's name. Default: the name of the declaration. One that ends in `@` is a template, and may use `%i`. */
   readonly serviceName?: string;
+  /** Default: the service's name. */
   readonly description?: string;
+  /** A list is passed as it is, and a text is run by `/bin/sh`. */
   readonly command: Command;
   /** Default: `'system'`. */
   readonly scope?: 'system' | 'user';
@@ -209,6 +245,7 @@ export interface InitdServiceOptions {
 export interface WindowsServiceOptions {
   /** Default: the name of the declaration. */
   readonly serviceName?: string;
+  /** What the list of services shows. */
   readonly displayName?: string;
   /** A program that speaks to the service manager, and its arguments. */
   readonly command: readonly string[];
@@ -220,14 +257,21 @@ export interface WindowsServiceOptions {
 
 /** Each gets a script in `postinstall/` that registers it. Those for another `target.platform` are left out. */
 export interface Services extends Named {
+  /** Declares a unit. An executable with `service` makes it part of each run. */
   systemd(name: string, options: SystemdServiceOptions): void;
+  /** Declares a script for `/etc/init.d`. */
   initd(name: string, options: InitdServiceOptions): void;
+  /** Declares a Windows service. */
   windows(name: string, options: WindowsServiceOptions): void;
 }
 
 export interface RuntimeDeclarations {
+  /** Commands that run before or after a change, such as a migration. */
   readonly actions: Actions;
+  /** Programs that are stopped, started and reloaded as their files change. */
   readonly executables: Executables;
+  /** What must work after a change. A failure rolls the deployment back. */
   readonly healthChecks: HealthChecks;
+  /** What the system's service manager is to know. */
   readonly services: Services;
 }

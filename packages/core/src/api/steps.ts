@@ -4,6 +4,7 @@ import type { Change, TaskContext } from './tasks';
 
 /** A private copy of the target as a run will leave it, with unknown files, kept edits and merges. */
 export interface Preview {
+  /** The copy of `target.localDirectory`, as the run will leave it. */
   readonly localDirectory: string;
   /** The real one, unless the run changes something in it. */
   readonly shareDirectory: string;
@@ -20,6 +21,7 @@ export interface PreviewOptions {
 
 /** A run that has been planned and not yet applied. */
 export interface PlannedRun extends Site {
+  /** What kind of run it is. */
   readonly command: 'deploy' | 'undeploy' | 'rollback';
   /** True for the rollback that follows a failed check. */
   readonly reverting: boolean;
@@ -31,6 +33,7 @@ export interface PlannedRun extends Site {
   readonly force: boolean;
   /** Missing when `undeploy` or `rollback` could not run the scripts. */
   readonly root: Project | undefined;
+  /** What it will create, update and remove. */
   readonly changes: readonly Change[];
   /** The paths of the projects that own a change. */
   readonly changedProjects: ReadonlySet<string>;
@@ -49,6 +52,7 @@ export interface Step {
    * back. `error` steps run when anything has failed.
    */
   readonly phase: 'validate' | 'before' | 'after' | 'verify' | 'error';
+  /** What plans and logs call it. */
   readonly description: string;
   /** What it runs, for a plan to show beneath it, such as `{ command: 'make', env: { CC: 'gcc' } }`. Secrets are masked. */
   readonly details?: object;
@@ -58,5 +62,6 @@ export interface Step {
   readonly revertOnFailure?: boolean;
   /** For an `error` step: false, once the run has failed, leaves it out. */
   isNeeded?(): boolean;
+  /** Does the work. Throw to fail the run. */
   run(context: TaskContext): void | Promise<void>;
 }

@@ -25,7 +25,15 @@ export class StowlineError extends Error {
     return isStowlineError(value) && value.name === 'StowlineError';
   }
 
-  constructor(problem: Problem, options: { cause?: unknown; others?: readonly Problem[] } = {}) {
+  constructor(
+    problem: Problem,
+    options: {
+      /** The error that led to this one. */
+      cause?: unknown;
+      /** Further problems to report with it. */
+      others?: readonly Problem[];
+    } = {},
+  ) {
     super(problem.message, { cause: options.cause });
     this.code = problem.code;
     this.hint = problem.hint;

@@ -1,6 +1,8 @@
 /** How the engine talks while it works. The CLI decides what reaches the terminal. */
 export interface Reporter {
+  /** Tells of progress. `--quiet` hides it. */
   info(message: string): void;
+  /** Tells of something that the user should look at. */
   warn(message: string): void;
   /** Shown under `-v`. */
   debug(message: string): void;

@@ -7,7 +7,14 @@ import { formatMode } from '../support/modes';
 export type FileSpec =
   | string
   | Uint8Array
-  | { readonly content?: string | Uint8Array; readonly mode?: number; readonly link?: string }
+  | {
+      /** Default: none. */
+      readonly content?: string | Uint8Array;
+      /** Such as `0o755`. */
+      readonly mode?: number;
+      /** Makes a symbolic link to this. */
+      readonly link?: string;
+    }
   | null;
 
 /** By relative path. One that ends in `/` is a directory. */

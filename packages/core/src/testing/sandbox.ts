@@ -10,12 +10,17 @@ import { type Files, readTree, writeFiles } from './files';
 export interface CommandResult {
   /** `null` when a signal ended it. */
   readonly exitCode: number | null;
+  /** The results. */
   readonly stdout: string;
+  /** Progress, warnings and errors. */
   readonly stderr: string;
   /** What `--json` printed; empty without it. */
-  readonly json: { readonly changes?: readonly Change[]; readonly errors?: readonly Problem[] } & Readonly<
-    Record<string, unknown>
-  >;
+  readonly json: {
+    /** What a run creates, updates and removes. */
+    readonly changes?: readonly Change[];
+    /** Why it failed. */
+    readonly errors?: readonly Problem[];
+  } & Readonly<Record<string, unknown>>;
 }
 
 export interface SandboxOptions {
@@ -29,20 +34,32 @@ export interface SandboxOptions {
 
 /** A real temporary directory in which the real `deploy` runs, with a cache of its own. */
 export interface Sandbox {
+  /** Its absolute path. */
   readonly directory: string;
+  /** The absolute path of something in it. */
   path(...segments: string[]): string;
+  /** Writes files by path. `null` deletes, and `name/` is a directory. */
   write(files: Files): void;
+  /** A file's text. */
   read(path: string): string;
+  /** Whether something is at this path. */
   exists(path: string): boolean;
   /**
    * The text of each file beneath a directory, `-> target` for a link, and `name/` for an empty directory.
    * With `modes`, every directory is listed and values open with the octal mode.
    */
-  tree(path: string, options?: { readonly modes?: boolean }): Record<string, string>;
+  tree(
+    path: string,
+    options?: {
+      /** Gives the modes too. */
+      readonly modes?: boolean;
+    },
+  ): Record<string, string>;
   /** Runs `deploy` with these arguments, whatever it exits with. */
   run(args: readonly string[], options?: SandboxOptions): Promise<CommandResult>;
   /** Runs `deploy <args> --json` (`deploy deploy` by default), and throws with its output unless it exits with 0. */
   deploy(...args: string[]): Promise<CommandResult>;
+  /** Deletes the sandbox. */
   remove(): void;
 }
 

@@ -6,7 +6,9 @@ import { throwProblems } from '../support/throw-problems';
 
 /** A dump to start from: a file, or the `dump` artifact of an assembly given as `org:name:revision`, or as `org:name` with a version property. */
 export interface BaseDump {
+  /** A dump file to start from. */
   readonly importFile?: string;
+  /** The assembly whose dump to start from. */
   readonly importFrom?: string;
   /** Picks the artifact of `importFrom`, in place of the type `dump`. */
   readonly artifactFilter?: (artifact: Artifact) => boolean;
@@ -16,20 +18,27 @@ export interface BaseDump {
 export interface ServerTools {
   /** Read by bash before each command. Relative to the local directory. */
   readonly environmentScript: string;
+  /** The command that empties the database. */
   readonly cleanDatabase: readonly string[];
   /** These two get `${DUMP_FILE}`. */
   readonly importDump: readonly string[];
+  /** The command that writes the database to `${DUMP_FILE}`. */
   readonly exportDump: readonly string[];
+  /** The command that runs DBInit. */
   readonly dbinit: readonly string[];
   /** Follows `dbinit` when there are `initCartridges`, which it gets with commas as `${CARTRIDGES}`. */
   readonly partialDbinit: readonly string[];
+  /** The command that runs DBMigrate. */
   readonly dbmigrate: readonly string[];
   /** These two are relative to the share. */
   readonly logDirectory: string;
+  /** Where the branding is, beneath the share. */
   readonly brandingDirectory: string | readonly string[];
   /** Ant patterns beneath the local directory, for the scripts whose `-Xdebug` lines get each debug port. */
   readonly appserverScripts?: readonly string[];
+  /** The scripts in which `dbToolDebugPort` is opened. */
   readonly dbToolScripts?: readonly string[];
+  /** The scripts in which `testrunnerDebugPort` is opened. */
   readonly testrunnerScripts?: readonly string[];
   /** The whole `encryption.properties` of a server whose dump others are to read. */
   readonly plainEncryption: Readonly<Record<string, FilterValue>>;
@@ -58,14 +67,22 @@ export interface AssemblyBuildOptions {
   readonly propertiesFile?: string;
   /** Default: `<buildDirectory>/dump/database-dump.dmp`. */
   readonly exportFile?: string;
+  /** The cartridges that the server loads from their sources. */
   readonly sourceCartridges?: readonly string[];
+  /** Where those sources are. */
   readonly sourceDirectories?: readonly string[];
   /** What fills the database for the dump of a release. `true` is `'dbinit'`. */
   readonly releaseWithDump?: boolean | 'dbinit' | 'dbmigrate';
   /** The arguments with which `release` calls `deploy assemble`, such as `['--to', '../releases']`. */
   readonly release?: readonly string[];
-  readonly dbinit?: BaseDump & { readonly initCartridges?: readonly string[] };
+  /** The dump that DBInit starts from. */
+  readonly dbinit?: BaseDump & {
+    /** Makes DBInit partial: it runs only these. */
+    readonly initCartridges?: readonly string[];
+  };
+  /** The dump that DBMigrate starts from. */
   readonly dbmigrate?: BaseDump;
+  /** Changes the commands and paths of the database tasks. */
   readonly tools?: Partial<ServerTools>;
   /** More of the server's config. Its `configure` runs after the environment's properties are applied. */
   readonly server?: Omit<

@@ -5,8 +5,11 @@ import { defineSettings, lacking, type Port } from '../support/define-settings';
 import { expandPath, isSingleHost, runs, unknownPlaceholders } from './layout';
 
 export interface AppserverInstance {
+  /** The port on which its Tomcat is told to stop. */
   readonly tomcatShutdownPort?: Port;
+  /** The port of its Tomcat's plain connector. */
   readonly tomcatHttpPort?: Port;
+  /** The port of its Tomcat's TLS connector. */
   readonly tomcatHttpsPort?: Port;
   /** The servlet engine's, to which the Web Adapter connects. */
   readonly appserverPort?: Port;
@@ -17,13 +20,17 @@ export interface AppserverInstance {
 export interface AppserverSettings {
   /** Holds each instance's `<name>.properties`. */
   readonly configPath: string;
+  /** This host's name, as the server will see it. Needed on appserver hosts. */
   readonly hostname?: string;
   /** For the shop's public URLs. Each defaults to the Web Adapter's. */
   readonly webserverHost?: string;
+  /** The port in public URLs. Default: `webadapter.port`. */
   readonly webserverPort?: Port;
+  /** The port in public HTTPS URLs. Default: `webadapter.securePort`. */
   readonly webserverSecurePort?: Port;
   /** Older spellings of the settings of `tomcat`. */
   readonly nodemanagerNetworkInterface?: string;
+  /** The default of `tomcat.nodemanagerJmxPort`. */
   readonly nodemanagerJmxPort?: Port;
   /** The appservers' name at Eureka. */
   readonly serviceAppName?: string;

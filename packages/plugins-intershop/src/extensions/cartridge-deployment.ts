@@ -10,9 +10,13 @@ export interface CartridgeDeploymentSettings {
   readonly cartridgesPath: string;
   /** A plain path, in place of `cartridgesPath`. */
   readonly cartridgesDirectory?: string;
+  /** Whether the `share` archives are deployed. Default: the target's. */
   readonly includeShare: boolean;
+  /** Where the `share` archives go. Default: the target's. */
   readonly shareDirectory: string;
+  /** Whether the Javadoc is deployed. Default: `developer`'s, and never for a source cartridge. */
   readonly includeJavadoc: boolean;
+  /** Where the Javadoc goes. Default: `developer`'s. */
   readonly javadocDirectory: string;
 }
 

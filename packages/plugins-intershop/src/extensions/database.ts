@@ -4,21 +4,29 @@ import { absent, defineSettings, lacking, type Port } from '../support/define-se
 import { runs } from './layout';
 
 export interface DatabaseSettings {
+  /** Default: `oracle`. */
   readonly databaseType: 'oracle' | 'mssql';
+  /** The database server. Optional with `jdbcUrl`. */
   readonly host?: string;
+  /** The database server's port. Optional with `jdbcUrl`. */
   readonly port?: Port;
   /** Oracle's. `serviceName` wins over it. */
   readonly sid?: string;
+  /** For Oracle, in place of `sid`. */
   readonly serviceName?: string;
+  /** For Oracle: the name of the entry in `tnsnames.ora`. */
   readonly tnsAlias?: string;
   /** SQL Server's. */
   readonly databaseName?: string;
   /** In place of the URL that the other settings give. */
   readonly jdbcUrl?: string;
+  /** The database account. */
   readonly user?: string;
+  /** It is a secret: no output shows it, and `orm.properties` gets mode 0600. */
   readonly password?: string;
   /** The password is a ciphertext of Intershop's, which is deployed as it is. */
   readonly passwordIsEncrypted: boolean;
+  /** `ORACLE_HOME` on appserver hosts, where it must exist. */
   readonly oracleClientDir?: string;
   /** Whether appserver hosts get the assembly's dump. Default: true. */
   readonly deployDump?: boolean;

@@ -7,7 +7,9 @@ export interface DeveloperSettings {
   readonly sourceDirectories: readonly string[];
   /** The cartridges that the server loads from their sources. */
   readonly sourceCartridges: readonly string[];
+  /** Default: in `development`, if the host type includes Javadoc. */
   readonly includeJavadoc: boolean;
+  /** Default: `javadoc` in the share. */
   readonly javadocDirectory: string;
 }
 

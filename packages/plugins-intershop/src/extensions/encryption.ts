@@ -5,14 +5,19 @@ import { absent, defineSettings, operatorPath } from '../support/define-settings
 
 /** The three files that an Intershop server made. */
 export interface EncryptionSettings {
+  /** Made by Intershop's tools. Default: `encryption.properties` beside the config. */
   readonly propertiesFile: string;
+  /** Made by Intershop's tools. Default: `intershop.keystore` beside the config. */
   readonly keystoreFile: string;
+  /** Made by Intershop's tools. Default: `random` beside the config. */
   readonly randomFile: string;
   /** One other than the default must appear in `propertiesFile`, as Stowline cannot add a key to Intershop's keystore. */
   readonly algorithm: string;
   /** Relative to the share. */
   readonly propertiesTargetPath: string;
+  /** Where the keystore goes, beneath the share. */
   readonly keystoreTargetPath: string;
+  /** Where the random file goes, beneath the share. */
   readonly randomTargetPath: string;
 }
 

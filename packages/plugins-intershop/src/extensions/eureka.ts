@@ -9,10 +9,13 @@ import { solr } from './solr';
 import { tomcatServers } from './tomcat';
 
 export interface EurekaSettings {
+  /** The Eureka server's name. Needed by the host type `discoveryserver`. */
   readonly serverHostName?: string;
+  /** The Eureka server's port. Needed by the host type `discoveryserver`. */
   readonly serverPort?: Port;
   /** Such as `eureka/`. */
   readonly serverUrlPath?: string;
+  /** Another Eureka server to replicate with. It must end in `/`. */
   readonly serverReplicaUrl?: string;
   /** A label for Eureka's own pages. */
   readonly serverEnvironment?: string;

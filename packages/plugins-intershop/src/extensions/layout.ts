@@ -9,9 +9,13 @@ import { defineSettings } from '../support/define-settings';
 export interface LayoutSettings {
   /** The host types that run each kind of server. `all` runs every kind. */
   readonly appserverHosts: readonly string[];
+  /** The host types that run a webserver. */
   readonly webserverHosts: readonly string[];
+  /** The host types that run Solr. */
   readonly solrHosts: readonly string[];
+  /** The host types that run a Eureka server. */
   readonly eurekaHosts: readonly string[];
+  /** The host types that run the microservices. */
   readonly microservicesHosts: readonly string[];
   /** The node manager starts it with an instance's name and JVM arguments. */
   readonly tomcatCommand: string;
@@ -21,19 +25,27 @@ export interface LayoutSettings {
   readonly serverNamePlaceholder: string;
   /** The key in `intershop.properties` that holds the cartridges' directory. */
   readonly cartridgesKey: string;
+  /** The file for the settings of the channel `appserver`. */
   readonly appserverEventsFile: string;
+  /** The file for the settings of the channel `tcm`. */
   readonly tcmFile: string;
   /** The key, after a channel's prefix, for the `networkInterface` of `jgroups`. */
   readonly jgroupsInterfaceKey: string;
   /** Written to `ac_search_solr.properties`, so that DBInit builds no search index. */
   readonly solrDbinitProperties: Readonly<Record<string, FilterValue>>;
+  /** The file for the Eureka server's settings. */
   readonly eurekaServerFile: string;
+  /** The file that tells the appservers of Eureka. */
   readonly appserverEurekaFile: string;
+  /** The file that tells the Web Adapter of Eureka. */
   readonly webadapterEurekaFile: string;
+  /** The file that tells Solr of Eureka. */
   readonly solrEurekaFile: string;
+  /** The file that tells the microservices of Eureka. */
   readonly microservicesEurekaFile: string;
   /** The keys under which clients find the names that the appservers and Solr have at Eureka. */
   readonly appserverNameKey: string;
+  /** The key that gets `solr.serviceAppName`. */
   readonly solrNameKey: string;
   /** Where the appservers read the `intershop.naming.service.*` keys of the microservices. */
   readonly serviceNamesFile: string;

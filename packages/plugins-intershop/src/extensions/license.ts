@@ -3,6 +3,7 @@ import { text } from '../support/checks';
 import { absent, defineSettings, lacking } from '../support/define-settings';
 
 export interface LicenseSettings {
+  /** Deployed as `system/license/license.xml` in the share. */
   readonly licenseFile?: string;
 }
 

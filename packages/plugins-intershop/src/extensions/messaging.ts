@@ -13,7 +13,9 @@ export type MessagingSettings<Messenger> = {
 };
 
 export interface MulticastMessenger {
+  /** The multicast group, such as `239.192.0.1`. */
   readonly address?: string;
+  /** The channel's port. */
   readonly port?: Port;
   /** This host's own; without it, all interfaces. */
   readonly networkInterface?: string;
@@ -25,12 +27,16 @@ export type MulticastSettings = MessagingSettings<MulticastMessenger> & {
 } & { readonly [Name in `${'appserver' | 'cache' | 'orm' | 'tcm'}MulticastPort`]?: Port };
 
 export interface AwsMessenger {
+  /** The topic that carries the channel's events. */
   readonly topicName?: string;
+  /** Such as `eu-west-1`. */
   readonly region?: string;
+  /** The Java class that supplies the credentials. */
   readonly credentialsProviderClassName?: string;
 }
 
 export interface JGroupsMessenger {
+  /** Default: the shipped one. */
   readonly channelName?: string;
   /** The protocol stack. */
   readonly configFileName?: string;
@@ -40,8 +46,11 @@ export interface JGroupsMessenger {
   readonly networkInterface?: string;
   /** In milliseconds. */
   readonly requestTimeout?: number;
+  /** Whether receivers acknowledge messages. */
   readonly acknowledge?: boolean;
+  /** Whether the sender waits for the acknowledgements. */
   readonly syncAcknowledge?: boolean;
+  /** The Java class of the messenger, in place of Intershop's `JGroupsMessenger`. */
   readonly messengerClass?: string;
 }
 

@@ -4,9 +4,11 @@ import { defineSettings, lacking, type Port } from '../support/define-settings';
 import { isSingleHost, runs } from './layout';
 
 export interface MicroservicesSettings {
+  /** The port on which they listen. */
   readonly port?: Port;
   /** Their name and instance at Eureka. */
   readonly name?: string;
+  /** Tells this instance from others at Eureka. */
   readonly instanceId?: string;
   /** Written as they are. The share gets those that start with `intershop.naming.service.`. */
   readonly configProperties: Readonly<Record<string, FilterValue>>;

@@ -9,10 +9,13 @@ import { tomcatServers } from './tomcat';
 export interface SolrSettings {
   /** The URL of the primary server or of a load balancer. */
   readonly server?: string;
+  /** The URL of each node. */
   readonly clusterNodes: readonly string[];
+  /** The path of Solr's web app. */
   readonly contextPath?: string;
   /** Defaults for those of `solrcloud`. */
   readonly zooKeeperHostList?: string;
+  /** For Solr Cloud: the prefix of this cluster's indexes. */
   readonly clusterIndexPrefix?: string;
   /** Solr's name at Eureka. */
   readonly serviceAppName?: string;
@@ -46,6 +49,7 @@ export const solr: Extension<SolrSettings> = defineSettings<SolrSettings>({
 export interface SolrCloudSettings {
   /** Such as `zk1:2181,zk2:2181/solr`. */
   readonly zooKeeperHostList?: string;
+  /** The prefix of this cluster's indexes. */
   readonly clusterIndexPrefix?: string;
 }
 

@@ -3,6 +3,7 @@ import { oneOf, text } from '../support/checks';
 import { absent, defineSettings, lacking } from '../support/define-settings';
 
 export interface StagingSettings {
+  /** This system's part in data replication. Default: `none`. */
   readonly systemType: 'editing' | 'live' | 'none';
   /** Deployed as `replication-clusters.xml`. An editing system needs it. */
   readonly replicationClustersFile?: string;

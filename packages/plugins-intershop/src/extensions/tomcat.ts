@@ -7,17 +7,28 @@ import { isSingleHost, isWindows, runs } from './layout';
 export interface JvmArgs {
   /** In MB. */
   readonly minHeapSize?: number;
+  /** In MB. */
   readonly maxHeapSize?: number;
+  /** Further arguments. Quotes are added where needed. */
   readonly additionalJvmArgs?: readonly string[];
 }
 
 export interface TomcatInstance {
+  /** The port of the plain connector. */
   readonly port?: Port;
+  /** The port of the TLS connector. */
   readonly securePort?: Port;
+  /** The port on which it is told to stop. */
   readonly shutdownPort?: Port;
+  /** The heap and further arguments of its JVM. */
   readonly jvmArgs?: JvmArgs;
   /** Makes it an appserver. An entry of the same name in `appserver.instances` does so too. */
-  readonly appserver?: { readonly port?: Port; readonly serverGroups?: readonly string[] };
+  readonly appserver?: {
+    /** The appserver's own port. */
+    readonly port?: Port;
+    /** Default: WFS, BOS and JOB. */
+    readonly serverGroups?: readonly string[];
+  };
   /** Makes it a Solr server. */
   readonly solr?: boolean;
   /** War files, by the name that each gets under `webapps`. */
@@ -27,13 +38,17 @@ export interface TomcatInstance {
 }
 
 export interface TomcatSettings {
+  /** The address on which the node manager listens. Default: `127.0.0.1`. */
   readonly nodemanagerNetworkInterface: string;
+  /** Needed where there are instances. */
   readonly nodemanagerJmxPort?: Port;
+  /** The Tomcat servers, by name. */
   readonly instances: Readonly<Record<string, TomcatInstance>>;
 }
 
 /** An instance of this host, with what `appserver` and `tomcat` say about it. */
 export interface TomcatServer extends TomcatInstance {
+  /** Its name under `instances`. */
   readonly name: string;
   /** Its `CATALINA_BASE`. */
   readonly baseDir: string;

@@ -11,12 +11,17 @@ export interface WebAdapterSettings {
   readonly sharedMemoryKey?: string;
   /** The appservers to ask for the configuration, each as `host:port`. */
   readonly configurationServices?: readonly string[];
+  /** Apache's `ServerName`. */
   readonly hostname?: string;
+  /** The first `Listen` of `httpd.conf`. Default: 80. */
   readonly port: Port;
+  /** The first `Listen` of `httpd-ssl.conf`. Default: 443. */
   readonly securePort: Port;
+  /** A box in front ends TLS, and forwards to `sslBoxSecuredPort`. */
   readonly useSSLBox: boolean;
   /** Where Apache takes the requests that the SSL box has decrypted. */
   readonly sslBoxSecuredPort?: Port;
+  /** The groups of appservers that requests are sent to. */
   readonly serverGroups: readonly string[];
 }
 

@@ -12,8 +12,18 @@ export type SubsetName = string;
 
 export type DependencyFilter =
   | ModuleSelector
-  | { readonly modules: readonly ModuleSelector[]; readonly from?: readonly SubsetName[] }
-  | { readonly modules?: undefined; readonly from: readonly SubsetName[] }
+  | {
+      /** Each is `name`, `org:name` or `org:*`. */
+      readonly modules: readonly ModuleSelector[];
+      /** Only within these host types, environments, init types or confs. */
+      readonly from?: readonly SubsetName[];
+    }
+  | {
+      /** Each is `name`, `org:name` or `org:*`. */
+      readonly modules?: undefined;
+      /** Only within these host types, environments, init types or confs. */
+      readonly from: readonly SubsetName[];
+    }
   | ((dependency: ModuleId, configuration: string) => boolean);
 
 export type ArtifactFilter =
@@ -22,25 +32,37 @@ export type ArtifactFilter =
 
 /** All is inherited unless an `include…` is given; then only what that names. An `exclude…` always wins. */
 export interface InheritanceFilters {
+  /** Only these members are inherited. */
   readonly includeDependencies?: readonly DependencyFilter[];
+  /** These members are not inherited. */
   readonly excludeDependencies?: readonly DependencyFilter[];
+  /** Only these artifacts are inherited. */
   readonly includeArtifacts?: readonly ArtifactFilter[];
+  /** These artifacts are not inherited. */
   readonly excludeArtifacts?: readonly ArtifactFilter[];
 }
 
 export interface InheritedDependency {
+  /** Change it to take the module from another organisation. */
   org: string;
+  /** Change it to take another module. */
   name: string;
+  /** Change it to take another revision, which may be dynamic. */
   revision: string;
   /** Names of confs, host types, environments or init types. */
   configurations: SubsetName[];
 }
 
 export interface InheritedArtifact {
+  /** The file's name, without revision, classifier and extension. */
   name: string;
+  /** What it is for, such as `dump`. */
   type: string;
+  /** The file's extension, without a dot. */
   ext: string;
+  /** Tells variants apart, as `linux.x86_64` does. */
   classifier: string | undefined;
+  /** The host types, environments and confs that get it. */
   configurations: SubsetName[];
   /** The assembly that it comes from. */
   readonly module: ModuleId;
@@ -53,6 +75,7 @@ export interface Inheritance extends InheritanceFilters {
   readonly within?: Readonly<Record<SubsetName, InheritanceFilters>>;
   /** Changes what the filters have let through. */
   eachDependency?(dependency: InheritedDependency): void;
+  /** Sees each inherited artifact, and may change it. */
   eachArtifact?(artifact: InheritedArtifact): void;
 }
 
@@ -72,8 +95,11 @@ export interface CartridgeMembership extends Membership {
 }
 
 export interface OrderRule {
+  /** The member that the rule is about. */
   readonly module: ModuleSelector;
+  /** It comes before these. */
   readonly before?: ModuleSelector | readonly ModuleSelector[];
+  /** It comes after these. */
   readonly after?: ModuleSelector | readonly ModuleSelector[];
   /** Ignores a dependency between the two, to break a cycle. */
   readonly independentOf?: ModuleSelector | readonly ModuleSelector[];
@@ -81,19 +107,45 @@ export interface OrderRule {
 
 /** A member's name, a name that need be no member, a file with a name on each line, or an assembly's members in its order. */
 export type OrderEntry =
-  string | { readonly optional: string } | { readonly file: string } | { readonly assembly: string };
+  | string
+  | {
+      /** A place for a module that need not be a member. */
+      readonly optional: string;
+    }
+  | {
+      /** A file with a name on each line. */
+      readonly file: string;
+    }
+  | {
+      /** The members of this assembly, in its order. */
+      readonly assembly: string;
+    };
 
 export interface OrderGroup {
   /** Default: all that no earlier group took. */
   readonly configurations?: readonly SubsetName[];
+  /** The order within the group. */
   readonly order: Order;
 }
 
 export type Order =
   | readonly OrderEntry[]
-  | { readonly by: 'id' | 'declaration' }
-  | { readonly by: 'dependencies'; readonly rules?: readonly OrderRule[] }
-  | { readonly by: 'configuration'; readonly groups: readonly OrderGroup[] };
+  | {
+      /** By organisation and name, or as the members were inherited and declared. */
+      readonly by: 'id' | 'declaration';
+    }
+  | {
+      /** Each member comes after what it depends on. */
+      readonly by: 'dependencies';
+      /** Add to the dependencies, or set some aside. */
+      readonly rules?: readonly OrderRule[];
+    }
+  | {
+      /** Group after group. */
+      readonly by: 'configuration';
+      /** A member is in the first group that has one of its confs. */
+      readonly groups: readonly OrderGroup[];
+    };
 
 /** A host that does not meet one gets a warning when it deploys. */
 export interface Requirements {
@@ -102,7 +154,12 @@ export interface Requirements {
   /** A semver range. */
   readonly node?: string;
   /** Regular expressions for the whole of `java.version` and `java.vendor`. */
-  readonly jdk?: { readonly version?: string | RegExp; readonly vendor?: string | RegExp };
+  readonly jdk?: {
+    /** Must match the whole of the JDK's version. */
+    readonly version?: string | RegExp;
+    /** Must match the whole of the JDK's vendor, if it states one. */
+    readonly vendor?: string | RegExp;
+  };
 }
 
 /** Where modules and their revisions come from. */
@@ -119,11 +176,15 @@ export interface AssemblySources {
 export interface AssemblyConfig extends ReleaseDefinition, Membership, AssemblySources {
   /** `org:name:revision`. */
   readonly id: string;
+  /** Assemblies whose host types, environments, members and artifacts this one takes over. */
   readonly inheritFrom?: readonly Inheritance[];
+  /** The kinds of host, each with its members. */
   readonly hostTypes?: Readonly<Record<string, HostTypeDefinition>>;
   /** Where `cartridges` needs some and none is inherited: development, test and production. */
   readonly environments?: readonly string[];
+  /** Names for groups of cartridges that only fill the database. */
   readonly initTypes?: readonly string[];
+  /** Intershop's cartridges, by environment and init type. */
   readonly cartridges?: readonly CartridgeMembership[];
   /** Other confs, such as `deploy-plugins`. */
   readonly configurations?: Readonly<Record<string, Membership>>;
@@ -131,6 +192,7 @@ export interface AssemblyConfig extends ReleaseDefinition, Membership, AssemblyS
   readonly force?: readonly string[];
   /** Default: `./cartridge-order.txt` if it exists, else by declaration. */
   readonly order?: Order;
+  /** A host that does not meet one of these gets a warning. */
   readonly requires?: Requirements;
   /** Runs at deployment, before components are selected. Default: `./deploy-settings.ts` and `.gradle`, if they exist. */
   readonly settingsScript?: string | false;
@@ -141,6 +203,7 @@ export interface AssemblyContext extends DefinitionContext {
   readonly directory: string;
   /** From `--revision`. */
   readonly revision: string | undefined;
+  /** Prints messages. */
   readonly reporter: Reporter;
   /** Reads a published assembly or component set, as a definition with these sources would find it. */
   find(notation: string, sources?: AssemblySources): Promise<Assembly>;

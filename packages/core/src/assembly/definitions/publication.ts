@@ -17,18 +17,27 @@ export interface ArtifactDefinition extends Selection {
   readonly name?: string;
   /** Default: the file's extension; for a folder `jar` if that is the type, else `zip`. */
   readonly ext?: string;
+  /** Tells variants apart, as `linux.x86_64` does. */
   readonly classifier?: string;
   /** The directory within the zip that gets the folder's content. */
   readonly into?: string;
 }
 
 /** `org:name:revision`, with `:classifier` and `@ext` to pick one artifact. */
-export type DependencyDefinition = string | { readonly module: string; readonly transitive?: boolean };
+export type DependencyDefinition =
+  | string
+  | {
+      /** `org:name:revision`. The revision may be dynamic. */
+      readonly module: string;
+      /** `false` takes it without its own dependencies. */
+      readonly transitive?: boolean;
+    };
 
 /** What components and assemblies have in common. Relative paths start at the file's folder. */
 export interface ReleaseDefinition {
   /** Default: `integration` for a `-SNAPSHOT`, else `release`. */
   readonly status?: 'integration' | 'milestone' | 'release';
+  /** The files and folders to publish. */
   readonly artifacts?: readonly ArtifactDefinition[];
   /** Default: `./deploy.config.ts`, and `./deploy.gradle` or `./deployment/deploy.gradle`, if they exist. */
   readonly script?: string | false;
