@@ -123,12 +123,14 @@ test('the config is found upwards or named, and sees the command line', async ()
 
 test('the summary of many files is short unless -v is given', async () => {
   const box = installation(many(1000));
+  const found =
+    "Of the files that are there already, this adopts 0, replaces 0 and leaves 1. See also 'deploy adopt'.\n\n";
   expect((await box.run(['plan', '-v'])).stdout.match(/^\+ /gm)).toHaveLength(1000);
   expect((await box.run(['plan'])).stdout).toBe(
-    `${box.path('out/d')}  1,000 to create\n\n:app  1,000 to create\nPlan: 1,000 to create. -v lists every path.\n`,
+    `${found}${box.path('out/d')}  1,000 to create\n\n:app  1,000 to create\nPlan: 1,000 to create. -v lists every path.\n`,
   );
   const { stdout, stderr } = await box.run(['deploy', '--no-sync']);
-  expect(stdout).toBe(':app  1,000 created\nDeployed: 1,000 created.\n');
+  expect(stdout).toBe(`${found}:app  1,000 created\nDeployed: 1,000 created.\n`);
   expect(stderr).not.toContain('\r');
 });
 
