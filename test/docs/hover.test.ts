@@ -26,7 +26,10 @@ function publicMembers() {
     if (seen.has(node) || !file.fileName.startsWith(types)) return;
     seen.add(node);
     // A member of the type `never` only says that it must be left out.
-    if ((ts.isPropertySignature(node) || ts.isMethodSignature(node)) && node.type?.kind !== ts.SyntaxKind.NeverKeyword) {
+    if (
+      (ts.isPropertySignature(node) || ts.isMethodSignature(node)) &&
+      node.type?.kind !== ts.SyntaxKind.NeverKeyword
+    ) {
       const text = checker.getSymbolAtLocation(node.name)?.getDocumentationComment(checker) ?? [];
       const owner = ts.findAncestor(node.parent, (above) => above.name && above.parent === file)?.name.getText();
       members.push({ name: `${relative(types, file.fileName)} ${owner}.${node.name.getText()}`, text });

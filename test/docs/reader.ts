@@ -16,7 +16,7 @@ function comparable(transcript: string): string {
 /** Does in an empty folder what a page tells its reader to do. */
 export class Reader {
   private readonly home = temporaryDirectory();
-  private readonly folder = join(this.home, 'shop');
+  readonly folder = join(this.home, 'shop');
 
   /** `launcher` is a shell script that stands in for the command. */
   constructor(launcher?: string) {
@@ -46,9 +46,16 @@ export class Reader {
     writeFileSync(path, name ? code : extended());
   }
 
+  write(name: string, text: string): void {
+    mkdirSync(dirname(join(this.folder, name)), { recursive: true });
+    writeFileSync(join(this.folder, name), text);
+  }
+
   follow(text: string): void {
     for (const { language, code } of blocksOf(text)) {
       if (language === 'ts') this.save(code);
+      const settingsFile = /^(yaml|properties)$/.test(language) && /^# (\S+\.\w+)\n/.exec(code)?.[1];
+      if (settingsFile) this.write(settingsFile, code);
       if (language !== 'console') continue;
       const shown = [...code.matchAll(/^\$ (.*)/gm)].map(([, command]) => this.type(command)).join('');
       expect(comparable(shown)).toBe(comparable(code));
