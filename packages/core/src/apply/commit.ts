@@ -5,12 +5,15 @@ import type { PlannedRecord } from '../state/records';
 import { errorCode, StowlineError } from '../support/error';
 import { lstatIfPresent } from '../support/files';
 import { LinkGuard } from '../support/link-guard';
-import { isWindows } from '../support/paths';
+import { isWindows, parentOf } from '../support/paths';
 import { rename, renameOver } from '../support/rename';
 import { noStamp, settledStampOf, stampOf } from '../support/stamp';
 import { treeBehind } from '../support/trees';
 import type { CommitStep } from './journal';
 import { setAccess } from './set-access';
+
+/** How long a look at the way to a directory counts. Looking before every rename would double the commit. */
+const guardLifeMs = 10;
 
 /** Staging takes time, and the plan holds only while the paths are as it found them. */
 export function refuseIfChanged(changes: readonly PathChange[]): void {
@@ -58,19 +61,19 @@ export function respell(from: string, via: string, to: string): void {
 
 /** Throws unless root can reach both ends of a step without following another user's link. */
 export function guardStep(step: CommitStep, guard: LinkGuard): void {
-  guard.enter(dirname(step.path));
-  if ('slot' in step) guard.enter(dirname(step.slot));
-  if ('staged' in step) guard.enter(dirname(step.staged));
+  if (!guard.isActive) return;
+  guard.enter(parentOf(step.path));
+  if ('slot' in step) guard.enter(parentOf(step.slot));
+  if ('staged' in step) guard.enter(parentOf(step.staged));
 }
 
 /** Returns the directories that were missing for a moment, as the system could not exchange them. */
 export async function performSteps(steps: readonly CommitStep[], targets: readonly string[]): Promise<string[]> {
   const gaps: string[] = [];
   let guard = new LinkGuard(targets);
-  let guarded: string | undefined;
+  let since = Date.now();
   for (const step of steps) {
-    // Each directory is looked at just before its turn.
-    if (dirname(step.path) !== guarded) [guard, guarded] = [new LinkGuard(targets), dirname(step.path)];
+    if (Date.now() - since > guardLifeMs) [guard, since] = [new LinkGuard(targets), Date.now()];
     guardStep(step, guard);
     if (step.op === 'take') rename(step.path, step.slot);
     else if (step.op === 'place') rename(step.staged, step.path);

@@ -61,9 +61,10 @@ function directoryModes(
   // Renaming a directory rewrites its `..`, which needs write access to it.
   for (const { path, before } of direct)
     if (before?.type === 'directory' && isClosed(before.mode)) modes.set(path, { path, before: before.mode });
-  for (const { path, changes: own } of trees) {
+  for (const { path, from, retired, changes: own } of trees) {
     const mode = statSync(path).mode & 0o7777;
     if (isClosed(mode) && !own.has(path)) modes.set(path, { path, after: mode });
+    if (isClosed(mode) && from !== path && from !== retired) modes.set(from, { path: from, before: mode });
   }
   for (const { path, before, after, modeOnly, respelled } of changes) {
     if (after?.type !== 'directory') continue;

@@ -53,10 +53,10 @@ async function call(requests: readonly string[]): Promise<[number, ...string[]][
   const numbers = process.platform === 'linux' ? callNumbers[process.arch] : undefined;
   if (!numbers) return undefined;
   const { execFile } = await import('node:child_process');
-  // Apart from the terminal's Ctrl-C, as an answer that is cut short would pass for "no attributes".
-  const options = { env: { PATH: process.env.PATH }, maxBuffer: Number.POSITIVE_INFINITY, detached: true };
+  const options = { env: { PATH: process.env.PATH }, maxBuffer: Number.POSITIVE_INFINITY };
   return new Promise((resolve, reject) => {
     const child = execFile('perl', ['-e', script, ...numbers.map(String)], options, (error, stdout) => {
+      // One that Ctrl-C has cut short must not pass for a system without Perl.
       if (error) return error.signal ? reject(error) : resolve(undefined);
       const lines = stdout.split('\n').filter(Boolean);
       resolve(lines.map((line) => line.split(' ')).map(([number, ...words]) => [Number(number) - 1, ...words]));

@@ -19,7 +19,7 @@ import { rename } from '../support/rename';
 import { clockTickMs } from '../support/stamp';
 import type { Stopwatch } from '../support/stopwatch';
 import type { BulkContext } from '../workers/transfer-all';
-import { guardStep, pathsToFlush, performSteps, refuseIfChanged, restamp } from './commit';
+import { pathsToFlush, performSteps, refuseIfChanged, restamp } from './commit';
 import { openDirectories } from './directory-modes';
 import { dress, readModels } from './dress';
 import { flushNames, flushTrees } from './flush';
@@ -144,7 +144,7 @@ async function prepare(
   if (layout.staged.length > 0) await untilNextTick(lastWrite);
   await stopIfInterrupted(signal);
   const guard = new LinkGuard(journal.targets);
-  for (const step of layout.steps) guardStep(step, guard);
+  for (const { path } of layout.steps) guard.enter(parentOf(path));
   refuseIfChanged(layout.direct);
   refuseIfChanged(layout.switches?.checked ?? []);
   return { stagedUntil: lastWrite + 1, steps: layout.steps };
