@@ -14,6 +14,7 @@ packages=(
   acl base-files base-passwd bash coreutils dash dbus dbus-user-session diffutils findutils grep kmod libc-bin
   libpam-systemd libstdc++6 login mount nfs-kernel-server passwd procps sed sudo systemd-sysv util-linux
 )
+apt-cache show linux-image-cloud-amd64 &>/dev/null || apt-get update -qq
 # shellcheck disable=SC2016
 mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Codename: bookworm' | sed -n 1p)
 mmdebstrap --quiet --variant=extract --skip=check/qemu --include="${packages[*]}" bookworm system "$mirror"
