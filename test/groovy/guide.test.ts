@@ -53,6 +53,6 @@ test("the Intershop guide's files go through an edit, an upgrade and a rollback"
   box.write({ [file]: httpdConf('ops', 60) });
   expect(await follow(upgrade)).toContain('+ServerAdmin ops');
   expect(box.read(file)).toBe(httpdConf('ops', 90));
-  expect(await follow(goBack)).toMatch(/deploy-deploy-gradle-1\.0\.gradle:2.*settings\.gradle:\d+/s);
+  expect(await follow(goBack)).toMatch(/-1\.0\.gradle:1.*-1\.0\.gradle:2.*settings\.gradle:\d+/s);
   expect(box.read(file)).toBe(httpdConf('ops', 60));
 });

@@ -5,7 +5,7 @@ export function artifactOfType({ artifacts }: Module, type: string): Artifact | 
   return artifacts.find((artifact) => artifact.type === type);
 }
 
-export function hasOnlyGroovy(module: Module): boolean {
+function hasOnlyGroovy(module: Module): boolean {
   return artifactOfType(module, 'deploy-gradle') !== undefined && !artifactOfType(module, 'deploy-ts');
 }
 
@@ -19,4 +19,10 @@ export function settingsArtifactOf(assembly: Module, config: DeploymentConfig): 
   const isPorted = artifactOfType(assembly, 'deploy-ts') ?? replacementFor(assembly, config) ?? config.scripts?.['*'];
   const groovy = isPorted === undefined ? artifactOfType(assembly, 'deploy-settings-gradle') : undefined;
   return artifactOfType(assembly, 'deploy-settings-ts') ?? groovy;
+}
+
+/** Whether an entry under `scripts` keeps one of the module's Groovy scripts from running. */
+export function skipsGroovy(module: Module, config: DeploymentConfig): boolean {
+  if (hasOnlyGroovy(module) && replacementFor(module, config) !== undefined) return true;
+  return settingsArtifactOf(module, config) !== settingsArtifactOf(module, { ...config, scripts: {} });
 }

@@ -1,4 +1,5 @@
-import type { ProjectPlugin } from 'stowline';
+import type { Project, ProjectPlugin } from 'stowline';
+import { at, here } from '../../groovy';
 import * as ours from '../../index';
 
 /** Those that work on the root, whichever project applies them. */
@@ -41,6 +42,18 @@ export const componentPlugins: Readonly<Record<string, () => ProjectPlugin>> = {
   CartridgeDeploymentPlugin: ours.cartridgeDeploymentPlugin,
   InfrastructureDeploymentPlugin: ours.infrastructureDeploymentPlugin,
 };
+
+/** So that `why` points at the line that applied it. */
+export function fromThisLine(plugin: ProjectPlugin): ProjectPlugin {
+  const position = here();
+  return {
+    name: plugin.name,
+    apply(project): void {
+      const deployment: Project['deployment'] = (block) => project.deployment((d) => at(position, () => block(d)));
+      plugin.apply?.(Object.assign(Object.create(project) as Project, { deployment }));
+    },
+  };
+}
 
 /** These only add a block, which every project has here, or carry Gradle's own index over to a newer Gradle. */
 export const inertPlugins = [

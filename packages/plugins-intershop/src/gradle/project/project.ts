@@ -17,7 +17,7 @@ import { RepositoryHandler } from '../repositories';
 import { ScriptTarget, scriptMembers } from '../script-target';
 import { moduleIdObject } from '../settings/host-types';
 import { SettingsBlock } from './blocks';
-import { componentPlugins, inertPlugins, rootPlugins } from './plugins';
+import { componentPlugins, fromThisLine, inertPlugins, rootPlugins } from './plugins';
 import { Settled } from './settled';
 import { blocks } from './shapes';
 import { Target } from './target';
@@ -58,7 +58,7 @@ export class GradleProject extends ScriptTarget {
       Object.hasOwn(all, name) ? all[name] : undefined,
     );
     if (ofRoot) this.build.request.actAs('plugin', () => this.api.root.apply(ofRoot()));
-    if (own) this.change((api) => api.apply(own()));
+    if (own) this.change((api) => api.apply(fromThisLine(own())));
     return (ofRoot ?? own) !== undefined || inertPlugins.includes(name);
   }
 
