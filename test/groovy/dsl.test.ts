@@ -178,6 +178,23 @@ test("the vendor's defaults, its other filters, and a handler class", async () =
   ]);
 });
 
+test("Tomcat instances share their settings with the appserver's, and take marks", async () => {
+  const box = gradleShop({
+    config: `appserver { nodemanagerJmxPort = 1; instances { appserver0 {
+        tomcatShutdownPort = 2; tomcatHttpPort = 3; tomcatHttpsPort = 4; appserverPort = 5; serverGroups << 'X'
+      } } }
+      tomcat.instances {
+        appserver0 { ext.jvmArgs.maxHeapSize = 64 }
+        search { port = 6; securePort = 7; shutdownPort = 8; ext.solr = true }
+      }`,
+    components: {
+      a: "println tomcat.instances.collect { [it.name, it.port, it.jvmArgs.jvmArgs, it.hasProperty('solr')] }",
+    },
+  });
+  expect((await box.run(['deploy'])).stderr).toContain('[[appserver0, 3, -Xmx64m, null], [search, 6, , true]]');
+  expect(box.properties('local/config/appserver0.properties')['intershop.server.assignedToServerGroup']).toBe('X');
+});
+
 test("an application's settings.gradle does not hide the config above it", async () => {
   const box = gradleShop({ files: { 'app/settings.gradle': "rootProject.name = 'app'" } });
   expect((await box.run(['plan'], { cwd: 'app' })).exitCode).toBe(0);

@@ -24,7 +24,8 @@ class ExtraProperties extends DslObject {
   }
 
   override get(name: string): Value | undefined {
-    return this.owner.extras.has(name) ? this.owner.extras.get(name) : super.get(name);
+    const extra = this.owner.extra(name);
+    return extra === undefined ? super.get(name) : extra;
   }
 
   override set(name: string, value: Value): boolean {
@@ -78,6 +79,10 @@ function extensionsOf(owner: Extensible): GroovyObject {
 export abstract class Extensible extends DslObject {
   constructor(readonly extras: Extras = new Map()) {
     super();
+  }
+
+  extra(name: string): Value | undefined {
+    return this.extras.get(name);
   }
 
   addExtra(name: string, value: Value): void {

@@ -15,7 +15,13 @@ class TomcatInstance extends SettingGroup {
     super(name, shape, { ...place, current }, serverExtras.get(name));
   }
 
+  override extra(name: string): Value | undefined {
+    return /^(jvmArgs|appserver|solr)$/.test(name) ? this.get(name) : super.extra(name);
+  }
+
   override addExtra(name: string, value: Value): void {
+    if (name === 'appserver' || name === 'jvmArgs')
+      throw unsupported(`Each instance has '${name}' already.`, `Write ${name} { … }.`);
     if (name === 'solr') this.set(name, isTrue(value));
     else super.addExtra(name, value);
     this.place.touch(true);
