@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import type { LoadedConfig } from '../config/load-config';
 import { moduleKey } from '../repository/module-id';
 import type { ResolvedModule } from '../resolve/resolution';
-import { artifactOfType, hasOnlyGroovy, replacementFor } from '../scripts/choose-script';
+import { artifactOfType, replacementFor, skipsGroovy } from '../scripts/choose-script';
 import { isGroovy } from '../scripts/groovy-support';
 import { scriptName, unpackScript } from '../scripts/unpack-script';
 import { type Problem, StowlineError, throwProblems } from '../support/error';
@@ -74,9 +74,7 @@ export async function locateModuleScripts(
 
 /** Says which modules' Groovy scripts give way to `scripts`. Those that only `'*'` covers may be news to the operator. */
 export function reportSkippedScripts(modules: readonly ResolvedModule[], { values, site }: LoadedConfig): void {
-  const skipped = modules
-    .filter(({ module }) => hasOnlyGroovy(module) && replacementFor(module, values) !== undefined)
-    .map(({ module }) => moduleKey(module));
+  const skipped = modules.filter(({ module }) => skipsGroovy(module, values)).map(({ module }) => moduleKey(module));
   const named = skipped.filter((key) => values.scripts?.[key] !== undefined);
   const others = skipped.filter((key) => !named.includes(key));
   if (named.length > 0) site.reporter.info(`Skipped the Groovy scripts of ${named.join(', ')}, as 'scripts' says.`);

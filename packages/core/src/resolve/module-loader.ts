@@ -211,7 +211,7 @@ export class ModuleLoader {
       hint:
         places.length > 0
           ? "Check the name and revision, and each repository's location and patterns."
-          : "Add a repository to the config, such as repositories: [ivy('./repo')].",
+          : "Add a repository to the config, such as repositories: [ivy('./repo')]. For a settings.gradle, pass --repository or --init-script.",
     });
   }
 }
