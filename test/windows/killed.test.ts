@@ -32,7 +32,7 @@ underWine.test(
         [...release(2), '--json'],
         withFault({ how: 'SIGKILL', match: '^rename', at: position + 1 }),
       );
-      expect([call, killed.stdout]).toEqual([call, '']);
+      expect([call, killed.exitCode]).toEqual([call, null]);
       expect((await box.run([...recovery, '--json'])).json.errors).toMatchObject([{ code: 'NO_SUCH_DEPLOYMENT' }]);
       expect([call, box.tree('out'), litterIn(box)]).toEqual([call, position > point ? after : before, []]);
       expect(box.exists('.deploy/rescued')).toBe(false);

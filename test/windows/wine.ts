@@ -56,7 +56,9 @@ export function onWindows(box, defaults = {}) {
     const { exitCode, stdout, stderr } = await startInWine(words, { cwd: box.path(cwd), env: own, input }).ended;
     const revive = (_, value) => (typeof value === 'string' ? fromWindows(value) : value);
     const json = args.includes('--json') && stdout !== '' ? JSON.parse(stdout, revive) : {};
-    return { exitCode, stdout: fromWindows(stdout), stderr: fromWindows(stderr), json };
+    // Windows has no signals: a killed process is one that says nothing.
+    const wasKilled = env?.FAULT && args.includes('--json') && stdout === '';
+    return { exitCode: wasKilled ? null : exitCode, stdout: fromWindows(stdout), stderr: fromWindows(stderr), json };
   };
   const deploy = async (...args) => {
     const result = await run([...(args.length > 0 ? args : ['deploy']), '--json']);

@@ -5,7 +5,7 @@ import type { Entry, Index } from '../state/records';
 import { contentOf } from '../state/records';
 import { formatMode } from '../support/modes';
 import { describeOwner, hasOwner, partsOf } from '../support/owners';
-import { printablePath } from '../support/paths';
+import { isWindows, printablePath } from '../support/paths';
 import { redact } from '../support/secrets';
 import { type ContentSource, readSource, sizeOf } from '../workers/content-source';
 import { type DiffSide, secretsOfChange } from './diff-secrets';
@@ -54,7 +54,8 @@ export function diffHead(path: string, before: Entry<string> | undefined, after:
     `+++ ${after ? printablePath(path) : '/dev/null'}`,
   ];
   if (before && after && before.type !== after.type) lines.push(`type ${before.type} -> ${after.type}`);
-  if (after && after.type !== 'link' && before?.mode !== after.mode) {
+  const isSameOnWindows = isWindows && before && after && !((before.mode ^ after.mode) & 0o200);
+  if (after && after.type !== 'link' && before?.mode !== after.mode && !isSameOnWindows) {
     lines.push(
       before?.type === after.type
         ? `mode ${formatMode(before.mode)} -> ${formatMode(after.mode)}`

@@ -7,6 +7,8 @@ export interface ScriptImport {
 
 export interface CompiledScript {
   readonly code: string;
-  /** What it needs before it runs. The targets of `import()` are loaded when they are reached. */
+  /** What it needs before it runs. */
   readonly imports: readonly ScriptImport[];
+  /** The targets of `import()` that are spelled out. They are loaded when they are reached. */
+  readonly later: readonly string[];
 }

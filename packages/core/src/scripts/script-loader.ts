@@ -21,6 +21,11 @@ interface LoadedModule {
 const parameters = ['exports', 'require', 'module', '__filename', '__dirname', '__importMeta', '__import'];
 const needsImport = ['ERR_REQUIRE_ESM', 'ERR_REQUIRE_ASYNC_MODULE', 'ERR_PACKAGE_PATH_NOT_EXPORTED'];
 
+/** What `import()` gives: the exports of CommonJS are its default too. */
+function namespaceOf(exports: unknown): unknown {
+  return Object(exports).__esModule ? exports : { ...Object(exports), default: exports };
+}
+
 /** A mistyped import is otherwise only "undefined is not a function". */
 function withSuggestions(specifier: string, exports: object): object {
   return new Proxy(
@@ -124,7 +129,9 @@ export class ScriptLoader {
     const meta = { url: pathToFileURL(file).href, filename: file, dirname: dirname(file) };
     const importLater = async (specifier: string | URL): Promise<unknown> => {
       const name = String(specifier);
-      return (await this.importFrom(file, name.startsWith('file:') ? fileURLToPath(name) : name, file)).exports;
+      return namespaceOf(
+        (await this.importFrom(file, name.startsWith('file:') ? fileURLToPath(name) : name, file)).exports,
+      );
     };
     await this.compile(code, file)(module.exports, require, module, file, dirname(file), meta, importLater);
   }

@@ -33,3 +33,14 @@ test('only real imports are loaded ahead', () => {
     '5 ./d',
   ]);
 });
+
+test("the loader's words change only where they are code", () => {
+  const text = "import.meta import('./text')";
+  const source = `import data from './a.json' assert { type: 'json' };
+    const own = { import: (name: string) => name }, pattern = /import.meta/;
+    export default [data, "${text}", own.import('./method'), import.meta.url, \`\${await import(\`./later\`)}\`];`;
+  const { code, later } = translateScript(source, 'a.ts');
+  expect(later).toEqual(['./later']);
+  expect(code.match(/__import\w*/g)).toEqual(['__importMeta', '__import']);
+  expect(code).toContain(text);
+});

@@ -1,10 +1,16 @@
+import type { AnyNode, Expression } from 'acorn';
 import { transform } from 'sucrase';
 import { errorMessage, StowlineError } from '../support/error';
 import type { CompiledScript, ScriptImport } from './compiled-script';
+import { nodesOf, parseCompiled } from './syntax-tree';
 
 /** Sucrase keeps each statement on its line, so stack traces need no source map. */
 function toCommonJs(source: string): string {
-  const { code } = transform(source, { transforms: ['typescript', 'imports'], disableESTransforms: true });
+  const { code } = transform(source, {
+    transforms: ['typescript', 'imports'],
+    disableESTransforms: true,
+    preserveDynamicImport: true,
+  });
   // It puts every imported path in single quotes, also one that holds an apostrophe.
   return [...source.matchAll(/\b(?:from|import)\s*"([^"\n]*'[^"\n]*)"/g)].reduce(
     (mended, [, path]) => mended.replaceAll(`require('${path}')`, () => `require("${path}")`),
@@ -12,29 +18,44 @@ function toCommonJs(source: string): string {
   );
 }
 
-const loaderWords = /(?<![\w$.])(?:import\.meta\b|require(?=\s*\())/g;
-const hiddenRequire = '__requireAsText';
-
-/**
- * Tells whether the loader's word at an offset is code, or text in a string or comment. Sucrase offers no tokens, but
- * it rewrites an `import()` only where that is code.
- */
-function codeTester(source: string): (offset: number) => boolean {
-  const probed = source.replace(loaderWords, (_, offset) => `import(__probe${offset}_)`);
-  try {
-    const code = probed === source ? '' : toCommonJs(probed);
-    return (offset) => code.includes(`require(__probe${offset}_)`);
-  } catch {
-    return () => true;
-  }
+function textOf(node: AnyNode | undefined): string | undefined {
+  if (node?.type === 'Literal' && typeof node.value === 'string') return node.value;
+  return node?.type === 'TemplateLiteral' && node.quasis.length === 1
+    ? (node.quasis[0]?.value.cooked ?? undefined)
+    : undefined;
 }
 
-function importsOf(code: string): ScriptImport[] {
-  return [...code.matchAll(/(var _[\w$]* = )?(?<![\w$.])require\((['"])(.+?)\2\)/g)].map((match) => ({
-    specifier: match[3] as string,
-    line: code.slice(0, match.index).split('\n').length,
-    isStatic: match[1] !== undefined,
-  }));
+function importsIn(nodes: readonly AnyNode[]): ScriptImport[] {
+  // What Sucrase makes of an `import` statement.
+  const statements = new Set(
+    nodes.map(
+      (node) =>
+        node.type === 'VariableDeclarator' &&
+        node.id.type === 'Identifier' &&
+        node.id.name.startsWith('_') &&
+        node.init,
+    ),
+  );
+  return nodes.flatMap((node) => {
+    const isRequire =
+      node.type === 'CallExpression' && node.callee.type === 'Identifier' && node.callee.name === 'require';
+    const specifier = isRequire ? textOf(node.arguments[0]) : undefined;
+    return specifier
+      ? { specifier, line: node.loc?.start.line ?? 1, isStatic: statements.has(node as Expression) }
+      : [];
+  });
+}
+
+function withLoaderNames(code: string, nodes: readonly AnyNode[]): string {
+  const parts: string[] = [];
+  let done = 0;
+  for (const node of nodes) {
+    const isMeta = node.type === 'MetaProperty' && node.meta.name === 'import';
+    if (!isMeta && node.type !== 'ImportExpression') continue;
+    parts.push(code.slice(done, node.start), isMeta ? '__importMeta' : '__import');
+    done = isMeta ? node.end : node.start + 'import'.length;
+  }
+  return parts.join('') + code.slice(done);
 }
 
 interface ParseError {
@@ -72,18 +93,12 @@ function syntaxError(error: ParseError, source: string, file: string): StowlineE
 
 /** TypeScript to CommonJS, in which `import.meta` is `__importMeta` and `import()` calls `__import`. */
 export function translateScript(source: string, file: string): CompiledScript {
-  const isCode = codeTester(source);
-  const prepared = source.replace(loaderWords, (word, offset) => {
-    if (word === 'require') return isCode(offset) ? word : hiddenRequire;
-    return isCode(offset) ? '__importMeta' : word;
-  });
   try {
-    const code = toCommonJs(prepared).replace(
-      /\.then\(\(\) => (_interopRequireWildcard\d*)\(require\(/g,
-      '.then(async () => $1(await __import(',
-    );
-    return { code: code.replace(/^#!.*/, '').replaceAll(hiddenRequire, 'require'), imports: importsOf(code) };
+    const code = toCommonJs(source).replace(/^#!.*/, '');
+    const nodes = nodesOf(parseCompiled(code)).sort((a, b) => a.start - b.start);
+    const later = nodes.flatMap((node) => (node.type === 'ImportExpression' && textOf(node.source)) || []);
+    return { code: withLoaderNames(code, nodes), imports: importsIn(nodes), later };
   } catch (error) {
-    throw syntaxError(error as ParseError, prepared, file);
+    throw syntaxError(error as ParseError, source, file);
   }
 }

@@ -25,7 +25,7 @@ export interface ScriptScan {
 const targetKeys = /^(?:into|dir|path|target|include|exclude|command|args|workingDirectory|cwd|pidFile|logFile)$/;
 
 function isSign(token: Token | undefined, signs: string): boolean {
-  return token?.kind === 'sign' && signs.includes(token.text);
+  return token?.kind === 'sign' && signs.includes(token.text.replace('?.', '.'));
 }
 
 function isText(token: Token | undefined): token is Token {

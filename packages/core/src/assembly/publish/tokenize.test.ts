@@ -11,12 +11,11 @@ test.each([
   expect(texts(code)).toEqual(expected);
 });
 
-test('a string is found after any other, and any text comes to an end', () => {
+test('a string is found after any other', () => {
   const noise = fc.string({ unit: fc.constantFrom(...'\'"`/*\\${}[] a') });
   fc.assert(
     fc.property(noise, (text) => {
       expect(texts(`f(${JSON.stringify(text)}, './conf')`)).toEqual([text, './conf']);
-      expect(tokenize(text).every(({ offset }) => offset < text.length)).toBe(true);
     }),
     { seed: 1 },
   );

@@ -39,8 +39,7 @@ export class ScriptTaker {
     this.files.add(file);
     this.texts.set(file, readUserText(readFileSync(file), file));
     if (/\.(json|properties)$/.test(file) || isGroovy(file)) return;
-    const { code, imports } = await compileScript(file, this.cacheDirectory);
-    const later = [...code.matchAll(/\b__import\(\s*(['"`])([^'"`$]+)\1\s*\)/g)].map((match) => match[2] as string);
+    const { code, imports, later } = await compileScript(file, this.cacheDirectory);
     const specifiers = [...imports.map(({ specifier }) => specifier), ...later];
     for (const specifier of specifiers) {
       if (isAbsolute(specifier)) this.absolute.add(specifier);
