@@ -7,5 +7,5 @@ repeatOnWindows('documents/inside-archives', /^filters reach nested/);
 repeatOnWindows('review/saved-plan', /^is applied as planned/);
 repeatOnWindows('review/adopt', /^the shipped files are the merge bases/);
 repeatOnWindows('sources/downloads', /^with a hash, a URL|^a file set's version/);
-repeatOnWindows('groovy/vendor-samples', /^settings.gradle with an init script|^filters$/);
+repeatOnWindows('groovy/vendor-samples', /^settings.gradle with an init script|^staging, and/);
 repeatOnWindows('variables/secrets', /^diffs hide the lines/);

@@ -82,6 +82,11 @@ export function formatSteps(steps: RunResult['steps']): string[] {
   ]);
 }
 
+function innerLines(change: RunResult['changes'][number]): string[] {
+  const inner = 'after' in change ? change.after?.innerFiles : undefined;
+  return (inner ?? []).map((path) => `    filtered: ${printablePath(path)}`);
+}
+
 /** However large the plan, it shows each command and unit that changes. */
 function changeLines(
   result: RunResult,
@@ -94,7 +99,7 @@ function changeLines(
   return result.changes.flatMap((change) => {
     if (!result.dryRun || !isDeclaration(change))
       return isListed || (result.dryRun && change.layout)
-        ? [changeLine(change, colors), ...(diffs?.get(change)?.split('\n').map(colored) ?? [])]
+        ? [changeLine(change, colors), ...innerLines(change), ...(diffs?.get(change)?.split('\n').map(colored) ?? [])]
         : [];
     const fields = declarationDiff(change, result.index).split('\n').filter(Boolean);
     return [changeLine(change, colors), ...fields.map((line) => `    ${colored(line)}`)];

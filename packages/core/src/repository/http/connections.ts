@@ -4,6 +4,7 @@ import { rootCertificates } from 'node:tls';
 import { Agent, type Dispatcher, ProxyAgent } from 'undici';
 import { readUserText } from '../../formats/text';
 import { StowlineError } from '../../support/error';
+import { isWindows } from '../../support/paths';
 import { readUnlessMissing } from '../folder-transport';
 import { type ClientKeys, readClientCertificate } from './client-certificate';
 import type { HttpOptions } from './http-options';
@@ -48,7 +49,8 @@ export class Connections {
     const keys = url.origin === this.root.origin ? this.keys : undefined;
     const route = `${uri} ${keys !== undefined}`;
     const options = { headersTimeout: this.tls.timeout, bodyTimeout: this.tls.timeout };
-    const tls = { ...this.tls, ...keys };
+    // Wine fails a socket that asks for keep-alive probes while it connects. The time-outs do their job.
+    const tls = { ...this.tls, ...keys, keepAlive: !isWindows };
     const dispatcher =
       this.dispatchers.get(route) ??
       (uri === undefined
