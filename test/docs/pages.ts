@@ -1,10 +1,11 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 
 export const checkout = join(__dirname, '../..');
 
 export const pages = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync(join(checkout, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -12,8 +13,8 @@ export const pages = [
 
 const fenced = /^```(\w*)\n(.*?)^```$/gms;
 
-export function read(path: string): string {
-  return readFileSync(join(checkout, path), 'utf8');
+export function read(path: string, root = checkout): string {
+  return readFileSync(join(root, path), 'utf8');
 }
 
 export function blocksOf(text: string) {
@@ -24,8 +25,37 @@ export function blocksOf(text: string) {
   }));
 }
 
-export function proseOf(text: string): string {
+function proseOf(text: string): string {
   return text.replace(fenced, '');
+}
+
+export function found(text: string, pattern: RegExp): string[] {
+  return [...text.matchAll(pattern)].map(([, match]) => match).sort();
+}
+
+export function linksOf(page: string, root = checkout): string[] {
+  const prose = proseOf(read(page, root)).replace(/`.*?`/g, '');
+  return found(prose, /\]\(([^)\s]+)\)/g).filter((link) => !/^https?:/.test(link));
+}
+
+/** Those that lead to no file beneath `root`, or to no heading in it. */
+export function brokenLinksOf(page: string, root = checkout): string[] {
+  const anchorOf = (title: string): string =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-');
+  return linksOf(page, root).filter((link) => {
+    const [path, anchor] = link.split('#');
+    const target = path ? join(dirname(page), path) : page;
+    if (target.startsWith('..') || !existsSync(join(root, target))) return true;
+    return (
+      anchor !== undefined &&
+      !found(proseOf(read(target, root)), /^#+ (.*)/gm)
+        .map(anchorOf)
+        .includes(anchor)
+    );
+  });
 }
 
 /** The file that an example's first line names. */
@@ -39,5 +69,5 @@ export function sources(): string[] {
     .map((name) => `packages/${name}/src`)
     .flatMap((folder) => readdirSync(join(checkout, folder), { recursive: true }).map((name) => `${folder}/${name}`))
     .filter((path) => path.endsWith('.ts') && !path.endsWith('.test.ts'))
-    .map(read);
+    .map((path) => read(path));
 }

@@ -1,15 +1,9 @@
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { exitCodes } from '../../packages/cli/src/command';
 import { commands } from '../../packages/cli/src/commands';
 import { globalOptions } from '../../packages/cli/src/global-options';
-import { checkout, pages, proseOf, read, sources } from './pages';
+import { brokenLinksOf, found, linksOf, pages, read, sources } from './pages';
 
 const source = sources().join('\n');
-
-function found(text: string, pattern: RegExp): string[] {
-  return [...text.matchAll(pattern)].map(([, match]) => match).sort();
-}
 
 function firstCells(text: string): string {
   return found(text, /^\| (.*?) \|/gm).join('\n');
@@ -18,7 +12,7 @@ function firstCells(text: string): string {
 test('errors.md has each code of the source once, and no other', () => {
   // Codes reach their errors through helpers too, so every text in their form counts, but for these.
   const otherTexts =
-    /^((STOWLINE|IS|ERR|BLOCK|QUOTE)_.*|HOST_TYPE|ENVIRONMENT|JAVA_VERSION|CATALINA_BASE|END_OF_UNIT)$/;
+    /^((STOWLINE|IS|ERR|BLOCK|QUOTE)_.*|HOST_TYPE|ENVIRONMENT|JAVA_VERSION|CATALINA_BASE|END_OF_UNIT|BUILD_ID)$/;
   const computed = ['HOST_TYPE_REQUIRED', 'UNKNOWN_HOST_TYPE'];
   const texts = [...found(source, /'([A-Z]+(?:_[A-Z]+)+)'/g), ...found(source, /(?:code:|Code =) '([A-Z]+)'/g)];
   const codes = new Set([...texts.filter((text) => !otherTexts.test(text)), ...computed]);
@@ -62,23 +56,8 @@ describe('cli.md', () => {
 });
 
 describe('links', () => {
-  const linksOf = (page) =>
-    found(proseOf(read(page)).replace(/`.*?`/g, ''), /\]\(([^)\s]+)\)/g).filter((link) => !/^https?:/.test(link));
-  const anchorsOf = (page) =>
-    found(proseOf(read(page)), /^#+ (.*)/gm).map((title) =>
-      title
-        .toLowerCase()
-        .replace(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
-
   test.each(pages)('of %s lead to a file and a heading', (page) => {
-    const broken = linksOf(page).filter((link) => {
-      const [path, anchor] = link.split('#');
-      const target = path ? join(dirname(page), path) : page;
-      return !existsSync(join(checkout, target)) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
-    });
-    expect(broken).toEqual([]);
+    expect(brokenLinksOf(page)).toEqual([]);
   });
 
   test('of the README reach every page', () => {

@@ -15,9 +15,24 @@ test.each(recipes.map((text) => [text.split('\n')[0], text]))('recipe: %s', (_ti
   reader.follow(text);
 });
 
+test("the README's opening merge is real", () => {
+  expect.hasAssertions();
+  const reader = new Reader();
+  reader.write('release/conf/app.yml', 'host: a\npool: 10\n');
+  reader.write(
+    'deploy.config.ts',
+    `export default { target: { localDirectory: './app' }, defaultModificationHandler: 'merge',
+    configure: (project) => project.deployment((d) => d.files.add('app', { from: './release' })) };`,
+  );
+  reader.type('deploy deploy');
+  reader.follow(read('README.md'));
+});
+
 test("the README's first commands deploy", () => {
   const reader = new Reader();
-  const commands = blocksOf(read('README.md'))[0].code.match(/^deploy .*/gm);
+  const commands = blocksOf(read('README.md'))
+    .find(({ language }) => language === 'sh')
+    .code.match(/^deploy .*/gm);
   expect(commands.map((command) => reader.type(command)).at(-1)).toContain('Deployed: 2 created.');
 });
 

@@ -1,7 +1,8 @@
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
+import { brokenLinksOf, pages } from '../docs/pages';
 import { checkout, needs } from '../support/requirements';
 import { temporaryDirectory } from '../support/temporary';
 
@@ -89,6 +90,15 @@ needs('git', join(checkout, '.git')).describe('the package, installed outside th
     },
     slow,
   );
+
+  test('has the manual, and all that its pages link to', async () => {
+    const directory = temporaryDirectory();
+    await run(directory, 'tar', '-xzf', tarball);
+    const root = join(directory, 'package');
+    const packed = readdirSync(root, { recursive: true }).filter((name) => name.endsWith('.md'));
+    expect(packed).toEqual(expect.arrayContaining(pages));
+    expect(packed.flatMap((page) => brokenLinksOf(page, root).map((link) => `${page}: ${link}`))).toEqual([]);
+  });
 
   test('deploys from a tarball, globally', () => installGlobally(tarball), slow);
   test('deploys from git', () => installLocally(`git+file://${clone}`), slow);
