@@ -18,13 +18,12 @@ tell "$1"
 echo "serving $(cat version)"
 while :; do sleep 1000 & wait; done`;
 
-/** Its page tells the config that it started with, its unit's variable and its user. */
-const webServer = `#!/usr/bin/node
-const fs = require('node:fs');
-const config = fs.readFileSync('conf/shop.properties', 'utf8').trim().split('\\n');
-fs.appendFileSync('data/orders', '');
-const page = [...config, process.env.LOG_LEVEL, require('node:os').userInfo().username].join(' ');
-require('node:http').createServer((_, response) => response.end(page)).listen(8080, '127.0.0.1');`;
+/** Its page tells the config that it started with, its unit's variable and its user. Node would take seconds to start. */
+const webServer = `#!/bin/sh
+: >>data/orders
+exec systemd-socket-activate --accept --inetd --listen 127.0.0.1:8080 /bin/sh -c \\
+  'while read -r line && [ \${#line} -gt 1 ]; do :; done; printf "HTTP/1.0 200 OK\\r\\n\\r\\n%s" "$0"' \\
+  "$(echo $(cat conf/shop.properties)) $LOG_LEVEL $(id -un)"`;
 
 const dropIns = '/etc/systemd/system/shop.service.d';
 
@@ -132,7 +131,7 @@ needs(...guestRequirements).describe('in a guest with systemd', () => {
 
     test('runs after a reboot, and is seen to', async () => {
       await guest.reboot();
-      await guest.sh('for try in {1..100}; do (: <>/dev/tcp/127.0.0.1/8080) 2>&- && exit; sleep 2; done; false');
+      await guest.sh('for try in {1..100}; do (: <>/dev/tcp/127.0.0.1/8080) 2>&- && exit; sleep 0.5; done; false');
       const pid = Number(await guest.sh('systemctl show --value -p MainPID shop'));
       expect(await site.deploy('status')).toMatchObject({
         executables: [{ state: 'running', pid, since: expect.any(String) }],
