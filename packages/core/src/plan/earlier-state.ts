@@ -139,7 +139,7 @@ class Reconstruction implements EarlierState {
     const { record, was, action } = rows[0];
     const written = rows.find(({ action }) => action);
     if (!record || !this.request.editsAt) return [{ entry: written?.was }];
-    const hadDrift = was ? !sameEntry(was, record) : action !== undefined;
+    const hadDrift = was ? !sameEntry(was, { ...record, owner: undefined }) : action !== undefined;
     const hadEdits = hadDrift || (edits === 'merge' && rows.some((row) => row.was && row.was !== row.record));
     const shipped: Choice = { entry: record, caveat: edits && hadEdits ? 'pristine' : undefined };
     const found = was ?? written?.was;
