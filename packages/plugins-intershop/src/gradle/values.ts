@@ -10,6 +10,7 @@ export function resolved(value: Value): Value {
 /** As Gradle's `file()`. */
 export function fileOf(given: Value, base: GroovyFile): GroovyFile {
   const value = resolved(given);
+  if (value instanceof GroovyFile && isAbsolute(value.path)) return value;
   const path = value instanceof GroovyFile ? value.path : value;
   if (typeof path !== 'string' || /^https?:/.test(path))
     throw unsupported(`A ${typeof path === 'string' ? 'URL' : typeNameOf(value)} stands where a file is needed.`);

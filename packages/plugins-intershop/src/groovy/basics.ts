@@ -16,6 +16,7 @@ export function isTrue(value: Value): boolean {
 
 /** What `"$value"` gives. */
 export function textOf(value: Value): string {
+  if (typeof value === 'string') return value;
   if (Array.isArray(value)) return `[${value.map(textOf).join(', ')}]`;
   if (isMap(value)) return `[${[...value].map((entry) => entry.map(textOf).join(':')).join(', ') || ':'}]`;
   if (!(value instanceof GroovyObject)) return String(value);

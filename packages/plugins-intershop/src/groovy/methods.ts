@@ -61,10 +61,12 @@ function fits({ parameters, least, hasRest }: Overload, args: readonly Value[]):
 
 /** `undefined` if no method fits. One that returns nothing gives `null`. */
 export function callFrom<Self>(methods: Methods<Self>, self: Self, name: string, args: Value[]): Value | undefined {
-  const overload = indexOf(methods)
-    .get(name)
-    ?.find((candidate) => fits(candidate, args));
-  return overload && ((overload.body as (self: Self, ...args: Value[]) => Value | undefined)(self, ...args) ?? null);
+  const overloads = indexOf(methods).get(name);
+  if (!overloads) return undefined;
+  for (const overload of overloads)
+    if (fits(overload, args))
+      return (overload.body as (self: Self, ...args: Value[]) => Value | undefined)(self, ...args) ?? null;
+  return undefined;
 }
 
 export function methodNames(methods: object): string[] {

@@ -18,7 +18,7 @@ let depth = 0;
 const mostCalls = 250;
 
 export function here(): Position {
-  return { ...running };
+  return { source: running.source, line: running.line };
 }
 
 /** `file:line`, or nothing while no Groovy runs. */

@@ -50,7 +50,9 @@ export function fromThisLine(plugin: ProjectPlugin): ProjectPlugin {
     name: plugin.name,
     apply(project): void {
       const deployment: Project['deployment'] = (block) => project.deployment((d) => at(position, () => block(d)));
-      plugin.apply?.(Object.assign(Object.create(project) as Project, { deployment }));
+      plugin.apply?.(
+        new Proxy(project, { get: (own, key) => (key === 'deployment' ? deployment : Reflect.get(own, key)) }),
+      );
     },
   };
 }

@@ -45,7 +45,7 @@ function readName(name: string, scope: Scope): Value {
   const { unit, self, implicit, parent } = scope.frame;
   if (name === 'this') return self;
   if (name === 'super' && parent) return parent;
-  const isCapitalized = /^\p{Lu}/u.test(name);
+  const isCapitalized = (name < 'a' || name >= '{') && /^\p{Lu}/u.test(name);
   const value = (isCapitalized ? unit.findClass(name) : undefined) ?? findProperty(implicit, name);
   if (value !== undefined) return value;
   if (/^\p{Lu}\p{Ll}/u.test(name)) return classNamed(name, scope);
@@ -67,7 +67,8 @@ function receiverOf(target: Expression, scope: Scope): Value {
 }
 
 function readProperty(node: Node<'property'>, scope: Scope): Value {
-  const isTypeName = node.name.kind === 'literal' && /^[A-Z]/.test(node.name.value as string);
+  const isTypeName =
+    node.name.kind === 'literal' && (node.name.value as string) < '[' && /^[A-Z]/.test(node.name.value as string);
   const dotted = isTypeName ? dottedName(node) : undefined;
   if (
     dotted &&

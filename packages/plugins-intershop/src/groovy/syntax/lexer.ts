@@ -18,6 +18,8 @@ export const deepestNesting = 200;
 
 const blank = /(?:\\\n|\/\/.*|\/\*[\s\S]*?\*\/)/y;
 const word = /[\p{L}_$][\p{L}\d_$]*/uy;
+/** Far quicker to compile and to match than Unicode's classes. */
+const asciiWord = /[a-zA-Z_$][\w$]*(?![\w$\x80-\uffff])/y;
 const path = /[\p{L}_][\p{L}\d_]*(?:\.[\p{L}_][\p{L}\d_]*)*/uy;
 const number = /0[xX][\da-fA-F_]+[lL]?|\d[\d_]*(?:\.\d[\d_]*)?\w*/y;
 const plainText = /[^'"$/\\\n]+/y;
@@ -63,7 +65,7 @@ class Lexer {
     const tokens: Token[] = [];
     const open: string[] = [];
     for (;;) {
-      const startsLine = this.skipBlanks() && (open.at(-1) ?? '{') === '{';
+      const startsLine = this.skipBlanks() && (open[open.length - 1] ?? '{') === '{';
       const { line } = this;
       const isAtEnd = this.offset >= this.text.length;
       if (isAtEnd && depth > 0) throw syntaxError(line, 'A ${ in a string is not closed.');
@@ -110,12 +112,12 @@ class Lexer {
 
   private token(line: number, startsLine: boolean, previous: Token | undefined, depth: number): Token {
     const first = this.text[this.offset] as string;
-    if ('(){}[],'.includes(first) && this.skip(first)) return { kind: 'symbol', text: first, line, startsLine };
+    if ('(){}[],;:'.includes(first) && this.skip(first)) return { kind: 'symbol', text: first, line, startsLine };
     if (first === '/' && this.text[this.offset + 1] === '*') throw syntaxError(line, 'A comment is not closed.');
     const isSlashy = first === '/' && (startsLine || !endsValue(previous)) && this.skip('/');
     const opening = isSlashy ? '/' : `'"$`.includes(first) && this.match(quote);
     if (opening) return { kind: 'string', text: '', line, startsLine, parts: this.string(opening, depth) };
-    const name = this.match(word);
+    const name = this.match(asciiWord) ?? (first > '\x7f' || /[a-zA-Z_$]/.test(first) ? this.match(word) : undefined);
     if (name) return { kind: 'word', text: name, line, startsLine };
     const digits = this.match(number);
     if (digits) {

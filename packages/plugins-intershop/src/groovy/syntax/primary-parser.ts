@@ -22,6 +22,10 @@ export abstract class PrimaryParser extends TokenReader {
   protected primary(): Expression {
     const { kind, text, line, value = null } = this.peek();
     if (kind === 'string') return this.string(this.next());
+    if (this.isName() && text !== 'new') {
+      this.next();
+      return constants.has(text) ? literal(constants.get(text) ?? null, line) : { kind: 'name', name: text, line };
+    }
     if (this.is('{')) return this.closure();
     if (this.accept('[')) return this.collection(line);
     if (this.accept('new')) return this.creation(line);
@@ -30,10 +34,9 @@ export abstract class PrimaryParser extends TokenReader {
       this.expect(')');
       return inner;
     }
-    if (kind !== 'number' && !this.isName()) throw this.unexpected('a value');
+    if (kind !== 'number') throw this.unexpected('a value');
     this.next();
-    if (kind === 'number') return literal(value, line);
-    return constants.has(text) ? literal(constants.get(text) ?? null, line) : { kind: 'name', name: text, line };
+    return literal(value, line);
   }
 
   private creation(line: number): Expression {

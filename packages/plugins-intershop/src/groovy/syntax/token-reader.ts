@@ -77,7 +77,8 @@ export class TokenReader {
     let end = start + 1;
     while (this.is('.', end) && this.peek(end + 1).kind === 'word' && end < 64) end += 2;
     const last = this.peek(end - 1).text;
-    if (!primitives.has(last) && !/^\p{Lu}/u.test(last)) return start;
+    const isLowerCase = last >= 'a' && last < '{';
+    if (isLowerCase ? !primitives.has(last) : !/^\p{Lu}/u.test(last)) return start;
     if (this.is('<', end)) {
       let open = 0;
       do {
