@@ -109,6 +109,13 @@ const command = await build({
   minifyWhitespace: true,
   lineLimit: 200,
 });
+// One character beyond ASCII would double the size of the text in memory. esbuild leaves them in regular expressions.
+const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+for (const file of [join(dist, 'command.js'), join(dist, 'worker.js')]) {
+  const text = readFileSync(file, 'utf8').replace(/[\u0080-\uffff]/g, escaped);
+  // For each `import * as fs`, esbuild would copy the module's hundred functions into getters.
+  writeFileSync(file, text.replace(/__toESM\((require\("node:fs"\))(, ?1)?\)/g, '$1'));
+}
 const vendor = await build({
   ...common,
   entryPoints: Object.fromEntries(vendorFiles),

@@ -3,6 +3,7 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { findProgram } from '../support/requirements';
+import { folderJob, tarballJobs } from './everyday-jobs';
 import { differenceJob, fleetJobs, idleFleetJob } from './fleet-jobs';
 import { groovyJob } from './groovy-jobs';
 import { printHead } from './measure';
@@ -23,6 +24,8 @@ const { values, positionals } = parseArgs({
 const jobs = {
   reference: { needs: ['bsdtar', 'rsync'], run: (place, rounds) => referenceJobs(prepareReference(place), rounds) },
   small: { needs: [], run: smallJob },
+  folder: { needs: ['bsdtar', 'rsync'], run: folderJob },
+  tarballs: { needs: ['bsdtar'], run: tarballJobs },
   groovy: { needs: [], run: groovyJob },
   secrets: { needs: [], run: secretJobs },
   xml: { needs: ['xmllint'], run: xmlJobs },
@@ -38,7 +41,8 @@ const jobs = {
 };
 
 async function main() {
-  const chosen = positionals.length > 0 ? positionals : ['small', 'reference', 'idle-fleet', 'difference'];
+  const chosen =
+    positionals.length > 0 ? positionals : ['small', 'folder', 'tarballs', 'reference', 'idle-fleet', 'difference'];
   const unknown = chosen.filter((name) => !jobs[name]);
   if (unknown.length > 0) throw new Error(`There is no job ${unknown}. Choose from: ${Object.keys(jobs).join(', ')}.`);
   const missing = ['time', ...chosen.flatMap((name) => jobs[name].needs)].filter((program) => !findProgram(program));

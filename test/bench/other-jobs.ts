@@ -7,7 +7,7 @@ import { zipBytes } from '../support/zip';
 import { compare, deployCommand, runnerIn, shell } from './measure';
 import { filesOf, text, write } from './workload';
 
-function configFor(source) {
+export function configFor(source) {
   return `import { archive, defineDeployment } from 'stowline';
 
 export default defineDeployment({

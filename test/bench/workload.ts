@@ -9,7 +9,7 @@ const medianSize = 3000;
 const sizeSigma = 1.295;
 
 /** Mulberry32: the workload must be the same on every machine. */
-function randomNumbers(seed) {
+export function randomNumbers(seed) {
   let state = seed;
   return () => {
     state = (state + 0x6d2b79f5) | 0;

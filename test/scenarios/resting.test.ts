@@ -31,7 +31,7 @@ function zipOf(name, version) {
     [`${name}/`]: { mode: 0o750 },
     [`${name}/empty/`]: {},
     [`${name}/plain`]: `plain ${version}`,
-    [`${name}/template`]: 'is @V@',
+    [`${name}/template`]: 'is <@V@>',
     [`${name}/only-${version}`]: 'only',
     [`${name}/link`]: { link: 'plain' },
     [`common/${name}`]: name,

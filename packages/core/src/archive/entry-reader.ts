@@ -1,6 +1,5 @@
 import { fstatSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
-import { constants, crc32, createInflateRaw, inflateRawSync } from 'node:zlib';
 import { errorCode, errorMessage, StowlineError } from '../support/error';
 import { damaged, describeEntry } from './archive-errors';
 import { type ArchiveEntry, type ArchiveFile, deflatedMethod, storedMethod } from './entry';
@@ -8,6 +7,7 @@ import { FileWindow } from './file-window';
 import { findZipDirectory, localHeaderBytes, localSignature } from './find-zip-directory';
 import { spoolPattern } from './spool-name';
 import { ZipCursor } from './zip-cursor';
+import { zlib } from './zlib';
 
 const chunkBytes = 64 * 1024;
 
@@ -27,7 +27,7 @@ export class EntryReader {
   read(entry: ArchiveEntry): Buffer {
     const start = this.locate(entry);
     const content = isStored(entry) ? this.open().copy(start, entry.storedSize) : this.inflate(entry, start);
-    this.verify(entry, content.length, crc32(content));
+    this.verify(entry, content.length, zlib().crc32(content));
     return content;
   }
 
@@ -39,7 +39,7 @@ export class EntryReader {
     for await (const chunk of isStored(entry) ? this.storedChunks(entry, start) : this.inflatedChunks(entry, start)) {
       size += chunk.length;
       if (size > entry.size) throw this.tooLarge(entry);
-      crc = crc32(chunk, crc);
+      crc = zlib().crc32(chunk, crc);
       onChunk(chunk);
     }
     this.verify(entry, size, crc);
@@ -107,8 +107,8 @@ export class EntryReader {
     const stored = this.open().view(start, entry.storedSize);
     try {
       // With one byte to spare zlib finishes in its first buffer, and nothing is copied.
-      const chunkSize = Math.max(entry.size + 1, constants.Z_MIN_CHUNK);
-      return inflateRawSync(stored, { chunkSize, maxOutputLength: Math.max(entry.size, 1) });
+      const chunkSize = Math.max(entry.size + 1, zlib().constants.Z_MIN_CHUNK);
+      return zlib().inflateRawSync(stored, { chunkSize, maxOutputLength: Math.max(entry.size, 1) });
     } catch (error) {
       throw errorCode(error) === 'ERR_BUFFER_TOO_LARGE' ? this.tooLarge(entry) : this.notInflatable(entry, error);
     }
@@ -124,7 +124,7 @@ export class EntryReader {
     if (entry.method !== deflatedMethod) return yield* this.decodedChunks(entry, start);
     const { Readable } = await import('node:stream');
     const source = Readable.from(this.storedChunks(entry, start), { objectMode: false });
-    const inflater = createInflateRaw({ chunkSize: chunkBytes });
+    const inflater = zlib().createInflateRaw({ chunkSize: chunkBytes });
     source.on('error', (error) => inflater.destroy(error));
     try {
       yield* source.pipe(inflater);

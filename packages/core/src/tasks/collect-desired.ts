@@ -5,6 +5,7 @@ import { Flag, type Index, type StoredResource } from '../state/records';
 import { type Problem, throwProblems } from '../support/error';
 import { enterable } from '../support/modes';
 import { isWithin, toSlashPath } from '../support/paths';
+import { mayHoldSecrets } from '../support/secret-lines';
 import { applyFilters } from './apply-filters';
 import { applyModes } from './apply-modes';
 import { applyOwners } from './apply-owners';
@@ -22,7 +23,7 @@ export interface DesiredResource extends StoredResource {
 }
 
 /** What the tasks want. */
-export interface DesiredState extends Omit<FileSetsResult, 'problems'> {
+export interface DesiredState extends Omit<FileSetsResult, 'problems' | 'looseTasks'> {
   readonly tree: DesiredTree;
   readonly resources: readonly DesiredResource[];
   /** The secrets that the index would store. Only a run that writes it is refused. */
@@ -35,6 +36,8 @@ export interface CollectOptions {
   readonly resting?: RestingSets;
   /** Tasks are still to run that may build a source which is missing now. */
   readonly awaitsBuild?: boolean;
+  /** Waits for the survey of the target, and wakes the sets that it suspects. */
+  readonly surveyed?: () => Promise<void>;
 }
 
 function collectLinksAndDirectories({ declarations }: ProjectNode, claimantOf: ClaimantOf, tree: DesiredTree): void {
@@ -143,8 +146,9 @@ export async function collectDesired(
   const { tree } = collection;
   const ownDirectories = [site.stateDirectory, localDirectory, shareDirectory];
 
-  const { problems, ...sets } = await collectFileSets(collection, {
+  const { problems, looseTasks, ...sets } = await collectFileSets(collection, {
     awaitsBuild: options.awaitsBuild ?? false,
+    surveyed: options.surveyed,
     claimantOf,
     resting,
     rulesKey: resting && rulesKeyOf(graph, schedule.disabled),
@@ -162,6 +166,9 @@ export async function collectDesired(
   const filters = projects.flatMap((project) => project.declarations.filters.all);
   problems.push(...(await runFilters(tree.entries.values(), filters, limits, site.reporter)));
   throwProblems(problems);
+  // A filter or a generated file may have been the first to ask for a secret.
+  if (mayHoldSecrets() && resting?.keepAwake(looseTasks))
+    return collectDesired(graph, schedule, index, cacheDirectory, options);
 
   const permissions = projects
     .flatMap((project) => project.declarations.permissions.all)

@@ -6,10 +6,19 @@ import { Flag } from '../state/records';
 import { StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
 import { defaultFileMode, enterable, parseMode } from '../support/modes';
-import { childOf, slashName, toSlashPath } from '../support/paths';
+import { childOf, slashName, slashPathFrom, toSlashPath } from '../support/paths';
 import { noStamp } from '../support/stamp';
 import type { Claimant, Desired, DesiredTree } from './desired-tree';
-import { type LocalSource, reporterOf, type SourceContext, type SourceVisitor, visitSource } from './list-sources';
+import type { FolderEntry } from './list-folder';
+import {
+  type Listings,
+  type LocalSource,
+  reporterOf,
+  type SourceContext,
+  type SourceVisitor,
+  visitEntries,
+  visitSource,
+} from './list-sources';
 import { noteSecrets } from './note-secrets';
 import { setParentModes } from './parent-modes';
 import type { SetTrace } from './resting-sets';
@@ -64,6 +73,11 @@ function deployedEntries(sources: FileSetSpec['sources'], tree: DesiredTree): [s
   });
 }
 
+function entriesAt(paths: ReadonlySet<string>, into: string, listing: readonly FolderEntry[]): FolderEntry[] {
+  const names = new Set<string>([...paths].map((path) => slashPathFrom(into, path)));
+  return listing.filter(({ name }) => names.has(name));
+}
+
 /** Adds a file set's paths to the tree; given `only`, just these files and links. Returns how many it selected. */
 export async function collectFileSet(
   { options, into, mode: setMode, sources: declaredSources }: FileSetSpec,
@@ -71,7 +85,7 @@ export async function collectFileSet(
   claimant: Claimant,
   { tree, directoryModes }: Collection,
   context: SourceContext,
-  { only, trace }: { only?: ReadonlySet<string>; trace?: SetTrace } = {},
+  { only, trace, listings }: { only?: ReadonlySet<string>; trace?: SetTrace; listings?: Listings } = {},
 ): Promise<number> {
   let selected = 0;
   const isSelected = compileSelection({ include: options.include, exclude: options.exclude });
@@ -131,7 +145,9 @@ export async function collectFileSet(
   isSecret = options.secret;
   for (const source of sources) {
     worldWritable.length = 0;
-    await visitSource(source, options.followLinks ?? false, context, visit);
+    const listing = listings?.get(source);
+    if (!listing) await visitSource(source, options.followLinks ?? false, context, visit);
+    else visitEntries(only && !rename && !place ? entriesAt(only, into, listing) : listing, visit);
     const deployed = source.kind === 'archive' ? worldWritable.filter((path) => tree.entries.has(path)) : [];
     if (deployed.length > 0)
       warnWorldWritable(source.url ?? source.path, deployed, context.projects.values(), reporterOf(context));

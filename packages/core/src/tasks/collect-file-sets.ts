@@ -9,8 +9,8 @@ import { isWithin } from '../support/paths';
 import { problemsOf } from '../support/problems-of';
 import { type Collection, collectFileSet, copiesDeployed } from './collect-file-set';
 import type { Claimant } from './desired-tree';
-import { fileSetKeyOf } from './file-set-key';
-import { fetchSource, type SourceContext } from './list-sources';
+import { fileSetKeyOf, hasLooseSources } from './file-set-key';
+import { fetchSource, type Listings, type LocalSource, listFolders, type SourceContext } from './list-sources';
 import type { RestingSets } from './resting-sets';
 
 /** `undefined` for a disabled task. */
@@ -22,6 +22,8 @@ export interface FileSetsContext extends SourceContext {
   /** Without it no set can rest. */
   readonly rulesKey: string | undefined;
   readonly awaitsBuild: boolean;
+  /** Waits for the survey of the target, and wakes the sets that it suspects. */
+  readonly surveyed?: () => Promise<void>;
 }
 
 export interface FileSetsResult {
@@ -30,6 +32,8 @@ export interface FileSetsResult {
   readonly unbuilt: ReadonlySet<string>;
   /** A warning for each file set with a source that yields nothing. */
   readonly emptySources: readonly string[];
+  /** The tasks that take files or folders as they lie on this machine. */
+  readonly looseTasks: ReadonlySet<string>;
 }
 
 interface EnabledSet {
@@ -69,15 +73,44 @@ function addDirectories({ directories, directoryModes }: RestingSet, claimant: C
     if (!collection.directoryModes.has(path)) collection.directoryModes.set(path, mode);
 }
 
+interface Looked {
+  readonly listings: Listings;
+  readonly key: string | undefined;
+}
+
+function lookAt(spec: FileSetSpec, sources: readonly LocalSource[], context: FileSetsContext): Looked {
+  const { rulesKey } = context;
+  const listings = listFolders(sources, spec.options.followLinks ?? false, context);
+  return {
+    listings,
+    key: rulesKey && sources.length > 0 ? fileSetKeyOf(spec, sources, listings, rulesKey) : undefined,
+  };
+}
+
+/** A function of one set may write into the folder of the next, which must then not be read before its turn. */
+function callsScript({ spec: { options } }: EnabledSet): boolean {
+  const given = [...Object.values(options), ...Object.values(options.content ?? {})];
+  return given.flat().some((value) => typeof value === 'function');
+}
+
 /** Adds the paths of every enabled file set to the tree. */
 export async function collectFileSets(collection: Collection, context: FileSetsContext): Promise<FileSetsResult> {
-  const { resting, rulesKey } = context;
+  const { resting } = context;
   const sets = enabledSets([...context.projects.values()], context.claimantOf);
   if (resting) wakeNeeded(resting, sets);
+  const firstScripted = sets.findIndex(callsScript);
+  const early = new Map<number, Looked>();
   // All downloads start now; the sets are then listed in order, so that the result does not depend on timing.
   const fetched = await Promise.allSettled(
-    sets.map(({ spec }) => Promise.all(spec.sources.map((source) => fetchSource(source, context)))),
+    sets.map(async ({ spec }, position) => {
+      const sources = await Promise.all(spec.sources.map((source) => fetchSource(source, context)));
+      // Folders are read while other threads survey the target.
+      if (context.surveyed && hasLooseSources(spec) && (firstScripted < 0 || position <= firstScripted))
+        early.set(position, lookAt(spec, sources.flat(), context));
+      return sources;
+    }),
   );
+  await context.surveyed?.();
   const problems: Problem[] = [];
   const unbuilt = new Set<string>();
   const emptySources: string[] = [];
@@ -94,14 +127,15 @@ export async function collectFileSets(collection: Collection, context: FileSetsC
       const isUnmatched = (source: Source, row: number): boolean =>
         typeof source === 'object' && source.kind === 'artifacts' && result.value[row]?.length === 0;
       if (sources.length > 0 && spec.sources.some(isUnmatched)) noteEmpty('a query matches no artifact');
-      const key = rulesKey && sources.length > 0 ? fileSetKeyOf(spec, sources, rulesKey) : undefined;
+      const { key, listings } = early.get(position) ?? lookAt(spec, sources, context);
+      early.delete(position);
       const rested = resting?.find(claimant.task, key);
       if (rested) addDirectories(rested, claimant, collection);
       if (rested?.others.length === 0) continue;
       const part = rested
         ? { only: new Set(rested.others) }
         : { trace: key ? resting?.trace(claimant.task, key) : undefined };
-      const selected = await collectFileSet(spec, sources, claimant, collection, context, part);
+      const selected = await collectFileSet(spec, sources, claimant, collection, context, { ...part, listings });
       if (!rested && selected === 0 && spec.sources.length > 0)
         noteEmpty('none of its sources has a file that it selects');
     } catch (error) {
@@ -111,5 +145,6 @@ export async function collectFileSets(collection: Collection, context: FileSetsC
       else problems.push(...found.map((problem) => ({ location, ...problem })));
     }
   }
-  return { problems, unbuilt, emptySources };
+  const looseTasks = new Set(sets.filter(({ spec }) => hasLooseSources(spec)).map(({ claimant }) => claimant.task));
+  return { problems, unbuilt, emptySources, looseTasks };
 }

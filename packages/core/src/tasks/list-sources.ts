@@ -1,5 +1,5 @@
-import { lstatSync, readdirSync, readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { type Stats, statSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { Limits } from '../api/limits';
 import type { Artifact } from '../api/modules';
 import type { ArtifactSource, Source } from '../api/sources';
@@ -10,11 +10,11 @@ import { isUrl } from '../repository/http/download-location';
 import type { RemoteSources } from '../resolve/remote-sources';
 import type { EntryType } from '../state/records';
 import { StowlineError } from '../support/error';
-import { lstatIfPresent, statIfPresent } from '../support/files';
-import { toSlashPath } from '../support/paths';
+import { statIfPresent } from '../support/files';
 import type { Reporter } from '../support/reporter';
 import { foldNumbers, noStamp, settledStampOf } from '../support/stamp';
 import type { ContentSource } from '../workers/content-source';
+import { type FolderEntry, fileEntryOf, listFolder, modeOf } from './list-folder';
 import type { LocalSource } from './local-source';
 
 /** Gets each entry of a source. `content` is a file's source or a link's target; a socket or pipe has none. */
@@ -108,45 +108,17 @@ function statSource(path: string): Stats {
   throw new StowlineError({ code: 'SOURCE_NOT_FOUND', message: `The source ${path} does not exist.`, hint });
 }
 
-function modeOf(stats: Stats): number | undefined {
-  return process.platform === 'win32' ? undefined : stats.mode & 0o777;
+/** What the folders among a file set's sources hold. */
+export type Listings = ReadonlyMap<LocalSource, readonly FolderEntry[]>;
+
+/** Each folder is read once, so that a set's key and its files come from the same look. */
+export function listFolders(sources: readonly LocalSource[], followLinks: boolean, context: SourceContext): Listings {
+  const folders = sources.filter(({ kind, path }) => kind === 'path' && statIfPresent(path)?.isDirectory());
+  return new Map(folders.map((source) => [source, listFolder(source.path, followLinks, context.ownDirectories)]));
 }
 
-function visitFile(path: string, name: string, stats: Stats, mode: number | undefined, visit: SourceVisitor): void {
-  visit(name, 'file', mode, stats.isFile() ? { file: path, size: stats.size } : undefined, settledStampOf(stats));
-}
-
-function lstatChild(path: string): Stats {
-  // Node puts this character in place of bytes that are not UTF-8, and the name then finds nothing.
-  if (!path.includes('\uFFFD') || lstatIfPresent(path)) return lstatSync(path);
-  const message = `The name of the source ${path} is not UTF-8.`;
-  throw new StowlineError({ code: 'UNSUPPORTED_SOURCE', message, hint: 'Rename it, for example with convmv.' });
-}
-
-function visitFolder(top: string, followLinks: boolean, { ownDirectories }: SourceContext, visit: SourceVisitor): void {
-  const walk = (folder: string, prefix: string, above: readonly string[]): void => {
-    const real = followLinks ? realpathSync(folder) : folder;
-    if (above.includes(real)) {
-      const message = `The link ${folder} leads back to a folder that holds it.`;
-      throw new StowlineError({
-        code: 'UNSUPPORTED_SOURCE',
-        message,
-        hint: 'Remove the link, or do without followLinks.',
-      });
-    }
-    for (const child of readdirSync(folder).sort()) {
-      const path = join(folder, child);
-      const name = prefix + child;
-      const stats = (followLinks ? statIfPresent(path) : undefined) ?? lstatChild(path);
-      if (stats.isSymbolicLink()) visit(name, 'link', undefined, toSlashPath(readlinkSync(path)), noStamp);
-      else if (!stats.isDirectory()) visitFile(path, name, stats, modeOf(stats), visit);
-      else if (!ownDirectories.includes(path)) {
-        visit(name, 'directory', modeOf(stats), undefined, noStamp);
-        walk(path, `${name}/`, [...above, real]);
-      }
-    }
-  };
-  walk(top, '', []);
+export function visitEntries(entries: readonly FolderEntry[], visit: SourceVisitor): void {
+  for (const { name, type, mode, content, origin } of entries) visit(name, type, mode, content, origin);
 }
 
 function stripped(name: string, count: number): string | undefined {
@@ -190,8 +162,11 @@ export async function visitSource(
 ): Promise<void> {
   if (source.kind === 'archive') return visitArchive(source, context, visit);
   // The mode of a file in a repository or the cache says nothing about the artifact.
-  if (source.kind === 'artifact') return visitFile(source.path, source.name, statSync(source.path), undefined, visit);
+  if (source.kind === 'artifact')
+    return visitEntries([fileEntryOf(source.path, source.name, statSync(source.path), undefined)], visit);
   const stats = statSource(source.path);
-  if (stats.isDirectory()) visitFolder(source.path, followLinks, context, visit);
-  else visitFile(source.path, basename(source.path), stats, modeOf(stats), visit);
+  const entries = stats.isDirectory()
+    ? listFolder(source.path, followLinks, context.ownDirectories)
+    : [fileEntryOf(source.path, basename(source.path), stats, modeOf(stats))];
+  visitEntries(entries, visit);
 }

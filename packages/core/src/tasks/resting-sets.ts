@@ -53,6 +53,12 @@ export class RestingSets {
     return woken.length > 0;
   }
 
+  /** These sets are not to rest in the next run either. True if any had to be woken. */
+  keepAwake(tasks: ReadonlySet<string>): boolean {
+    for (const task of tasks) this.traces.delete(task);
+    return this.wake((_, task) => tasks.has(task));
+  }
+
   /** Wakes the sets that may own one of these indexed paths. */
   wakeSuspected(suspects: readonly string[]): boolean {
     const parents = new Set(suspects.filter((path) => !this.index.records.has(path)).map(parentOf));
@@ -70,6 +76,8 @@ export class RestingSets {
 
   /** The set, if it may go on resting under this key. */
   find(task: string, key: string | undefined): RestingSet | undefined {
+    // Its sources may have been built since it was last listed.
+    this.traces.delete(task);
     if (this.sets.has(task) && this.sets.get(task)?.key !== key) this.wakeTask(task);
     return this.sets.get(task);
   }
