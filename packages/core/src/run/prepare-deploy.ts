@@ -135,8 +135,12 @@ export async function prepareDeploy(
   checkIdentity(session, state, dryRun);
   announceMove(session, index);
   let awaitsBuild = schedule.actions.some(({ phase }) => phase === 'before');
-  const collect = async (): Promise<DesiredState & { keepBases(): void }> => {
-    const collected = await collectDesired(graph, schedule, index, session.cacheDirectory, { resting, awaitsBuild });
+  const collect = async (surveyed?: () => Promise<void>): Promise<DesiredState & { keepBases(): void }> => {
+    const collected = await collectDesired(graph, schedule, index, session.cacheDirectory, {
+      resting,
+      awaitsBuild,
+      surveyed,
+    });
     const { tree, unbuilt, emptySources } = collected;
     if (!dryRun || options.overseer) throwProblems(collected.exposed);
     for (const { message } of collected.exposed) session.reporter.warn(`${message} The real run would be refused.`);
@@ -151,11 +155,12 @@ export async function prepareDeploy(
         session.reporter.warn(warning);
     return { ...collected, keepBases: markMergeCandidates(tree, handlers, session) };
   };
-  if (index.skippedLines?.size) {
+  const surveyed = async (): Promise<void> => {
+    options.stopwatch.lap('collect');
     resting?.wakeSuspected(await state.suspects());
     options.stopwatch.lap('survey');
-  }
-  let desired = await collect();
+  };
+  let desired = await collect(index.skippedLines?.size ? surveyed : undefined);
   options.stopwatch.lap('collect');
 
   const hasRunOrIsGone = ({ task }: { task: string }): boolean =>

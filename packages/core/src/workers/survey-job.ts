@@ -3,7 +3,7 @@ import type { RecordColumns } from '../state/record-columns';
 import type { StoredIndex } from '../state/records';
 import { relocationOf } from '../state/relocate';
 import { lineCount, parseLine } from '../state/state-lines';
-import { sha256 } from '../support/hash';
+import { bulkLstat, typeOfMode } from '../support/bulk-lstat';
 import { decodeOwner, hasOwner } from '../support/owners';
 import { stampOf } from '../support/stamp';
 
@@ -14,12 +14,12 @@ export interface Survey extends StoredIndex {
   readonly verify: boolean;
 }
 
-const mayBeMissing = { throwIfNoEntry: false } as const;
 /** Opening a pipe must not wait for a writer. */
 const readOnly = fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW | fs.constants.O_NONBLOCK;
 /** Larger files are left to the closer look, which spreads them over the cores one by one. */
 const largestVerified = 2 ** 20;
 let buffer: Buffer | undefined;
+let crypto: typeof import('node:crypto') | undefined;
 
 function hasContent(path: string, stamp: number | undefined, content: string | undefined): boolean {
   const descriptor = fs.openSync(path, readOnly);
@@ -27,7 +27,10 @@ function hasContent(path: string, stamp: number | undefined, content: string | u
     const stats = fs.fstatSync(descriptor);
     if (stampOf(stats) !== stamp || stats.size > largestVerified) return false;
     buffer ??= Buffer.allocUnsafeSlow(largestVerified);
-    return sha256(buffer.subarray(0, fs.readSync(descriptor, buffer, 0, stats.size, 0))) === content;
+    const bytes = buffer.subarray(0, fs.readSync(descriptor, buffer, 0, stats.size, 0));
+    // Loading this is a quarter of a thread's start, and most surveys read no file.
+    crypto ??= process.getBuiltinModule('node:crypto');
+    return crypto.hash('sha256', bytes) === content;
   } finally {
     fs.closeSync(descriptor);
   }
@@ -41,10 +44,12 @@ function isAsRecorded(
 ): boolean {
   try {
     if (verify && types[row] !== 'd') return types[row] === 'f' && hasContent(path, stamps[row], contents[row]);
-    const stats = fs.lstatSync(path, mayBeMissing);
+    const stats = bulkLstat(path);
     if (!stats) return false;
     return types[row] === 'd'
-      ? stats.isDirectory() && (stats.mode & 0o7777) === modes[row] && hasOwner(stats, decodeOwner(owners?.[row]))
+      ? typeOfMode(stats.mode) === 'directory' &&
+          (stats.mode & 0o7777) === modes[row] &&
+          hasOwner(stats, decodeOwner(owners?.[row]))
       : stampOf(stats) === stamps[row];
   } catch {
     // Whoever looks closer reports the cause.

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import { type Problem, throwProblems } from '../support/error';
 import { problemsOf } from '../support/problems-of';
 import type { JobInput, JobName, JobOutput } from './jobs';
@@ -49,7 +49,12 @@ export class WorkerPool {
   }
 
   private start(): Member {
-    const member: Member = { worker: new Worker(join(__dirname, 'worker.js'), { resourceLimits }), waiting: [] };
+    // Loaded here, as a small run starts no thread.
+    const threads = process.getBuiltinModule('node:worker_threads');
+    const member: Member = {
+      worker: new threads.Worker(join(__dirname, 'worker.js'), { resourceLimits }),
+      waiting: [],
+    };
     const failAll = (error: unknown): void => {
       for (const resolve of member.waiting.splice(0)) resolve({ problems: problemsOf(error) });
     };
