@@ -1,7 +1,9 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { exitCodes } from '../../packages/cli/src/command';
 import { commands } from '../../packages/cli/src/commands';
 import { globalOptions } from '../../packages/cli/src/global-options';
-import { brokenLinksOf, found, linksOf, pages, read, sources } from './pages';
+import { brokenLinksOf, checkout, found, linksOf, pages, read, sources } from './pages';
 
 const source = sources().join('\n');
 
@@ -63,4 +65,12 @@ describe('links', () => {
   test('of the README reach every page', () => {
     expect(['README.md', ...linksOf('README.md')]).toEqual(expect.arrayContaining(pages));
   });
+});
+
+test('architecture.md names each folder of each package', () => {
+  const folders = readdirSync(join(checkout, 'packages'))
+    .flatMap((name) => readdirSync(join(checkout, 'packages', name, 'src'), { withFileTypes: true }))
+    .filter((entry) => entry.isDirectory());
+  const named = found(read('docs/architecture.md'), /`([\w-]+)`/g);
+  expect(folders.map(({ name }) => name).filter((name) => !named.includes(name))).toEqual([]);
 });

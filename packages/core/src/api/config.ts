@@ -106,6 +106,7 @@ export interface Plugin extends ProjectPlugin {
   steps?(run: PlannedRun): readonly Step[] | Promise<readonly Step[]>;
 }
 
+/** Gives a plugin its types. List the result under `plugins` in the config. */
 export function definePlugin(plugin: Plugin): Plugin {
   return plugin;
 }

@@ -87,6 +87,7 @@ export function defineComponent(script: ComponentScript): ComponentScript {
   return Object.assign((project: Project) => script(project), { isComponent: true });
 }
 
+/** A typed group of settings, for `project.set` and `project.get`. */
 export function defineExtension<Settings extends object>(extension: Extension<Settings>): Extension<Settings> {
   return extension;
 }

@@ -42,6 +42,7 @@ export interface ResourceType<Spec> {
   remove?(resource: Resource<Spec>, site: Site): void | Promise<void>;
 }
 
+/** A kind of thing other than a file, for `d.resources.add`. */
 export function defineResourceType<Spec>(type: ResourceType<Spec>): ResourceType<Spec> {
   return type;
 }
