@@ -5,6 +5,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort } from './ports';
+import { endProcessesIn } from './reaper';
 import { findProgram } from './requirements';
 import { temporaryDirectory } from './temporary';
 
@@ -67,7 +68,8 @@ export async function startNginx({ root, tls = false, users, dav = false, http =
 
   const errorLog = join(directory, 'error.log');
   const options = ['-p', directory, '-c', join(directory, 'nginx.conf'), '-e', errorLog];
-  const child = spawn(findProgram('nginx'), options, { stdio: 'ignore' });
+  endProcessesIn(directory);
+  const child = spawn(findProgram('nginx'), options, { cwd: directory, stdio: 'ignore' });
   const exited = once(child, 'exit');
   const stop = async () => {
     running.delete(stop);

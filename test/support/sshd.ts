@@ -35,7 +35,10 @@ async function startHost(directory, name, port) {
     SetEnv HOME=${home} PATH=${dirname(process.execPath)}:/usr/bin:/bin
     ForceCommand exec /bin/sh ${file('login')}\n`,
   );
-  const child = spawn(findProgram('sshd'), ['-D', '-f', file('sshd_config'), '-E', file('log')], { stdio: 'ignore' });
+  // So that it ends with a jest that is killed. The reaper cannot know it, as it leaves its folder and wipes its environment.
+  const tied = findProgram('setpriv') ? ['setpriv', '--pdeathsig', 'TERM'] : [];
+  const [program, ...args] = [...tied, findProgram('sshd'), '-D', '-f', file('sshd_config'), '-E', file('log')];
+  const child = spawn(program, args, { stdio: 'ignore' });
   const exited = once(child, 'exit');
   while (!existsSync(file('pid'))) {
     if (child.exitCode !== null) throw new Error(`sshd did not start: ${readFileSync(file('log'), 'utf8')}`);
