@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { LoadedConfig } from '../config/load-config';
 import { sameMeaning } from '../plan/draft';
+import type { PathChange, Plan } from '../plan/plan';
 import type { Overseer, PlannedDeployment } from '../run/overseer';
 import type { RunResult } from '../run/run-result';
 import { deploy } from '../run/run-tasks';
@@ -54,10 +55,23 @@ function withoutKeyed(plan: SavedPlan): SavedPlan {
   };
 }
 
+/** The planned changes that a later plan no longer makes, as when a task has built the installed file again. */
+function droppedChanges(planned: readonly PathChange[], { changes, records }: Plan, index: Index): PathChange[] {
+  const changed = new Set(changes.map(({ path }) => path));
+  return planned.filter(({ path, type, after, record, isBackup }) => {
+    if (isBackup || type === 'directory' || changed.has(path)) return false;
+    const installed = records.has(path) ? records.get(path) : index.records.get(path);
+    // A step may have made the change itself.
+    if (!after) return installed !== undefined;
+    return !sameMeaning(installed, record && { ...record, content: record.content ?? after.content });
+  });
+}
+
 /** Lets a deployment go on only while it is the one that the plan describes. */
 class Warden implements Overseer {
   hasAgreed = false;
   private key: PlanKey | undefined;
+  private agreed: readonly PathChange[] = [];
   readonly choices: Overseer['choices'] = { recall: (asked) => this.saved.selectors[asked] };
 
   constructor(
@@ -106,13 +120,14 @@ class Warden implements Overseer {
     const differences = comparePlans(this.saved, now, places);
     if (differences.length > 0) throw this.stale(differences);
     this.hasAgreed = true;
+    this.agreed = deployment.plan.changes;
     if (!this.key && digests.secretSubjects.size > 0)
       reporter.warn(
         `The plan was not made with the key of ${site.stateDirectory}, so a change to the secrets in ${listed(digests.secretSubjects, places)} would go unnoticed. All else is as planned.`,
       );
   }
 
-  /** The approved steps may do to the target what they like, but nothing is written that the plan does not hold. */
+  /** The approved steps may do to the target what they like, but what is written is what the plan holds, no more and no less. */
   async plannedAgain(deployment: PlannedDeployment): Promise<void> {
     const { session, plan, run } = deployment;
     const places = new Places(session.config as LoadedConfig);
@@ -124,6 +139,7 @@ class Warden implements Overseer {
       if (!after) return saved ? saved.after !== undefined : record !== undefined;
       return saved?.after ? !isSame(saved.after, paths.get(name)?.after) : !sameMeaning(record, after);
     });
+    unplanned.push(...droppedChanges(this.agreed, plan, run.state.index));
     if (unplanned.length > 0)
       throw this.stale(unplanned.map(({ path }) => `${printablePath(path)} would not become what was planned.`));
   }

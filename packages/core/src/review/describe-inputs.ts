@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
+import type { Project } from '../api/project';
 import type { ProjectGraph } from '../model/project-node';
 import { rootPath } from '../model/task-names';
 import type { Session } from '../run/session';
@@ -39,18 +40,35 @@ function digestOfVariable(subject: string, all: readonly Definition[], digests: 
   return isSecret ? digests.ofSecret(subject, value) : digests.ofText(subject, value);
 }
 
+function definitionsOf(project: Project): ReadonlyMap<string, readonly Definition[]> {
+  try {
+    return variablesOfRun.get(project)?.().of(project).definitions ?? new Map();
+  } catch {
+    // A layer that cannot be read fails the run when a variable is asked of it, and none has been.
+    return new Map();
+  }
+}
+
+/** A shorter value would be found in any file. */
+const shortestPassword = 4;
+
+/** The hash of a file that one of these was filled into would give it away, as the variable's own does not. */
+export function likelyPasswords({ projects }: ProjectGraph): string[] {
+  const winners = [...projects.values()].flatMap(({ api }) =>
+    [...definitionsOf(api)].flatMap(([name, all]) =>
+      namesPassword.test(name) && !all.some(isSecretDefinition) ? all.slice(-1) : [],
+    ),
+  );
+  const values = new Set(winners.map(({ value }) => value));
+  return [...values].filter((value) => value.length >= shortestPassword && !value.startsWith(ciphertextPrefix));
+}
+
 /** As they are written, used or not: an action's function may read any of them. `-P` is among them. */
 export function describeVariables({ projects }: ProjectGraph, digests: Digests): Map<string, Digest> {
   const variables = new Map<string, Digest>();
   const common = new Map<string, string>();
   for (const [path, { api }] of projects) {
-    let definitions: ReadonlyMap<string, readonly Definition[]> | undefined;
-    try {
-      definitions = variablesOfRun.get(api)?.().of(api).definitions;
-    } catch {
-      // A layer that cannot be read fails the run when a variable is asked of it, and none has been.
-    }
-    for (const [name, all] of definitions ?? []) {
+    for (const [name, all] of definitionsOf(api)) {
       const winner = all.at(-1);
       if (!winner || winner.origin === builtInOrigin || common.get(name) === winner.value) continue;
       if (path === rootPath) common.set(name, winner.value);

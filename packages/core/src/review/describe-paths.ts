@@ -3,11 +3,12 @@ import { sameMeaning } from '../plan/draft';
 import type { PlannedDeployment } from '../run/overseer';
 import { contentOf, type Entry, Flag } from '../state/records';
 import { formatMode } from '../support/modes';
-import { describeOwner } from '../support/owners';
+import { describeOwner, hasOwner } from '../support/owners';
 import { isWithin } from '../support/paths';
 import type { Desired } from '../tasks/desired-tree';
 import type { ContentSource } from '../workers/content-source';
 import { transferAll } from '../workers/transfer-all';
+import { likelyPasswords } from './describe-inputs';
 import type { Digests } from './digests';
 import type { Places } from './places';
 import type { Digest, SavedEntry, SavedPath } from './saved-plan';
@@ -37,6 +38,7 @@ export async function describePaths(
   await hashAll(deployment);
   const { session, plan, run } = deployment;
   const { index } = run.state;
+  if (run.graph) digests.likelyPasswords = likelyPasswords(run.graph);
   const outcomes = new Map(plan.notices.map(({ path, outcome }) => [path, outcome]));
   const entryOf = (entry: Entry<string>, digest: () => Digest): SavedEntry => {
     const { type, mode } = entry;
@@ -52,7 +54,14 @@ export async function describePaths(
     const name = places.nameOf(path);
     if (paths.has(name) || (action === 'create' && isAboveInstallation(path))) return;
     const outcome = outcomes.get(path);
-    const before = actual && entryOf(actual, () => digests.ofActual(name, path, actual, index, desired));
+    const before: SavedEntry | undefined = actual && {
+      ...entryOf(actual, () => digests.ofActual(name, path, actual, index, desired)),
+      // Only where one was declared and has been changed, as an undeclared one differs from machine to machine.
+      owner:
+        actual.owner && !hasOwner(actual.owner, index.records.get(path)?.owner)
+          ? describeOwner(actual.owner)
+          : undefined,
+    };
     const after: SavedEntry | undefined = desired && {
       ...entryOf(desired, () => digests.ofDesired(name, desired, outcome === 'merged')),
       owner: desired.owner && describeOwner(desired.owner),

@@ -13,7 +13,7 @@ import { containsSecret, redact } from '../support/secrets';
 import { isSame } from './compare-plans';
 import { describeScripts, describeVariables } from './describe-inputs';
 import { describePaths } from './describe-paths';
-import type { Digests } from './digests';
+import { type Digests, withoutPasswords } from './digests';
 import type { Places } from './places';
 import { allowances, planFormat, planVersion, type SavedDeclaration, type SavedPlan } from './saved-plan';
 
@@ -36,10 +36,15 @@ function describeDeclarations({ run }: PlannedDeployment, places: Places, digest
     const action = change?.action === 'update' && hasOnlyMoved(installed?.spec, spec) ? undefined : change?.action;
     const { env, headers, input, run: work } = unstoredOf(root, { name: type }, resource);
     const hasSecrets = (env ?? headers ?? input) !== undefined && needsSecrets(spec as object);
-    const secrets = hasSecrets && digests.ofSecret(`the ${name}`, JSON.stringify([env, headers, input]));
     // The script that spells a secret in a function vouches for that function.
     const open = work && containsSecret(String(work)) ? { ...(spec as object), functionHash: undefined } : spec;
-    return [name, { action, task, spec: places.inData(open), ...secrets }];
+    const shown = withoutPasswords(open);
+    const hidden = [
+      ...(hasSecrets ? [env, headers, input] : []),
+      ...(isSame(shown, open) ? [] : [places.inData(open)]),
+    ];
+    const secrets = hidden.length > 0 && digests.ofSecret(`the ${name}`, JSON.stringify(hidden));
+    return [name, { action, task, spec: places.inData(shown), ...secrets }];
   });
   return Object.fromEntries(described);
 }

@@ -4,7 +4,7 @@ import { contentOf, Flag, type Index } from '../state/records';
 import { sha256 } from '../support/hash';
 import { layerSecrets } from '../support/secret-layers';
 import { linesHoldingSecrets, type SecretLines } from '../support/secret-lines';
-import { knownSecrets, searchableText } from '../support/secrets';
+import { hiddenText, knownSecrets, searchableText } from '../support/secrets';
 import type { Desired } from '../tasks/desired-tree';
 import { readSource } from '../workers/content-source';
 import type { Places } from './places';
@@ -19,6 +19,17 @@ export const namesPassword = new RegExp(passwordName, 'i');
 const typedPassword = new RegExp(String.raw`${passwordName}[\w.-]{0,40}['"]?\s*[:=>]|${login}|PRIVATE KEY`, 'i');
 const scriptedPassword = new RegExp(String.raw`${passwordName}[\w.-]{0,40}['"]?\s*[:=]\s*['"\x60]|${login}`, 'i');
 
+const loginPassword = /(?<=:\/\/[^\s/:@]{1,200}:)[^\s/@]{1,200}(?=@)/g;
+
+/** A declaration without what only looks like a password: a text under such a name, or in the login of a URL. */
+export function withoutPasswords(spec: unknown): unknown {
+  const mask = (name: string, value: unknown): unknown => {
+    if (typeof value !== 'string') return value;
+    return namesPassword.test(name) ? null : value.replace(loginPassword, hiddenText);
+  };
+  return JSON.parse(JSON.stringify(spec, mask) ?? 'null');
+}
+
 function linesWhere(text: string, matches: (line: string) => boolean): number[] {
   return text.split('\n').flatMap((line, at) => (matches(line) ? at + 1 : []));
 }
@@ -27,6 +38,8 @@ function linesWhere(text: string, matches: (line: string) => boolean): number[] 
 export class Digests {
   /** What holds secrets, and is therefore vouched for in whole only under the key. */
   readonly secretSubjects = new Set<string>();
+  /** The values of variables that are named like passwords, and that nobody has marked as secrets. */
+  likelyPasswords: readonly string[] = [];
   private opened: { readonly key: PlanKey | undefined } | undefined;
 
   /** `openKey` is called once a secret is met. */
@@ -75,7 +88,7 @@ export class Digests {
     if (!source || (!isSecret && !('bytes' in source)))
       return isSecret ? this.ofSecret(subject, content) : { sha256: content };
     const lines = secretLines?.content === content ? secretLines.lines : isSecret ? 'unknown' : [];
-    return this.ofFile(subject, content, lines, () => readSource(source), isMerged);
+    return this.ofFile(subject, content, lines, () => readSource(source), isMerged || this.likelyPasswords.length > 0);
   }
 
   /** `desired` tells whether the release keeps secrets at this path. */
@@ -86,13 +99,24 @@ export class Digests {
     const recorded = index.header?.secretLines?.[record?.content ?? ''];
     const wasSecret = recorded || (record?.flags ?? 0) & Flag.secret;
     const read = (): Uint8Array => readSource({ file: path, size });
-    if (record?.content === content)
-      return wasSecret ? this.ofFile(subject, content, recorded ?? 'unknown', read, false) : { sha256: content };
+    // The line that held the former password cannot be told from the others.
+    if (this.holdsLikelyPassword(desired)) return this.ofSecret(subject, content);
+    if (record?.content === content) {
+      const isSuspect = this.likelyPasswords.length > 0 && size <= largestSearched;
+      if (wasSecret) return this.ofFile(subject, content, recorded ?? 'unknown', read, isSuspect);
+      return isSuspect ? this.ofFile(subject, content, [], read, true) : { sha256: content };
+    }
     if (desired?.content === content) return this.ofDesired(subject, desired, false);
     const isPrivate = (mode & 0o044) === 0 && mode !== (record ?? desired)?.mode;
     if (wasSecret || isPrivate || desired?.secretLines || (desired?.flags ?? 0) & Flag.secret)
       return this.ofSecret(subject, content);
     return size > largestSearched ? { sha256: content } : this.ofFile(subject, content, [], read, true);
+  }
+
+  private holdsLikelyPassword(desired: Desired | undefined): boolean {
+    if (this.likelyPasswords.length === 0 || !desired?.source || !('bytes' in desired.source)) return false;
+    const text = searchableText(readSource(desired.source));
+    return this.likelyPasswords.some((value) => text.includes(value));
   }
 
   private ofFile(subject: string, hash: string, known: SecretLines, read: () => Uint8Array, isTyped: boolean): Digest {
@@ -103,9 +127,9 @@ export class Digests {
       return isSecret ? this.ofSecret(subject, hash) : { sha256: hash };
     }
     const text = searchableText(bytes);
-    const typed = isTyped
-      ? [...linesHoldingSecrets(text).lines, ...linesWhere(text, (line) => typedPassword.test(line))]
-      : [];
+    const holdsPassword = (line: string): boolean =>
+      typedPassword.test(line) || this.likelyPasswords.some((value) => line.includes(value));
+    const typed = isTyped ? [...linesHoldingSecrets(text).lines, ...linesWhere(text, holdsPassword)] : [];
     const lines = [...known, ...typed];
     // Decoding must lose nothing: a byte order mark or another code page makes another file.
     const isLossless = Buffer.from(text).equals(bytes);

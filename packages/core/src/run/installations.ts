@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { indexFile, type StateLocation } from '../state/index-file';
 import { namesIn, realPathOf } from '../support/files';
 import { sha256 } from '../support/hash';
+import { commonHome } from '../support/own-home';
 import { writeAtomically } from '../support/write-atomically';
 import type { Session } from './session';
 
@@ -10,7 +11,7 @@ const version = 1;
 
 /** Beside the cache, and not in a target, which holds nothing but what is deployed. */
 function registerOf({ cacheDirectory }: Session): string {
-  return join(dirname(cacheDirectory), 'installations');
+  return join(commonHome(dirname(cacheDirectory)), 'installations');
 }
 
 function entryOf(session: Session): string {

@@ -2,8 +2,9 @@ import type { Artifact } from '../../api/modules';
 import { hashFile } from '../../repository/file-digests';
 import { artifactKey, formatId } from '../../repository/module-id';
 import { notAsSigned, readStatement, type SignedStatement, signedHashOf } from '../../repository/signed/statement';
-import { readIfPresent, statIfPresent } from '../../support/files';
+import { statIfPresent } from '../../support/files';
 import type { AllowedSigners } from '../../support/signatures/allowed-signers';
+import { readSignatureBeside } from '../../support/signatures/beside';
 import { intactSigner, type Signed, verifySignature } from '../../support/signatures/verify';
 import type { ExportedModule } from './manifest';
 
@@ -39,7 +40,7 @@ export function checkCarried(
 
 /** The `.sig` beside a zip, where there is one, also shows that no module was taken out. */
 export function checkZipSignature(zip: string, signers: AllowedSigners | undefined): void {
-  const signature = readIfPresent(`${zip}.sig`)?.toString();
+  const signature = readSignatureBeside(zip);
   if (signature === undefined || !statIfPresent(zip)?.isFile()) return;
   check({ subject: zip, content: (hash) => Buffer.from(hashFile(zip, hash), 'hex'), signature }, signers);
 }

@@ -15,7 +15,7 @@ import { settle } from '../../resolve/settle';
 import { StowlineError } from '../../support/error';
 import { lstatIfPresent } from '../../support/files';
 import { sha256 } from '../../support/hash';
-import { signContents, signFile } from '../../support/signatures/sign';
+import { signNested } from '../../support/signatures/sign-nested';
 import { formatDescriptor } from '../release/format-descriptor';
 import { checkCarried } from './carried-signatures';
 import { type ExportedModule, formatManifest, manifestName } from './manifest';
@@ -125,14 +125,23 @@ function withSignature(packed: Packed, { content, signature }: SignedStatement):
   return { ...packed, module: { ...packed.module, signed }, inputs: [...packed.inputs, ...inputs] };
 }
 
-async function signAll(all: readonly Packed[], key: string): Promise<Packed[]> {
+async function writeExport(file: string, packed: readonly Packed[]): Promise<void> {
+  const manifest = { name: manifestName, bytes: formatManifest(packed.map(({ module }) => module)) };
+  await writeZip(file, [manifest, ...packed.flatMap(({ inputs }) => inputs)]);
+  rmSync(`${file}.sig`, { force: true });
+}
+
+/** Returns the zip's `.sig` file. */
+function writeSigned(file: string, all: readonly Packed[], key: string): Promise<string> {
   const contents = all.map(({ module }) =>
     formatStatement({ id: formatId(module), descriptor: module.descriptor.sha256, artifacts: module.artifacts }),
   );
-  const signatures = await signContents(key, contents);
-  return all.map((packed, at) =>
-    withSignature(packed, { content: contents[at] as Buffer, signature: signatures[at] as string }),
-  );
+  return signNested(key, contents, file, (signatures) => {
+    const signed = all.map((packed, at) =>
+      withSignature(packed, { content: contents[at] as Buffer, signature: signatures[at] as string }),
+    );
+    return writeExport(file, signed);
+  });
 }
 
 function keepSignature(packed: Packed, loader: ModuleLoader): Packed {
@@ -167,11 +176,9 @@ export async function exportModules(
     const plain = await settle(
       [...wanted.values()].map(({ published, artifacts }) => pack(published, artifacts.values())),
     );
-    const packed = sign === undefined ? plain.map((one) => keepSignature(one, loader)) : await signAll(plain, sign);
-    const manifest = { name: manifestName, bytes: formatManifest(packed.map(({ module }) => module)) };
-    await writeZip(file, [manifest, ...packed.flatMap(({ inputs }) => inputs)]);
-    rmSync(`${file}.sig`, { force: true });
-    const signature = sign === undefined ? undefined : await signFile(sign, file);
+    const packed = sign === undefined ? plain.map((one) => keepSignature(one, loader)) : plain;
+    if (sign === undefined) await writeExport(file, packed);
+    const signature = sign === undefined ? undefined : await writeSigned(file, packed, sign);
     const modules = packed.map(({ module, converted }) => ({ ...idOf(module), converted }));
     return { file, sha256: hashFile(file, 'sha256'), signature, modules };
   } finally {

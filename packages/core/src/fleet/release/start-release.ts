@@ -7,6 +7,7 @@ import { FileDigests } from '../../repository/file-digests';
 import { freezeRepositories } from '../../resolve/module-chain';
 import { freezeDownloads } from '../../resolve/remote-sources';
 import { cacheDirectory } from '../../support/cache-directory';
+import { noteOwnHome } from '../../support/own-home';
 import { problemsOf } from '../../support/problems-of';
 import { silentReporter } from '../../support/reporter';
 import { registerSecret } from '../../support/secrets';
@@ -52,7 +53,9 @@ function installCommand(
 
 /** Returns the arguments for the command. */
 async function prepare(directory: string, line: readonly string[]): Promise<string[]> {
-  const [input, given] = (await inputOf(line)) ?? [{}, line];
+  const sent = await inputOf(line);
+  if (sent) noteOwnHome();
+  const [input, given] = sent ?? [{}, line];
   const { host, secrets = {}, properties = {}, hidden = [] } = input;
   const manifest = readManifest(directory);
   // On a fleet's host all releases link to one folder, so an artifact keeps its path from one to the next.

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { searchableText } from '../../support/secrets';
 import { readUnlessMissing } from '../folder-transport';
 import type { Freshness, Transport } from '../transport';
 import { type SignedStatement, signedPaths } from './statement';
@@ -15,5 +16,5 @@ export async function readSigned(
       return file === undefined ? undefined : readUnlessMissing(file, () => readFileSync(file));
     }),
   );
-  return content && signature && { content, signature: signature.toString() };
+  return content && signature && { content, signature: searchableText(signature) };
 }
