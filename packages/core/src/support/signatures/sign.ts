@@ -24,7 +24,7 @@ export function checkSigningKey(key: string): void {
 }
 
 /** ssh-keygen knows passphrases, agents and hardware keys, and so no private key passes through this process. */
-async function runKeygen(key: string, files: readonly string[]): Promise<string[]> {
+export async function runKeygen(key: string, files: readonly string[]): Promise<string[]> {
   checkSigningKey(key);
   // It would ask before it overwrites one.
   for (const file of files) rmSync(`${file}.sig`, { force: true });
