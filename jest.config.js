@@ -15,5 +15,6 @@ module.exports = {
   },
   // Most tests wait for child processes, so one worker per core leaves none idle.
   maxWorkers: '100%',
+  testSequencer: '<rootDir>/test/support/slowest-first.js',
   testTimeout: 120_000,
 };

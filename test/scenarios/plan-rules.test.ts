@@ -94,7 +94,7 @@ test('only directories that we made are removed, once they are empty', async () 
   });
   await box.deploy();
   box.write({ 'out/up/a.jpg': 'upload', ...release({}) });
-  expect((await converge(box)).stderr).toBe('');
+  expect((await converge(box)).stderr).toMatch(/^warning: In the file set 'main'.* none of its sources .*\n$/);
   expect(target(box, { modes: true })).toEqual({ 'theirs/': '0711', 'up/': '0755', 'up/a.jpg': '0644 upload' });
 });
 
