@@ -22,4 +22,8 @@ jobs:
           persist-credentials: false
       # The tests run git in the checkout, and git refuses one that belongs to another user.
       - run: chown -R root:root .
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
+          micromamba-binary-path: /usr/local/bin/micromamba
       - run: .ci/run

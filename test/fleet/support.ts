@@ -36,7 +36,7 @@ export function frozen(name) {
 }
 
 /** `.ci/run` fetches it. */
-export const oldNode = join(checkout, 'node_modules/.cache/node-18/node');
+export const oldNode = join(checkout, 'node_modules/.cache/node-18/bin/node');
 
 /** A login script after which `node` is the old one. */
 export const withOldNode = `PATH='${dirname(oldNode)}':/usr/bin:/bin`;
