@@ -10,7 +10,7 @@ import {
   readDisplaced,
   runEntryOf,
 } from '@stowline/core/run/entry';
-import { parentOf, printablePath, StowlineError } from '@stowline/core/support/entry';
+import { firstFew, parentOf, printablePath, StowlineError } from '@stowline/core/support/entry';
 import type { Invocation } from '../command';
 import { adoptionLines } from '../output/adoption';
 import { formatCounts, moduleLine } from '../output/run-result';
@@ -31,8 +31,7 @@ function commandOf(entry: RunEntry): string {
 function releaseOf({ assembly, modules }: RunEntry): string {
   if (assembly) return formatId(assembly);
   const brought = modules.flatMap(({ module, to }) => (to ? `${module}:${to}` : []));
-  const more = brought.length - mostModulesNamed;
-  return brought.slice(0, mostModulesNamed).join(', ') + (more > 0 ? ` and ${more} more` : '') || '-';
+  return firstFew(brought, mostModulesNamed) || '-';
 }
 
 function resultOf({ outcome, attempts, error }: RunEntry): string {

@@ -1,4 +1,4 @@
 /** What the commands use of this folder. */
-export { driftIn, EditDiffs, type LocalEdit, localEdits } from './local-edits';
+export { driftIn, EditDiffs, localEdits } from './local-edits';
 export { listConflicts } from './open-conflicts';
 export { type Resolution, resolveConflict } from './resolve-conflict';

@@ -5,7 +5,7 @@ import { basename, join } from 'node:path';
 import { isBinary } from '../formats/text';
 import { StowlineError } from '../support/error';
 import { removeTree } from '../support/files';
-import { printablePath } from '../support/paths';
+import { isWindows, printablePath } from '../support/paths';
 import { searchableText } from '../support/secrets';
 import { conflictMarker, type Sides, withMarkers } from './conflict-markers';
 
@@ -21,7 +21,7 @@ const knownTools: Readonly<Record<string, string>> = {
 
 function commandLine(tool: string): string {
   if (mentionsFile.test(tool)) return tool;
-  const variable = (name: string): string => (process.platform === 'win32' ? `"%${name}%"` : `"$${name}"`);
+  const variable = (name: string): string => (isWindows ? `"%${name}%"` : `"$${name}"`);
   return `${tool} ${(Object.hasOwn(knownTools, tool) ? (knownTools[tool] as string) : 'MERGED').replace(/[A-Z]{4,}/g, variable)}`;
 }
 

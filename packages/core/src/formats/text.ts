@@ -1,16 +1,7 @@
 import { isUtf8 } from 'node:buffer';
+import { type Codec, decodeGuessing, guessCodec, utf8, utf8WithStrayBytes } from '../support/codecs';
 import { StowlineError } from '../support/error';
-import {
-  type Codec,
-  detectUnicode,
-  findCodec,
-  guessCodec,
-  isBinaryCode,
-  strayByte,
-  utf8,
-  utf8WithStrayBytes,
-  windows1252,
-} from './encodings';
+import { detectUnicode, findCodec, isBinaryCode } from './encodings';
 
 export interface DecodedText {
   /** Without the byte-order mark. */
@@ -43,12 +34,9 @@ export function readUserText(bytes: Uint8Array, file: string, named = utf8): str
   const { codec = named, bomLength = 0 } = detectUnicode(buffer) ?? {};
   if (codec !== utf8 || isUtf8(buffer)) return decodeWith(codec, buffer, bomLength, file).text;
   // A file that several people have edited may have some lines in UTF-8 and others in a code page.
-  return buffer.toString('latin1', bomLength).replace(/[^\r\n]+/g, (text) => {
-    const line = Buffer.from(text, 'latin1');
-    return guessCodec(line)
-      .decode(line)
-      .replace(strayByte, (stray) => windows1252.decode(Buffer.of(stray.charCodeAt(0) - 0xdc00)));
-  });
+  return buffer
+    .toString('latin1', bomLength)
+    .replace(/[^\r\n]+/g, (line) => decodeGuessing(Buffer.from(line, 'latin1')));
 }
 
 /** Like `decodeText`, with the encoding that the XML declaration names. */

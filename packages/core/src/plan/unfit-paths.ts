@@ -33,7 +33,7 @@ function caseTwins(entries: Iterable<Desired>): Problem[] {
 }
 
 /** Why Windows cannot have a file of this name, if it cannot. */
-export function faultOnWindows(name: string): string | undefined {
+function faultOnWindows(name: string): string | undefined {
   const forbidden = /[<>:"|?*]|[^ -\u{10ffff}]/u.exec(name)?.[0];
   if (forbidden) return `it has the character ${JSON.stringify(forbidden)}`;
   if (/[. ]$/.test(name)) return 'it ends in a dot or a space';

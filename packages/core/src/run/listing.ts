@@ -1,4 +1,3 @@
-import { type Dirent, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { InterruptedRun, ListedPath, ListingReport } from '../api/results';
 import type { Disk } from '../plan/disk';
@@ -7,7 +6,7 @@ import { observe } from '../plan/observe';
 import { inspectResource } from '../plan/plan-resources';
 import { Flag, type Index, type IndexRecord, sameEntry, targetsOf } from '../state/records';
 import { errorCode } from '../support/error';
-import { lstatIfPresent } from '../support/files';
+import { childrenOf, lstatIfPresent } from '../support/files';
 import { throwIfInterrupted } from '../support/interruption';
 import { LinkGuard } from '../support/link-guard';
 import { hasOwner } from '../support/owners';
@@ -66,15 +65,6 @@ export function stateOf(
   const isForeignTarget =
     !(record.flags & Flag.created) && (path === header?.localDirectory || path === header?.shareDirectory);
   return (isForeignTarget && hasOwner(actual.owner, record.owner)) || sameEntry(actual, record) ? 'ok' : 'modified';
-}
-
-function childrenOf(directory: string): Dirent[] {
-  try {
-    return readdirSync(directory, { withFileTypes: true });
-  } catch {
-    // A directory that is missing is reported as such, and one that is closed to us is none of ours.
-    return [];
-  }
 }
 
 /** What else is in the directories that hold our files. Only beneath our own directories does the search go on down. */

@@ -2,12 +2,13 @@ import { delimiter, dirname, join } from 'node:path';
 import type { Assembly } from '../api/modules';
 import { formatId } from '../repository/module-id';
 import { readIfPresent, realPathOf, statIfPresent } from '../support/files';
+import { isWindows } from '../support/paths';
 import { toolVersion } from '../support/version';
 
 type Attributes = Readonly<Record<string, string | undefined>>;
 
 function javaHomeOnPath(): string | undefined {
-  const name = process.platform === 'win32' ? 'java.exe' : 'java';
+  const name = isWindows ? 'java.exe' : 'java';
   const java = (process.env.PATH ?? '')
     .split(delimiter)
     .map((folder) => join(folder, name))

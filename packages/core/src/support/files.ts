@@ -34,6 +34,15 @@ export function namesIn(directory: string): string[] {
   return unlessMissing(() => fs.readdirSync(directory)) ?? [];
 }
 
+/** For a survey of a target: a directory that is missing holds nothing, and one that is closed to us is none of ours. */
+export function childrenOf(directory: string): fs.Dirent[] {
+  try {
+    return fs.readdirSync(directory, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+}
+
 /** Resolves links in the part of the path that exists. */
 export function realPathOf(path: string): string {
   const real = unlessMissing(() => fs.realpathSync.native(path));

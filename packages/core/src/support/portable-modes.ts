@@ -1,5 +1,6 @@
 // Windows has no modes. Its files are given those that a checkout on Linux has, less the execute bits.
 import { closeSync, openSync, readSync, type Stats } from 'node:fs';
+import { firstFew } from './first-few';
 import { defaultDirectoryMode, defaultFileMode } from './modes';
 import { isWindows, printablePath } from './paths';
 import type { Reporter } from './reporter';
@@ -34,8 +35,7 @@ function isProgram(file: string): boolean {
 export function warnOfLostExecuteBits(files: Iterable<string>, reporter: Reporter): void {
   const programs = isWindows ? [...files].filter(isProgram) : [];
   if (programs.length === 0) return;
-  const more = programs.length > mostNamed ? ` and ${programs.length - mostNamed} more` : '';
   reporter.warn(
-    `Windows has no execute bit, so ${programs.slice(0, mostNamed).map(printablePath).join(', ')}${more} will not be executable on Linux unless the script says so, with a file set's 'mode' or a permission.`,
+    `Windows has no execute bit, so ${firstFew(programs, mostNamed, printablePath)} will not be executable on Linux unless the script says so, with a file set's 'mode' or a permission.`,
   );
 }

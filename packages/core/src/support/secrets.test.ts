@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { savedAs } from '../../../../test/support/filtering';
 import { escapeValue } from '../formats/properties';
+import { windows1252 } from './codecs';
 import { secretLinesOf } from './secret-lines';
 import { containsSecret, forgetSecret, knownSecrets, redact, redactField, registerSecret } from './secrets';
 
@@ -84,4 +85,12 @@ test.each([
 ])('from %j to %j with the marks %j, the secret lines are %j', (shipped, content, marks, expected) => {
   knowOnly('shop');
   expect(secretLinesOf(Buffer.from(content), Buffer.from(shipped), marks)).toEqual(expected);
+});
+
+test.each([
+  ['Windows-1252', windows1252.encode('# Größe\npassword: Paß€wört-123\n')],
+  ['UTF-8 with a pasted byte', Buffer.concat([Buffer.of(0x23, 0xe4), Buffer.from('\npassword: Paß€wört-123\n')])],
+])('finds a secret beyond ASCII in %s', (_, bytes) => {
+  knowOnly('Paß€wört-123');
+  expect(secretLinesOf(bytes, undefined, [])).toEqual([2]);
 });

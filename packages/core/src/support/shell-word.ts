@@ -1,4 +1,5 @@
-function quoted(text: string): string {
+/** One word for any POSIX shell. */
+export function singleQuoted(text: string): string {
   return `'${text.replaceAll("'", "'\\''")}'`;
 }
 
@@ -17,9 +18,9 @@ export function shellWord(text: string, platform: string = process.platform): st
     return /[$`%!"“”„]/.test(text) ? `'${text.replace(/['‘’‚‛]/g, '$&$&')}'` : `"${text}"`;
   }
   if (/^[\w@%+:,./-][\w@%+=:,./-]*$/.test(text)) return text;
-  if (!unprintable.test(text)) return quoted(text);
+  if (!unprintable.test(text)) return singleQuoted(text);
   // Not `$'…'`, which dash lacks. A command's output loses the line breaks at its end, so those follow as they are.
   const body = text.replace(/\n+$/, '');
   const format = body.replace(/^-|[^\w ./-]/gu, (found) => (/[\p{L}\p{M}]/u.test(found) ? found : octal(found)));
-  return `"$(printf '${format}')"${body === text ? '' : quoted(text.slice(body.length))}`;
+  return `"$(printf '${format}')"${body === text ? '' : singleQuoted(text.slice(body.length))}`;
 }

@@ -98,6 +98,7 @@ function runCommand(args: readonly string[], cwd: string, { env, input }: Sandbo
   });
 }
 
+/** Makes a temporary directory with these files. `defaults` hold for each command that is run in it. */
 export function createSandbox(files: Files = {}, defaults: SandboxOptions = {}): Sandbox {
   const directory = realpathSync(mkdtempSync(join(tmpdir(), 'stowline-sandbox-')));
   const path = (...segments: string[]): string => resolve(directory, ...segments);

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { VariableCondition, VariableLayer } from '../api/variables';
-import type { Codec } from '../formats/encodings';
 import { requireCodec } from '../formats/text';
+import type { Codec } from '../support/codecs';
 import { type Problem, StowlineError, throwProblems } from '../support/error';
 import { realPathOf, statIfPresent } from '../support/files';
 import { withoutNoting } from '../support/given-properties';

@@ -38,6 +38,7 @@ export interface AppserverSettings {
   readonly instances: Readonly<Record<string, AppserverInstance>>;
 }
 
+/** The application servers of this host: its name, its instances and their ports. */
 export const appserver: Extension<AppserverSettings> = defineSettings<AppserverSettings>({
   name: 'appserver',
   checks: {

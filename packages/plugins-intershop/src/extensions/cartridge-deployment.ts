@@ -26,6 +26,7 @@ function defaultPath({ target: { includeShare, includeLocal, includeCartridges }
   return isLocal ? '${IS_HOME}/cartridges' : '${IS_SHARE}/system/cartridges';
 }
 
+/** Where cartridges go, and which of their parts this host gets. */
 export const cartridgeDeployment: Extension<CartridgeDeploymentSettings> = defineSettings<CartridgeDeploymentSettings>({
   name: 'cartridgeDeployment',
   checks: {

@@ -27,6 +27,7 @@ export interface CartridgeListSettings {
   readonly layers: Readonly<Record<string, CartridgeLayer>>;
 }
 
+/** Which cartridges the server loads, and in which order. */
 export const cartridgeList: Extension<CartridgeListSettings> = defineSettings<CartridgeListSettings>({
   name: 'cartridgeList',
   checks: { order: oneOf('assembly', 'dependencies'), features: listOf(word), layers: mapOf(oneOf(...layerNames)) },

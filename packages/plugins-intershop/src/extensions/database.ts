@@ -55,6 +55,7 @@ function missingAddress(settings: DatabaseSettings): string[] {
   return [...lacking(settings, ['host', 'port']), ...name, ...lacking(settings, ['tnsAlias'])];
 }
 
+/** The connection to Oracle or SQL Server. */
 export const database: Extension<DatabaseSettings> = defineSettings<DatabaseSettings>({
   name: 'database',
   checks: {

@@ -13,6 +13,7 @@ export interface DeveloperSettings {
   readonly javadocDirectory: string;
 }
 
+/** Source cartridges and Javadoc on a developer's machine. */
 export const developer: Extension<DeveloperSettings> = defineSettings<DeveloperSettings>({
   name: 'developer',
   checks: {

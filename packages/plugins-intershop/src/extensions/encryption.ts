@@ -49,6 +49,7 @@ export function encryptionFaults(settings: EncryptionSettings, project: Project)
     : [`'propertiesFile' has no key for ${algorithm}. Only Intershop's own tools can add one.`];
 }
 
+/** The files with which the server encrypts its data. */
 export const encryption: Extension<EncryptionSettings> = defineSettings<EncryptionSettings>({
   name: 'encryption',
   checks: {

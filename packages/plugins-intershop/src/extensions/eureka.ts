@@ -29,6 +29,7 @@ const serviceUrl = matching(
   /^(https?:\/\/[^\s,]+\/(,|$))+$/,
 );
 
+/** The Eureka server, at which services find each other. */
 export const eureka: Extension<EurekaSettings> = defineSettings<EurekaSettings>({
   name: 'eureka',
   checks: {

@@ -53,6 +53,7 @@ export interface LayoutSettings {
 
 const cluster = '${IS_SHARE}/system/config/cluster';
 
+/** Where an installation keeps its files, and which host types run which servers. */
 export const layout: Extension<LayoutSettings> = defineSettings<LayoutSettings>({
   name: 'layout',
   checks: {

@@ -7,6 +7,7 @@ export interface LicenseSettings {
   readonly licenseFile?: string;
 }
 
+/** The licence file that goes into the share. */
 export const license: Extension<LicenseSettings> = defineSettings<LicenseSettings>({
   name: 'license',
   checks: { licenseFile: text },

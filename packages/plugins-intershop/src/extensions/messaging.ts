@@ -136,6 +136,7 @@ function missingOnHost(settings: MessagingSettings<{ networkInterface?: string }
 
 const multicastChecks = { address: hostName, port, networkInterface: hostName };
 
+/** Messaging between the servers by multicast. */
 export const multicast: Extension<MulticastSettings> = defineSettings<MulticastSettings>({
   name: 'multicast',
   checks: {
@@ -169,12 +170,14 @@ export const multicast: Extension<MulticastSettings> = defineSettings<MulticastS
   },
 });
 
+/** Messaging between the servers through topics at AWS. */
 export const aws: Extension<MessagingSettings<AwsMessenger>> = defineSettings<MessagingSettings<AwsMessenger>>({
   name: 'aws',
   checks: channelChecks<AwsMessenger>({ topicName: text, region: text, credentialsProviderClassName: text }),
   missing: (settings, project) => missingOnShare(messengersOf(settings), ['topicName', 'region'], project),
 });
 
+/** Messaging between the servers through JGroups. */
 export const jgroups: Extension<MessagingSettings<JGroupsMessenger>> = defineSettings<
   MessagingSettings<JGroupsMessenger>
 >({

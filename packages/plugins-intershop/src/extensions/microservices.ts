@@ -14,6 +14,7 @@ export interface MicroservicesSettings {
   readonly configProperties: Readonly<Record<string, FilterValue>>;
 }
 
+/** The microservices' port, properties and name at Eureka. */
 export const microservices: Extension<MicroservicesSettings> = defineSettings<MicroservicesSettings>({
   name: 'microservices',
   checks: { port, name: text, instanceId: text, configProperties: mapOf(scalar) },

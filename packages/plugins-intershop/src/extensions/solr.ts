@@ -21,6 +21,7 @@ export interface SolrSettings {
   readonly serviceAppName?: string;
 }
 
+/** The Solr servers that the shop searches with. */
 export const solr: Extension<SolrSettings> = defineSettings<SolrSettings>({
   name: 'solr',
   checks: {
@@ -53,6 +54,7 @@ export interface SolrCloudSettings {
   readonly clusterIndexPrefix?: string;
 }
 
+/** A Solr cluster that is found through ZooKeeper. */
 export const solrcloud: Extension<SolrCloudSettings> = defineSettings<SolrCloudSettings>({
   name: 'solrcloud',
   checks: { zooKeeperHostList: text, clusterIndexPrefix: text },

@@ -9,6 +9,7 @@ export interface StagingSettings {
   readonly replicationClustersFile?: string;
 }
 
+/** This system's part in data replication. */
 export const staging: Extension<StagingSettings> = defineSettings<StagingSettings>({
   name: 'staging',
   checks: { systemType: oneOf('editing', 'live', 'none'), replicationClustersFile: text },

@@ -76,6 +76,7 @@ const instanceCheck = check.group<TomcatInstance>({
   ext: check.mapOf(check.anything),
 });
 
+/** The node manager and its Tomcat instances. */
 export const tomcat: Extension<TomcatSettings> = defineSettings<TomcatSettings>({
   name: 'tomcat',
   checks: {

@@ -25,6 +25,7 @@ export interface WebAdapterSettings {
   readonly serverGroups: readonly string[];
 }
 
+/** The webserver, and the appservers to which its Web Adapter connects. */
 export const webadapter: Extension<WebAdapterSettings> = defineSettings<WebAdapterSettings>({
   name: 'webadapter',
   checks: {

@@ -2,7 +2,7 @@ import { compareNumbers, isNumeric } from './numbers';
 import { pastLimit, unsupported } from './position';
 import { type GroovyMap, GroovyObject, isMap, sets, typeNameOf, type Value } from './values';
 
-export const mostItems = 5_000_000;
+const mostItems = 5_000_000;
 
 export function checkSize(size: number): void {
   if (size > mostItems) throw pastLimit(`A list or a loop would have more than ${mostItems} items.`);

@@ -1,5 +1,6 @@
 // Our own, as dotenv gives no ranges. It reads what dotenv and a POSIX shell read.
 import { basename } from 'node:path';
+import { singleQuoted } from '../../support/shell-word';
 import { asFile, collect, endOfLine, type Span } from '../document/collect';
 import type { Data } from '../document/data';
 import { isPrintable, malformed, type Request, type Syntax } from '../document/syntax';
@@ -56,7 +57,7 @@ function spell(value: string, request: Request): string {
   if (!/["'`]/.test(like) && /^[\p{L}\d_./:@%+,=-]*$/u.test(value)) return value;
   if (!/['\r]/.test(value)) return `'${value}'`;
   if (fitsDouble) return `"${value}"`;
-  if (isForShell(request) && !value.includes('\r')) return `'${value.replaceAll("'", "'\\''")}'`;
+  if (isForShell(request) && !value.includes('\r')) return singleQuoted(value);
   const forDotenv = [
     !/"|\\[nr]|\\$/.test(value) && `"${value.replaceAll('\r', '\\r')}"`,
     !/[`\r]/.test(value) && `\`${value}\``,

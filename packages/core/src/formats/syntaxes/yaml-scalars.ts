@@ -10,7 +10,7 @@ export function isAmbiguous(text: string): boolean {
   return word.test(text) || numeric.test(text);
 }
 
-export function isPlainSafe(text: string, isInFlow: boolean): boolean {
+function isPlainSafe(text: string, isInFlow: boolean): boolean {
   if (isAmbiguous(text) || /^$|^[\s?:,[\]{}#&*!|>'"%@`]|^-(?:\s|$)|^---|^\.\.\.|[\t\n]|:(?:\s|$)|\s#|\s$/.test(text)) {
     return false;
   }

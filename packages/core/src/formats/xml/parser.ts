@@ -1,5 +1,5 @@
+import { strayByte } from '../../support/codecs';
 import { StowlineError } from '../../support/error';
-import { strayByte } from '../encodings';
 import { lineAt } from '../text';
 import { Entities, type Fail, forbiddenCharacter } from './entities';
 import { AttributeNode, ElementNode, NodeType, OtherNode, TextNode, type XmlNode } from './node';

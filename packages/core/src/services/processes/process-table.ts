@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, readlinkSync } from 'node:fs';
 import { errorCode, StowlineError } from '../../support/error';
 import { namesIn } from '../../support/files';
+import { isWindows } from '../../support/paths';
 
 export interface ProcessEntry {
   readonly pid: number;
@@ -12,7 +13,7 @@ export interface ProcessEntry {
 }
 
 export function readProc(path: string): string {
-  if (process.platform === 'win32') return '';
+  if (isWindows) return '';
   try {
     return readFileSync(`/proc/${path}`, 'latin1');
   } catch {

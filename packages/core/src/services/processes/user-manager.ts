@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { userInfo } from 'node:os';
 
-export function userName(): string {
+function userName(): string {
   try {
     return userInfo().username;
   } catch {

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { VariablesFormat } from '../../api/variables';
-import { type Codec, latin1, windows1252 } from '../../formats/encodings';
 import { isBinary, readUserText } from '../../formats/text';
+import { type Codec, latin1, windows1252 } from '../../support/codecs';
 import { StowlineError } from '../../support/error';
 import { type Entry, malformed } from './entry';
 import { parseEnv } from './parse-env';

@@ -25,7 +25,7 @@ const appserverInstance = {
   fields: ['tomcatShutdownPort', 'tomcatHttpPort', 'tomcatHttpsPort', 'appserverPort', 'serverGroups'],
 };
 
-export const tomcatInstance: Shape = {
+const tomcatInstance: Shape = {
   fields: ['port', 'securePort', 'shutdownPort', 'solr', 'webapps'],
   groups: {
     jvmArgs: { fields: ['minHeapSize', 'maxHeapSize', 'additionalJvmArgs'] },

@@ -3,7 +3,7 @@ import { thrown } from '../exceptions';
 import type { Methods } from '../methods';
 import { parseDecimal, parseWhole } from '../numbers';
 import { unsupported } from '../position';
-import type { Closure, GroovyMap, Value } from '../values';
+import type { Closure, Value } from '../values';
 import { slice } from './ranges';
 import { matchValue, type Pattern, patternOf } from './regex';
 
@@ -146,7 +146,3 @@ export const stringMethods: Methods<string> = {
   'isNumber()': (self) => /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(trim(self)),
   'toBoolean()': (self) => /^(true|y|1)$/i.test(trim(self)),
 };
-
-export function textEntries(map: GroovyMap): [string, string][] {
-  return [...map].map(([key, value]) => [textOf(key), textOf(value)]);
-}

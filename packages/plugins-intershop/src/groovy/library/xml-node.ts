@@ -74,7 +74,7 @@ export class XmlNode extends GroovyObject {
 /** The lists that a path gave. Their own paths are flattened, and they have a `text()`. */
 export const nodeLists = new WeakSet<Value[]>();
 
-export function nodeList(nodes: Value[]): Value[] {
+function nodeList(nodes: Value[]): Value[] {
   nodeLists.add(nodes);
   return nodes;
 }

@@ -86,7 +86,7 @@ function callOnCollection(items: Value[], name: string, args: Value[]): Value | 
 }
 
 /** The methods of its own type, without those that every object has. */
-export function callOwn(target: Value, name: string, args: Value[]): Value | undefined {
+function callOwn(target: Value, name: string, args: Value[]): Value | undefined {
   if (target instanceof GroovyObject && !isNumeric(target)) return target.call(name, args);
   if (typeof target === 'string') return callFrom(stringMethods, target, name, args);
   if (isNumeric(target)) return callFrom(numberMethods, target, name, args);

@@ -3,7 +3,7 @@ import { tokenize } from './lexer';
 import { StatementParser } from './statement-parser';
 import type { ClassDeclaration, Method, Program, Statement } from './tree';
 
-export const longestScript = 2 ** 20;
+const longestScript = 2 ** 20;
 
 /** These change nothing about what a script does. */
 const inertAnnotations = /^(Override|SuppressWarnings|Deprecated|CompileStatic|TypeChecked)$/;
