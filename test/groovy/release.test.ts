@@ -7,7 +7,7 @@ import { gradleShop, repositories, settingsGradle, standardPlugins } from './sup
 const password = 'repository-password';
 
 /** Each file reaches the result in another way. */
-function site(top = '') {
+function site(top = '', given = `'${password}'`, properties = '') {
   const settings = settingsGradle({
     top,
     hostType: 'appserver',
@@ -20,8 +20,8 @@ function site(top = '') {
     files: {
       'settings.gradle': settings.replace(repositories, 'gradle.injectRepositories(repositoryHandler)'),
       'init.gradle': `def settingsDir = initscript.sourceFile.parentFile
-        ext.injectRepositories = { handler -> handler.with ${repositories.replace(/^\w+/, '').replace("'maven'", `'maven'; credentials { username 'u'; password '${password}' }`)} }`,
-      'gradle.properties': 'stowline.initScript=init.gradle\ngreeting=hello',
+        ext.injectRepositories = { handler -> handler.with ${repositories.replace(/^\w+/, '').replace("'maven'", `'maven'; credentials { username 'u'; password ${given} }`)} }`,
+      'gradle.properties': `stowline.initScript=init.gradle\ngreeting=hello${properties}`,
       'scripts/more.gradle': `import mine.Shout
       deployment { files { note {
         from 'notes'; into target.localDirectory; expand(text: Shout.of(greeting + file('suffix').text))
@@ -35,25 +35,27 @@ function site(top = '') {
   });
 }
 
-test('a bundle carries the Groovy scripts and what they read, and no password', async () => {
-  const box = site();
-  await box.deploy('bundle', '--host-type', 'appserver', '--environment', 'production', '--out', 'shop.tar.gz');
-  const host = sandbox();
-  execFileSync('tar', ['-xf', box.path('shop.tar.gz')], { cwd: host.directory });
-  box.remove();
-  const carried = Object.values(host.tree('.')).join();
-  expect(["password ''", password, 'needed by nothing'].map((text) => carried.includes(text))).toEqual([
-    true,
-    false,
-    false,
-  ]);
-  const home = sandbox();
-  execFileSync(host.path('deploy'), ['deploy', '--installation', home.directory], {
-    env: { PATH: process.env.PATH, HOME: home.directory },
-    stdio: 'pipe',
-  });
-  expect([home.read('local/note'), home.exists('local/by-component')]).toEqual(['HELLO!', true]);
-});
+test.each([
+  ['a script', undefined, '', "password ''"],
+  ['gradle.properties', 'repoPassword', `\nrepoPassword=${password}`, 'repoPassword='],
+])(
+  'a bundle carries the Groovy scripts and what they read, and no password from %s',
+  async (_, given, properties, blank) => {
+    const box = site('', given, properties);
+    await box.deploy('bundle', '--host-type', 'appserver', '--environment', 'production', '--out', 'shop.tar.gz');
+    const host = sandbox();
+    execFileSync('tar', ['-xf', box.path('shop.tar.gz')], { cwd: host.directory });
+    box.remove();
+    const carried = Object.values(host.tree('.')).join();
+    expect([blank, password, 'needed by nothing'].map((text) => carried.includes(text))).toEqual([true, false, false]);
+    const home = sandbox();
+    execFileSync(host.path('deploy'), ['deploy', '--installation', home.directory], {
+      env: { PATH: process.env.PATH, HOME: home.directory },
+      stdio: 'pipe',
+    });
+    expect([home.read('local/note'), home.exists('local/by-component')]).toEqual(['HELLO!', true]);
+  },
+);
 
 needs('login', 'sshd', 'ssh').describe('a rollout', () => {
   const estate = useHosts(['app', 'web']);

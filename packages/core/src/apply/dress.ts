@@ -2,6 +2,7 @@ import { lstatSync } from 'node:fs';
 import { Flag } from '../state/records';
 import { errorMessage, StowlineError } from '../support/error';
 import { lstatIfPresent } from '../support/files';
+import { firstFew } from '../support/first-few';
 import type { LinkGuard } from '../support/link-guard';
 import { describeOwner, hasOwner, joinOwners, type Owner, ownerOf, withoutGroupRights } from '../support/owners';
 import { parentOf, printablePath } from '../support/paths';
@@ -101,8 +102,7 @@ class Dresser {
       record.stamp = hasCoarseClock(stats) ? noStamp : stampOf(stats);
     }
     for (const [text, paths] of this.warnings) {
-      const more = paths.size > mostPathsNamed ? ` and ${paths.size - mostPathsNamed} more` : '';
-      reporter.warn(`${[...paths].slice(0, mostPathsNamed).map(printablePath).join(', ')}${more} ${text}.`);
+      reporter.warn(`${firstFew([...paths], mostPathsNamed, printablePath)} ${text}.`);
     }
   }
 

@@ -1,11 +1,12 @@
 import { spawnSync } from 'node:child_process';
+import { isWindows } from '../support/paths';
 
 const filesPerCall = 500;
 
 /** The files that `ls` marks as having an ACL. It is on systems where attributes cannot be read otherwise. */
 export function markedAmong(files: readonly string[]): Set<string> {
   const marked = new Set<string>();
-  for (let start = 0; process.platform !== 'win32' && start < files.length; start += filesPerCall) {
+  for (let start = 0; !isWindows && start < files.length; start += filesPerCall) {
     const some = files.slice(start, start + filesPerCall);
     // Unsorted, and with one line a file whatever its name.
     const options = { encoding: 'utf8', env: { PATH: process.env.PATH, LC_ALL: 'C' } } as const;

@@ -15,6 +15,7 @@ export interface FixSettings {
   readonly cartridgesDirectory: ((project: Project) => string) | undefined;
 }
 
+/** Where a fix puts its files, and which other fixes it supersedes. */
 export const fixSettings: Extension<FixSettings> = {
   name: 'fixSettings',
   defaults: { winsOver: [], jarDirectory: 'lib', cartridgesDirectory: undefined },

@@ -2,6 +2,7 @@ import { Flag, type IndexRecord, sameContent, sameEntry, sameMode } from '../sta
 import { conflictSuffix } from '../state/side-files';
 import { sha256 } from '../support/hash';
 import { hasOwner, sameOwner } from '../support/owners';
+import { isWindows } from '../support/paths';
 import { noStamp } from '../support/stamp';
 import type { Desired } from '../tasks/desired-tree';
 import type { Actual } from './disk';
@@ -83,7 +84,7 @@ function putBeside(draft: Draft, desired: Desired, stem: string | undefined): st
  * not before, unless a script declares that mode. Those who can read it may be let to run it.
  */
 export function mergedMode(desired: Desired, actual: Actual | undefined, record: IndexRecord | undefined): number {
-  if (actual?.type !== 'file' || process.platform === 'win32') return desired.mode;
+  if (actual?.type !== 'file' || isWindows) return desired.mode;
   const operatorChose = record ? !sameMode(actual, record) : !(desired.flags & Flag.secret || desired.hasChosenMode);
   const narrowest = desired.mode & (actual.mode | ((actual.mode & 0o444) >> 2));
   const isDeclared = desired.hasChosenMode && record?.mode !== desired.mode;

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readUnlessMissing } from '../repository/folder-transport';
 import { errorMessage, StowlineError } from '../support/error';
+import { isRecord } from '../support/is-record';
 
 export const lockFileName = 'deploy.lock.json';
 const version = 1;
@@ -24,10 +25,6 @@ export interface Lock {
   readonly modules: Readonly<Record<string, LockedModule>>;
   /** SHA-256 by URL, which is without credentials and has a hash in place of its query. */
   readonly downloads?: Strings;
-}
-
-function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function isStrings(value: unknown): value is Strings {

@@ -1,3 +1,4 @@
+import { firstFew } from '../support/first-few';
 import { printablePath } from '../support/paths';
 import type { Places } from './places';
 
@@ -5,7 +6,5 @@ const mostNamed = 5;
 
 /** The first few of a plan's subjects, for a warning. */
 export function listed(subjects: ReadonlySet<string>, places: Places): string {
-  const named = [...subjects].slice(0, mostNamed).map((name) => (name.startsWith('<') ? places.pathOf(name) : name));
-  const more = subjects.size - named.length;
-  return named.map(printablePath).join(', ') + (more > 0 ? ` and ${more} more` : '');
+  return firstFew([...subjects], mostNamed, (name) => printablePath(name.startsWith('<') ? places.pathOf(name) : name));
 }

@@ -2,17 +2,15 @@ import { mkdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { readUserText } from '../formats/text';
 import { errorCode, errorMessage, StowlineError } from '../support/error';
+import { isRecord } from '../support/is-record';
 import { writeAtomically } from '../support/write-atomically';
 import { allowances, planFormat, planVersion, type SavedPlan } from './saved-plan';
 
 /** Room for about a million changed paths. */
 const largestPlanBytes = 256 * 2 ** 20;
 
-type Fields = Readonly<Record<string, unknown>>;
 type Check = (value: unknown) => boolean;
 
-const isRecord = (value: unknown): value is Fields =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 const isText: Check = (value) => typeof value === 'string';
 const optional =
   (check: Check): Check =>

@@ -2,7 +2,7 @@ import type { Plan } from '../plan/plan';
 import { Flag } from '../state/records';
 import { throwProblems } from '../support/error';
 import { formatMode } from '../support/modes';
-import { printablePath } from '../support/paths';
+import { isWindows, printablePath } from '../support/paths';
 import { shellWord } from '../support/shell-word';
 import type { Desired } from '../tasks/desired-tree';
 import { isOpenToOthers } from '../tasks/note-copied-secrets';
@@ -13,7 +13,7 @@ import type { Session } from './session';
 function warnOfModes({ reporter }: Session, { state }: PreparedRun, { changes, left, notices }: Plan): void {
   const check = (desired: Desired, mode: number, wanted: number, found = mode): void => {
     const { path, type, flags, secretLines } = desired;
-    if (type !== 'file' || mode === wanted || process.platform === 'win32') return;
+    if (type !== 'file' || mode === wanted || isWindows) return;
     const chmod = `chmod ${formatMode(wanted)} ${shellWord(path)}`;
     const isSecret = flags & Flag.secret || secretLines;
     const recorded = state.index.records.get(path)?.mode;

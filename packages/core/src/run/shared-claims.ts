@@ -4,6 +4,7 @@ import { peekHeader, readIndex, type StateLocation } from '../state/index-file';
 import type { IndexHeader } from '../state/records';
 import { encodeState, readStateValue, type StateFormat } from '../state/state-file';
 import { realPathOf, replacePrivate } from '../support/files';
+import { firstFew } from '../support/first-few';
 import { childOf, isWithin, parentOf, printablePath } from '../support/paths';
 import { otherInstallations } from './installations';
 import type { Session } from './session';
@@ -16,8 +17,7 @@ function foundFile({ stateDirectory }: StateLocation): string {
 }
 
 function named(paths: readonly string[]): string {
-  const more = paths.length > mostPathsNamed ? ` and ${paths.length - mostPathsNamed} more` : '';
-  return paths.slice(0, mostPathsNamed).map(printablePath).join(', ') + more;
+  return firstFew(paths, mostPathsNamed, printablePath);
 }
 
 /** Two installations may reach one folder through different links. */

@@ -1,22 +1,13 @@
-import { type Dirent, readdirSync } from 'node:fs';
 import type { Takeover } from '../api/results';
 import type { Plan } from '../plan/plan';
 import type { IndexHeader } from '../state/records';
+import { childrenOf } from '../support/files';
 import { isMountPoint } from '../support/mounts';
 import { areaPrefix, childOf, isWithin } from '../support/paths';
 import type { DesiredTree } from '../tasks/desired-tree';
 
 /** A target may hold years of uploads, and nobody reads a longer list. */
 export const mostUnknown = 100_000;
-
-export function childrenOf(directory: string): Dirent[] {
-  try {
-    return readdirSync(directory, { withFileTypes: true });
-  } catch {
-    // One that is missing holds nothing, and one that is closed to us is none of ours.
-    return [];
-  }
-}
 
 /** The targets in which the release has something, without one that lies in the other. */
 export function usedTargets({ localDirectory, shareDirectory }: IndexHeader, tree: DesiredTree): string[] {

@@ -3,7 +3,7 @@ import { fileSetTaskName, taskPath } from '../model/task-names';
 import type { Index } from '../state/records';
 import { type Problem, throwProblems } from '../support/error';
 import { type Accounts, findAccount, joinOwners, type Owner } from '../support/owners';
-import { isWithin } from '../support/paths';
+import { isWindows, isWithin } from '../support/paths';
 import { permissionFinder, takeOverMode } from './apply-modes';
 import type { Desired, DesiredTree } from './desired-tree';
 
@@ -27,8 +27,7 @@ function resolveAll({ permissions, fileSets }: OwnerRules): Map<Declaration, Own
       const message = `The ${what} '${declaration.name}' ${cause}.`;
       problems.push({ code: 'OWNER_UNAVAILABLE', message, hint, location: declaration.declared() });
     };
-    if (process.platform === 'win32')
-      refuse('names an owner, which cannot be set on Windows', "Leave out 'owner' and 'group' there.");
+    if (isWindows) refuse('names an owner, which cannot be set on Windows', "Leave out 'owner' and 'group' there.");
     const idOf = (kind: Accounts, name: string | number | undefined): number | undefined =>
       typeof name !== 'string'
         ? name

@@ -4,7 +4,7 @@ import { taskPath } from '../model/task-names';
 import { Flag, type Index, type StoredResource } from '../state/records';
 import { type Problem, throwProblems } from '../support/error';
 import { enterable } from '../support/modes';
-import { isWithin, toSlashPath } from '../support/paths';
+import { isWindows, isWithin, toSlashPath } from '../support/paths';
 import { mayHoldSecrets } from '../support/secret-lines';
 import { applyFilters } from './apply-filters';
 import { applyModes } from './apply-modes';
@@ -103,7 +103,7 @@ function atomicProblems(projects: readonly ProjectNode[]): Problem[] {
   const atomic = projects.flatMap(({ declarations }) => declarations.directories.all).filter((spec) => spec.atomic);
   return atomic.flatMap(({ name, path, declared }) => {
     const outer = atomic.find((other) => other.path !== path && isWithin(other.path, path));
-    if (!outer && process.platform !== 'win32') return [];
+    if (!outer && !isWindows) return [];
     const cause = outer
       ? `it is within the atomic directory '${outer.name}'`
       : 'Windows cannot replace a link in one step';

@@ -56,7 +56,7 @@ export function reporterOf({ projects }: SourceContext): Reporter {
   return (projects.get(rootPath) as ProjectNode).site.reporter;
 }
 
-export function remoteOf({ projects }: SourceContext): RemoteSources {
+function remoteOf({ projects }: SourceContext): RemoteSources {
   const { remote } = projects.get(rootPath) as ProjectNode;
   if (remote) return remote;
   const hint = "Run 'deploy deploy', which resolves the config.";

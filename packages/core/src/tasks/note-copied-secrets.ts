@@ -3,7 +3,7 @@ import { Flag, type Index } from '../state/records';
 import { realPathOf } from '../support/files';
 import { sha256 } from '../support/hash';
 import { formatMode } from '../support/modes';
-import { printablePath } from '../support/paths';
+import { isWindows, printablePath } from '../support/paths';
 import type { Reporter } from '../support/reporter';
 import { layerSecrets } from '../support/secret-layers';
 import { linesHoldingSecrets, mayHoldSecrets } from '../support/secret-lines';
@@ -57,7 +57,7 @@ function searchCopied(tree: DesiredTree, { records }: Index): Desired[] {
 
 /** Whether all users could read a file of this mode there. A directory counts as closed only if a script closes it. */
 export function isOpenToOthers({ parent }: Pick<Desired, 'parent'>, mode: number): boolean {
-  if (process.platform === 'win32' || (mode & 0o004) === 0) return false;
+  if (isWindows || (mode & 0o004) === 0) return false;
   for (let above = parent; above; above = above.parent) if (above.hasChosenMode && !(above.mode & 0o001)) return false;
   return true;
 }

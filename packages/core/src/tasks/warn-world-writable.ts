@@ -1,5 +1,6 @@
 import type { ProjectNode } from '../model/project-node';
-import { isWithin, printablePath } from '../support/paths';
+import { firstFew } from '../support/first-few';
+import { isWindows, isWithin, printablePath } from '../support/paths';
 import type { Reporter } from '../support/reporter';
 
 const mostNamed = 3;
@@ -19,10 +20,8 @@ export function warnWorldWritable(
   const open = paths.filter(
     (path) => !permissions.some((one) => isWithin(one.path, path)) && !directories.some((one) => one.path === path),
   );
-  if (open.length === 0 || process.platform === 'win32') return;
-  const more = open.length > mostNamed ? ` and ${open.length - mostNamed} more` : '';
-  const named = open.slice(0, mostNamed).map((path) => printablePath(path));
+  if (open.length === 0 || isWindows) return;
   reporter.warn(
-    `${archive} makes ${named.join(', ')}${more} world-writable, so any user of this host could change what is deployed. Choose the modes with the file set's 'mode' or with d.permissions.add(…).`,
+    `${archive} makes ${firstFew(open, mostNamed, printablePath)} world-writable, so any user of this host could change what is deployed. Choose the modes with the file set's 'mode' or with d.permissions.add(…).`,
   );
 }

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeZip, type ZipInput } from '../../archive/write-zip';
+import { firstFew } from '../../support/first-few';
 import { throwIfInterrupted } from '../../support/interruption';
 import { warnOfLostExecuteBits } from '../../support/portable-modes';
 import type { BuildContext } from '../build-context';
@@ -24,9 +25,8 @@ export async function packZip(entries: readonly ZipInput[], { scratch, context }
   const hidden = entries.flatMap((entry) => ('file' in entry && isPrivate(entry.file) ? entry.file : []));
   // Under umask 077 every file is private, this zip too, and that says nothing about any of them.
   if (hidden.length > 0 && !isPrivate(zip)) {
-    const others = hidden.length > 1 ? ` and ${hidden.length - 1} more` : '';
     context.reporter.warn(
-      `Only its owner may read ${hidden[0]}${others}, but anyone may once it is deployed. Set the mode in the script.`,
+      `Only its owner may read ${firstFew(hidden, 1)}, but anyone may once it is deployed. Set the mode in the script.`,
     );
   }
   warnOfLostExecuteBits(

@@ -1,4 +1,5 @@
 import type { ConfiguredSession } from '../../run/session';
+import { isWindows } from '../../support/paths';
 import { checkedBinaries, configuredBinaries, ownPlatform } from '../freeze/node-binaries';
 import type { ObjectTable } from '../freeze/object-table';
 import type { ReleaseEntry } from '../release/manifest';
@@ -17,7 +18,7 @@ export function carriedNodes(
     given.length > 0
       ? checkedBinaries(pairs, session.options.workingDirectory, '--with-node')
       : configuredBinaries(session);
-  if (binaries.size === 0 && process.platform === 'win32')
+  if (binaries.size === 0 && isWindows)
     session.reporter.warn(
       "This machine's Node runs on Windows only. For other hosts, give --with-node a platform and a file.",
     );

@@ -7,7 +7,7 @@ import { type Bytes, type FileBytes, inMemory, openBytes } from './bytes';
 import { type Member, membersOf } from './layout';
 
 /** What is taken into memory in one piece: an entry's content, or a gzip file's compressed bytes. */
-export const mostBytesHeld = 2 ** 28;
+const mostBytesHeld = 2 ** 28;
 const mostSpooledBytes = 2 ** 30;
 
 /** A file as its members. Those of a gzip file are its content's. */

@@ -22,7 +22,7 @@ import type { Manifest, ReleaseEntry } from '../release/manifest';
 import { ownTool } from '../release/tool-age';
 import type { Freezer } from './freezer';
 import { ModuleTaker } from './module-taker';
-import { repositorySecrets, secretsOf, withoutSecrets } from './repository-credentials';
+import { propertiesWithoutSecrets, repositorySecrets, secretsOf, withoutSecrets } from './repository-credentials';
 import { SiteFiles } from './site-files';
 import { ScriptTaker } from './take-scripts';
 import { takeGroovyFiles, takeSources } from './take-sources';
@@ -135,7 +135,7 @@ export class ReleaseBuilder {
     const script = this.scripts.texts.get(file);
     const isSmall = (statIfPresent(file)?.size ?? 0) < 2 ** 16;
     if (this.credentials.size === 0 || (script === undefined && !isSmall)) return file;
-    const text = script === undefined ? readFileSync(file, 'utf8') : withoutSecrets(script, this.credentials);
+    const text = script === undefined ? readFileSync(file, 'utf8') : this.blanked(file, script);
     // A short one is found in any text by chance.
     if ([...this.credentials].some((secret) => secret.length >= 8 && text.includes(secret))) {
       this.freezer.session.reporter.warn(
@@ -143,6 +143,13 @@ export class ReleaseBuilder {
       );
     }
     return script === undefined || text === script ? file : Buffer.from(text);
+  }
+
+  private blanked(file: string, script: string): string {
+    const text = withoutSecrets(script, this.credentials);
+    if (!file.endsWith('.properties')) return text;
+    const scripts = [...this.scripts.texts].flatMap(([path, code]) => (path.endsWith('.properties') ? [] : code));
+    return propertiesWithoutSecrets(text, file, this.credentials, scripts);
   }
 
   private async takeAllArtifacts(resolution: Resolution): Promise<void> {

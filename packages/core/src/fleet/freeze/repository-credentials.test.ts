@@ -1,5 +1,5 @@
 import { ivy } from '../../api/repositories';
-import { repositorySecrets, withoutSecrets } from './repository-credentials';
+import { propertiesWithoutSecrets, repositorySecrets, withoutSecrets } from './repository-credentials';
 
 test('blanks what only repositories need, and nothing that merely looks the same', () => {
   const secrets = repositorySecrets({
@@ -14,4 +14,15 @@ test('blanks what only repositories need, and nothing that merely looks the same
   const script = (inUrl, password) =>
     `ivy('https://ci:${inUrl}@host'); credentials: {\nusername: 'admin', password: ${password} }; db = { password: 'admin' }`;
   expect(withoutSecrets(script('in-url', '"admin"'), secrets)).toBe(script('', "''"));
+});
+
+test.each([
+  ['credentials { username user; password repoPassword }', true],
+  ['if (hasProperty("repoPassword")) credentials {\n password = "${repoPassword}"\n username = user\n}', true],
+  ['credentials { password repoPassword }\ndatabase { password = repoPassword }', false],
+  ['credentials { password System.getenv("X") }', false],
+])('blanks a property that is only the password of a repository: %j', (script, isBlanked) => {
+  const properties = (value) => `user=a:b\r\nrepoPassword = ${value}\r\ndbPassword=a:b\r\n`;
+  const blanked = propertiesWithoutSecrets(properties('a\\:b'), 'gradle.properties', new Set(['a:b']), [script]);
+  expect(blanked).toBe(properties(isBlanked ? '' : 'a\\:b'));
 });

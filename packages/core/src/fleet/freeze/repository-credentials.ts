@@ -1,5 +1,7 @@
 import type { DeploymentConfig } from '../../api/config';
 import type { ConnectionOptions } from '../../api/http-options';
+import { readPropertiesLines, valuesOf } from '../../formats/properties';
+import { editProperties, writePropertiesLines } from '../../formats/properties-edit';
 
 export function secretsOf({ credentials, headers, clientCertificate }: ConnectionOptions, location = ''): string[] {
   const { password, token } = { password: undefined, token: undefined, ...credentials };
@@ -32,4 +34,34 @@ export function withoutSecrets(script: string, secrets: Iterable<string>): strin
       .replaceAll(`:${secret}@`, ':@');
   }
   return text;
+}
+
+/** A script without the places where it gives a repository its password, or asks whether a property is set. */
+function besidesPasswords(script: string): string {
+  return script
+    .replace(/\bcredentials\s*(?:\(\w*\)\s*)?\{(?:[^{}]|\{[^{}]*\})*\}/g, (block) =>
+      block.replace(/\bpassword\b[^;\n]*/g, ''),
+    )
+    .replace(/\bhasProperty\([^()]*\)/g, '');
+}
+
+/**
+ * Blanks them in a `gradle.properties`. Only a property that the scripts use for a repository's password and for
+ * nothing else is touched: a database may have the same password, and must not get an empty one.
+ */
+export function propertiesWithoutSecrets(
+  text: string,
+  file: string,
+  secrets: ReadonlySet<string>,
+  scripts: readonly string[],
+): string {
+  const isNamed = (key: string, script: string): boolean =>
+    new RegExp(`(?<!\\w)${key.replace(/^systemProp\./, '').replace(/\W/g, '\\$&')}(?!\\w)`).test(script);
+  const isOnlyPassword = (key: string): boolean =>
+    scripts.some((script) => isNamed(key, script)) && !scripts.some((script) => isNamed(key, besidesPasswords(script)));
+  const lines = readPropertiesLines(text, file);
+  const keys = [...valuesOf(lines)].filter(([key, value]) => secrets.has(value) && isOnlyPassword(key));
+  return keys.length === 0
+    ? text
+    : writePropertiesLines(editProperties(lines, new Map(keys.map(([key]) => [key, '']))));
 }

@@ -1,6 +1,7 @@
 import { readUserText } from '../../formats/text';
 import type { ModuleChoice } from '../../resolve/resolution';
 import { StowlineError } from '../../support/error';
+import { isRecord } from '../../support/is-record';
 
 const format = 'stowline-fleet-plan';
 const version = 1;
@@ -24,10 +25,6 @@ export function formatFleetPlan(plan: FleetPlan): string {
   return `${JSON.stringify({ format, version, ...plan }, undefined, 2)}\n`;
 }
 
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 /** Each host checks its own part. */
 function isWhole({ environment, limits, course, selectors, hosts, plans }: Record<string, unknown>): boolean {
   return (
@@ -35,11 +32,11 @@ function isWhole({ environment, limits, course, selectors, hosts, plans }: Recor
     typeof course === 'string' &&
     Array.isArray(limits) &&
     limits.every((limit) => typeof limit === 'string') &&
-    isObject(selectors) &&
-    Object.values(selectors).every((choice) => isObject(choice) && typeof choice.revision === 'string') &&
+    isRecord(selectors) &&
+    Object.values(selectors).every((choice) => isRecord(choice) && typeof choice.revision === 'string') &&
     Array.isArray(plans) &&
     Array.isArray(hosts) &&
-    hosts.every((host) => typeof host?.name === 'string' && isObject(host.place) && isObject(plans[host.plan]))
+    hosts.every((host) => typeof host?.name === 'string' && isRecord(host.place) && isRecord(plans[host.plan]))
   );
 }
 
@@ -54,7 +51,7 @@ export function parseFleetPlan(bytes: Buffer, file: string): FleetPlan {
   } catch {
     throw refuse('is not JSON, or has been cut short');
   }
-  if (!isObject(plan) || plan.format !== format) throw refuse("is no fleet's plan");
+  if (!isRecord(plan) || plan.format !== format) throw refuse("is no fleet's plan");
   if (Number(plan.version) > version)
     throw refuse(`has format version ${plan.version}, and this Stowline reads up to ${version}`, 'PLAN_TOO_NEW');
   if (plan.version !== version || !isWhole(plan)) throw refuse('is damaged');

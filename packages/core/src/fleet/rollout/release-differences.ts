@@ -1,3 +1,4 @@
+import { firstFew } from '../../support/first-few';
 import { byHostType } from './batches';
 import type { RemoteHost } from './remote-host';
 
@@ -23,10 +24,9 @@ function camps(hosts: readonly RemoteHost[]): RemoteHost[][] {
 
 function describe(members: readonly RemoteHost[]): string {
   const names = members.map(({ host }) => host.name);
-  const more = names.length > mostNamed ? ` and ${names.length - mostNamed} more` : '';
   const { release, assembly, deployedOutside } = (members[0] as RemoteHost).report;
   const what = release ? [release, assembly] : [deployedOutside ? 'a deployment of its own' : 'no whole release'];
-  return `${what.filter(Boolean).join(' of ')} on ${names.slice(0, mostNamed).join(', ')}${more}`;
+  return `${what.filter(Boolean).join(' of ')} on ${firstFew(names, mostNamed)}`;
 }
 
 /** Hosts of one type should have one release, and all hosts one assembly. */

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { unescape as decodeLeniently } from 'node:querystring';
 import { checkHeaders } from '../../api/http-options';
 import { readUserText } from '../../formats/text';
+import { isWindows } from '../../support/paths';
 import { readUnlessMissing } from '../folder-transport';
 import type { HttpOptions } from './http-options';
 import { findNetrcLogin } from './netrc';
@@ -34,7 +35,7 @@ export function variablePrefix(url: URL): string {
 
 function netrcFile(): string {
   const usual = join(homedir(), '.netrc');
-  return process.env.NETRC || (process.platform === 'win32' && !existsSync(usual) ? join(homedir(), '_netrc') : usual);
+  return process.env.NETRC || (isWindows && !existsSync(usual) ? join(homedir(), '_netrc') : usual);
 }
 
 function fromNetrc(url: URL, user?: string): Login {
