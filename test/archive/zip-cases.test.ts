@@ -150,7 +150,7 @@ describe('content', () => {
     const contents = [700_000, 0, 1, 63, 4096, 65_536, 3000, 262_144].map((size) => noise(size, `${size}`));
     const zip = rawZipBytes(contents.map((content, index) => ({ name: `f${index}`, content, method })));
     const chunks = [];
-    await streamFirst(zip, (chunk) => chunks.push(chunk));
+    await streamFirst(zip, (chunk) => chunks.push(Buffer.from(chunk)));
     expect(Buffer.concat(chunks).equals(contents[0])).toBe(true);
 
     const archive = await open(zip);

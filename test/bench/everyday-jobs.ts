@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { mkdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { jdkIn, nodeModulesIn } from './everyday-trees';
 import { compare, deployCommand, runnerIn, shell } from './measure';
@@ -31,6 +31,7 @@ export function folderJob({ directory, scratch }, rounds) {
 function compareFirstInstall(job, name, tarball, scratch, rounds) {
   const { run, measure } = runnerIn(scratch);
   const folder = (side, round) => join(scratch, `${name}-${side}-${round}`);
+  const spools = join(scratch, 'home/cache/tar');
   const warm = () => run(shell('cat "$1" > /dev/null', tarball));
   compare({
     job,
@@ -38,7 +39,8 @@ function compareFirstInstall(job, name, tarball, scratch, rounds) {
     rounds,
     ours(round) {
       write(join(folder('site', round), 'deploy.config.ts'), configFor(`archive(${JSON.stringify(tarball)})`));
-      rmSync(join(scratch, 'home/cache/tar'), { recursive: true, force: true });
+      // Not deleted: memory that was just freed is quicker to fill, which would favour this side.
+      if (existsSync(spools)) renameSync(spools, folder('spools', round));
       warm();
       return measure([...deployCommand, 'deploy'], folder('site', round));
     },

@@ -7,7 +7,7 @@ import { setGroupId } from '../support/modes';
 import { isWindows, parentOf } from '../support/paths';
 import { hasCoarseClock, noStamp, stampOf } from '../support/stamp';
 import type { Desired } from '../tasks/desired-tree';
-import type { ContentSource } from '../workers/content-source';
+import { type ContentSource, sizeOf } from '../workers/content-source';
 import { type BulkContext, mostFilesWithoutWorkers, transferAll } from '../workers/transfer-all';
 import { type Staged, stagedPathOf } from './lay-out';
 
@@ -55,16 +55,29 @@ function complete({ path, step, change: { after, record } }: Staged, hash: strin
   if (sameEntry(written, record)) record.stamp = stamp;
 }
 
+/** One thread writes a file from start to end, so a large one that came last would keep all others waiting. */
+const largeFileBytes = 16 * 2 ** 20;
+
+function sizeOfStaged({ change: { after } }: Staged): number {
+  return after?.source ? sizeOf(after.source) : 0;
+}
+
 /** Builds and verifies everything new in the staging areas, and completes the records with hashes and stamps. */
 export async function stage(all: readonly Staged[], context: BulkContext): Promise<void> {
-  const files = all.filter(({ change }) => change.after?.type === 'file');
-  if (files.length > mostFilesWithoutWorkers) context.pool.warmUp();
+  const isFile = ({ change }: Staged): boolean => change.after?.type === 'file';
+  const isLarge = (item: Staged): boolean => isFile(item) && sizeOfStaged(item) > largeFileBytes;
+  const large = all.filter(isLarge).sort((a, b) => sizeOfStaged(b) - sizeOfStaged(a));
+  const files = large.concat(all.filter((item) => isFile(item) && !isLarge(item)));
+  if (files.length > mostFilesWithoutWorkers || large.length > 1) context.pool.warmUp();
   // Directories and links are made just ahead of the files, while the workers are busy with earlier ones.
   let next = 0;
+  const passed = new Set<Staged>();
   const makeUpTo = (file: Staged | undefined): void => {
+    if (file && passed.delete(file)) return;
     for (let item = all[next++]; item && item !== file; item = all[next++]) {
       const written = item.change.after as Desired;
-      if (written.type === 'directory') makeDirectory(stagedPathOf(item), written.mode);
+      if (written.type === 'file') passed.add(item);
+      else if (written.type === 'directory') makeDirectory(stagedPathOf(item), written.mode);
       else makeLink(item, contentOf(written), all);
     }
   };

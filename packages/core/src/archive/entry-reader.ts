@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { errorCode, errorMessage, StowlineError } from '../support/error';
 import { damaged, describeEntry } from './archive-errors';
 import { type ArchiveEntry, type ArchiveFile, deflatedMethod, storedMethod } from './entry';
-import { FileWindow } from './file-window';
+import { FileWindow, largestReadBytes } from './file-window';
 import { findZipDirectory, localHeaderBytes, localSignature } from './find-zip-directory';
 import { spoolPattern } from './spool-name';
 import { ZipCursor } from './zip-cursor';
@@ -31,12 +31,12 @@ export class EntryReader {
     return content;
   }
 
-  /** For large entries. The checksum is known only at the end: discard the chunks if this rejects. */
+  /** For large entries. The checksum is known only at the end: discard the chunks if this rejects. A chunk is valid only during its call. */
   async stream(entry: ArchiveEntry, onChunk: (chunk: Buffer) => void): Promise<void> {
     const start = this.locate(entry);
     let size = 0;
     let crc = 0;
-    for await (const chunk of isStored(entry) ? this.storedChunks(entry, start) : this.inflatedChunks(entry, start)) {
+    for await (const chunk of isStored(entry) ? this.storedViews(entry, start) : this.inflatedChunks(entry, start)) {
       size += chunk.length;
       if (size > entry.size) throw this.tooLarge(entry);
       crc = zlib().crc32(chunk, crc);
@@ -112,6 +112,11 @@ export class EntryReader {
     } catch (error) {
       throw errorCode(error) === 'ERR_BUFFER_TOO_LARGE' ? this.tooLarge(entry) : this.notInflatable(entry, error);
     }
+  }
+
+  private *storedViews(entry: ArchiveEntry, start: number): Generator<Buffer> {
+    for (let done = 0; done < entry.storedSize; done += largestReadBytes)
+      yield this.open().view(start + done, Math.min(largestReadBytes, entry.storedSize - done));
   }
 
   private *storedChunks(entry: ArchiveEntry, start: number): Generator<Buffer> {

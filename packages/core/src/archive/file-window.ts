@@ -2,7 +2,7 @@ import { closeSync, constants, openSync, readSync } from 'node:fs';
 import { damaged, unreadable } from './archive-errors';
 
 const firstReadBytes = 4 * 1024;
-const largestReadBytes = 256 * 1024;
+export const largestReadBytes = 256 * 1024;
 
 /** Random access to a file, with a read-ahead that grows while the reads move forward. */
 export class FileWindow {

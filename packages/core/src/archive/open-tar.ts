@@ -4,6 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { errorMessage, isStowlineError, StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
 import { rename } from '../support/rename';
+import { WriteBehind } from '../support/write-behind';
 import { pastLimit } from './archive-errors';
 import type { ArchiveFile } from './entry';
 import { formatListing, readListing, type SpoolListing } from './spool-listing';
@@ -59,7 +60,9 @@ async function writeSpool(source: TarSource, stamp: string, spool: string): Prom
     fs.mkdirSync(dirname(spool), { recursive: true, mode: 0o700 });
     const output = fs.openSync(temporary, 'wx', 0o600);
     descriptor = output;
+    const writeBehind = new WriteBehind(temporary);
     const writeAt = (bytes: Buffer, position: number): void => {
+      writeBehind.count(bytes.length);
       for (let done = 0; done < bytes.length; )
         done += fs.writeSync(output, bytes, done, bytes.length - done, position + done);
     };

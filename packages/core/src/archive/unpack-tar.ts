@@ -10,6 +10,8 @@ import type { TarCompression } from './sniff-format';
 import { type SpoolWriter, TarScanner } from './tar-scanner';
 
 const chunkBytes = 256 * 1024;
+/** zlib inflates in a thread of its own, which waits for ours after each chunk. */
+const inflatedChunkBytes = 2 ** 20;
 
 export interface TarSource {
   /** As users know it. */
@@ -47,7 +49,7 @@ export async function unpackTar(source: TarSource, spool: SpoolWriter): Promise<
 
 async function decompressed({ window, compression }: TarSource, size: number): Promise<AsyncIterable<Buffer>> {
   if (compression === 'none') return withPauses(readChunks(window, size));
-  if (compression === 'gzip') return gunzip(readChunks(window, size));
+  if (compression === 'gzip') return gunzip(readChunks(window, size, inflatedChunkBytes));
   return withPauses((await decoders[compression]())(new ByteInput(window, 0, size)));
 }
 
@@ -59,14 +61,14 @@ async function* withPauses(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
   }
 }
 
-function* readChunks(window: FileWindow, size: number): Generator<Buffer> {
-  for (let position = 0; position < size; position += chunkBytes)
-    yield window.copy(position, Math.min(chunkBytes, size - position));
+function* readChunks(window: FileWindow, size: number, step = chunkBytes): Generator<Buffer> {
+  for (let position = 0; position < size; position += step)
+    yield window.copy(position, Math.min(step, size - position));
 }
 
 async function* gunzip(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
   const input = Readable.from(chunks, { objectMode: false });
-  const output = createGunzip({ chunkSize: chunkBytes });
+  const output = createGunzip({ chunkSize: inflatedChunkBytes });
   input.on('error', (error) => output.destroy(error));
   try {
     yield* input.pipe(output);

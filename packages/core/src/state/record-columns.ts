@@ -1,5 +1,6 @@
 import { decodeOwner, encodeOwner, type Owner } from '../support/owners';
 import { noStamp } from '../support/stamp';
+import { keepHeapTight, pathsForTightHeap } from '../support/tight-heap';
 import type { EntryType, IndexRecord, PlannedRecord } from './records';
 import type { Relocate } from './relocate';
 
@@ -74,6 +75,7 @@ export function addColumns(
   relocate: Relocate | undefined,
 ): void {
   const { task, types, paths, contents, modes, stamps, origins, flags, owners } = line;
+  if (records.size > pathsForTightHeap) keepHeapTight();
   const decoded = new Map<string | undefined, Owner | undefined>(
     [...new Set(owners)].map((text) => [text, decodeOwner(text)]),
   );

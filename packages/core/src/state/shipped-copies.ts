@@ -25,7 +25,7 @@ function fileOf(stateDirectory: string): string {
  * Copies of deployed text files, to show edits against once their sources have moved on. Nothing else depends on them,
  * so those that are damaged or of another version count as missing.
  */
-export function readShippedCopies(stateDirectory: string): ShippedCopy[] {
+export function readShippedCopies(stateDirectory: string, { isToRewrite = false } = {}): ShippedCopy[] {
   const stored = readIfPresent(fileOf(stateDirectory));
   if (!stored || stored.toString('latin1', 0, format.length) !== format) return [];
   let at = stored.indexOf('\n') + 1;
@@ -34,7 +34,9 @@ export function readShippedCopies(stateDirectory: string): ShippedCopy[] {
       ({ size, sha256: hash, ...copy }) => {
         const bytes = stored.subarray(at, at + size);
         at += size;
-        return sha256(bytes) === hash ? [{ ...copy, bytes }] : [];
+        // A plain copy keeps its hash when it is written again, so whoever uses it still sees the damage.
+        const isPassedOn = isToRewrite && !copy.isMasked && bytes.length === size;
+        return isPassedOn || sha256(bytes) === hash ? [{ ...copy, bytes }] : [];
       },
     );
   } catch {
@@ -52,5 +54,17 @@ export function writeShippedCopies(stateDirectory: string, copies: readonly Ship
     }),
   );
   const head = Buffer.from(`${format}${JSON.stringify(listed)}\n`);
-  replacePrivate(fileOf(stateDirectory), [Buffer.concat([head, ...copies.map(({ bytes }) => bytes)])], false);
+  replacePrivate(fileOf(stateDirectory), joinNeighbours([head, ...copies.map(({ bytes }) => bytes)]), false);
+}
+
+/** Copies that were read side by side are written in one piece, and without being copied in memory. */
+function joinNeighbours(parts: readonly Uint8Array[]): Uint8Array[] {
+  const joined: Uint8Array[] = [];
+  for (const part of parts) {
+    const last = joined.at(-1);
+    if (last?.buffer === part.buffer && last.byteOffset + last.length === part.byteOffset)
+      joined[joined.length - 1] = new Uint8Array(last.buffer, last.byteOffset, last.length + part.length);
+    else joined.push(part);
+  }
+  return joined;
 }

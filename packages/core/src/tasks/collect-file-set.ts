@@ -6,10 +6,9 @@ import { Flag } from '../state/records';
 import { StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
 import { defaultFileMode, enterable, parseMode } from '../support/modes';
-import { childOf, slashName, slashPathFrom, toSlashPath } from '../support/paths';
+import { childOf, isWindows, slashName, slashPathFrom, toSlashPath } from '../support/paths';
 import { noStamp } from '../support/stamp';
 import type { Claimant, Desired, DesiredTree } from './desired-tree';
-import type { FolderEntry } from './list-folder';
 import {
   type Listings,
   type LocalSource,
@@ -73,11 +72,6 @@ function deployedEntries(sources: FileSetSpec['sources'], tree: DesiredTree): [s
   });
 }
 
-function entriesAt(paths: ReadonlySet<string>, into: string, listing: readonly FolderEntry[]): FolderEntry[] {
-  const names = new Set<string>([...paths].map((path) => slashPathFrom(into, path)));
-  return listing.filter(({ name }) => names.has(name));
-}
-
 /** Adds a file set's paths to the tree; given `only`, just these files and links. Returns how many it selected. */
 export async function collectFileSet(
   { options, into, mode: setMode, sources: declaredSources }: FileSetSpec,
@@ -92,7 +86,13 @@ export async function collectFileSet(
   const { rename, place } = options;
   let isSecret = options.secret;
   const worldWritable: string[] = [];
+  // On Windows, two names may be one path.
+  const wanted =
+    only && !rename && !place && !isWindows
+      ? new Set<string>([...only].map((path) => slashPathFrom(into, path)))
+      : undefined;
   const visit: SourceVisitor = (name, type, sourceMode, content, origin) => {
+    if (wanted && !wanted.has(name)) return;
     const placed =
       place && isSelected(slashName(name)) ? place(slashName(rename ? renamed(name, rename) : name), type) : undefined;
     if (placed === null) return;
@@ -146,8 +146,8 @@ export async function collectFileSet(
   for (const source of sources) {
     worldWritable.length = 0;
     const listing = listings?.get(source);
-    if (!listing) await visitSource(source, options.followLinks ?? false, context, visit);
-    else visitEntries(only && !rename && !place ? entriesAt(only, into, listing) : listing, visit);
+    if (listing) visitEntries(listing, visit);
+    else await visitSource(source, options.followLinks ?? false, context, visit);
     const deployed = source.kind === 'archive' ? worldWritable.filter((path) => tree.entries.has(path)) : [];
     if (deployed.length > 0)
       warnWorldWritable(source.url ?? source.path, deployed, context.projects.values(), reporterOf(context));

@@ -5,6 +5,7 @@ import { defaultDirectoryMode } from '../support/modes';
 import type { Owner } from '../support/owners';
 import { parentOf, printablePath } from '../support/paths';
 import { noStamp } from '../support/stamp';
+import { keepHeapTight, pathsForTightHeap } from '../support/tight-heap';
 import type { ContentSource } from '../workers/content-source';
 
 /** The declaration behind a desired path; its paths share one. */
@@ -105,6 +106,7 @@ export class DesiredTree {
 
   /** A file or a link, for the caller to fill in. */
   leaf(path: string, type: EntryType, mode: number, claimant: Claimant): Desired {
+    if (this.entries.size > pathsForTightHeap) keepHeapTight();
     const above = parentOf(path);
     if (this.lastParent?.path !== above || this.lastParent.claimant.running !== claimant.running) {
       this.lastParent = this.directory(above, claimant);

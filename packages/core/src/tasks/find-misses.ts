@@ -10,6 +10,7 @@ import { lstatIfPresent } from '../support/files';
 import { childOf, isWithin, parentOf, printablePath } from '../support/paths';
 import type { DesiredTree } from './desired-tree';
 import type { RestingSets } from './resting-sets';
+import { startsWithAny } from './starts-with-any';
 
 interface Rule extends Declaration, Destination {
   readonly kind: 'filter' | 'handler';
@@ -50,9 +51,16 @@ function unmatched(
     return open.size === 0;
   };
   if (open.size === 0) return open;
-  for (const { path, type } of tree.entries.values()) if (strike(path, type === 'file')) return open;
+  // A rule that matches nothing is tried on every path, and most of those lie elsewhere.
+  const isNear = startsWithAny(
+    rules
+      .flatMap((rule) => [rule, archivesOf(rule) ?? []].flat())
+      .flatMap(anchorsOf)
+      .map(({ path }) => path),
+  );
+  for (const { path, type } of tree.entries.values()) if (isNear(path) && strike(path, type === 'file')) return open;
   // A handler may be there for a file that this run removes.
-  for (const path of index.records.keys()) if (strike(path, false)) return open;
+  for (const path of index.records.keys()) if (isNear(path) && strike(path, false)) return open;
   const anchors = [...open]
     .flatMap((rule) => anchorsOf(archivesOf(rule) ?? rule))
     .map(({ path, isWhole }) => (isWhole ? parentOf(path) : path));

@@ -6,6 +6,7 @@ import { parseLine } from '../state/state-lines';
 import { lstatIfPresent } from '../support/files';
 import { isWithin, parentOf } from '../support/paths';
 import type { Desired, DesiredTree } from './desired-tree';
+import { startsWithAny } from './starts-with-any';
 
 /** What a file set did to the tree while it was listed in full. */
 export interface SetTrace {
@@ -40,8 +41,9 @@ export class RestingSets {
   /** The plain files of the sets that reach into one of these directories. They go on resting. */
   *pathsBeneath(tops: readonly string[]): Generator<string> {
     const { stored, skippedLines } = this.index;
+    const isNear = startsWithAny(tops);
     for (const [task, { directories }] of this.sets) {
-      if (!stored || !directories.some((path) => tops.some((top) => isWithin(top, path)))) continue;
+      if (!stored || !directories.some((path) => isNear(path) && tops.some((top) => isWithin(top, path)))) continue;
       for (const line of skippedLines?.get(task) ?? []) yield* parseLine<RecordColumns>(stored.lines, line).paths;
     }
   }

@@ -61,7 +61,9 @@ export async function transferAll<Item extends { readonly path: string }>(
         job.push(transfer);
       }
       const isSmall = items.length <= mostFilesWithoutWorkers && bytes < bytesPerJob;
-      collect(start, await (isSmall ? runTransfers(job) : pool.run('transfer', job)));
+      // It would not start a thread, but one that is there takes a share.
+      const isShared = next < items.length && pool.hasIdle;
+      collect(start, await (isSmall && !isShared ? runTransfers(job) : pool.run('transfer', job)));
     }
   };
 

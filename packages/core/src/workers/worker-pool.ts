@@ -29,6 +29,11 @@ export class WorkerPool {
     while (this.members.length < this.size) this.start();
   }
 
+  /** A thread that has started and has nothing to do, as after a survey. */
+  get hasIdle(): boolean {
+    return this.members.some(({ waiting }) => waiting.length === 0);
+  }
+
   async run<Name extends JobName>(name: Name, input: JobInput<Name>): Promise<JobOutput<Name>> {
     const [idlest] = this.members.toSorted((a, b) => a.waiting.length - b.waiting.length);
     const member = idlest && (idlest.waiting.length === 0 || this.members.length >= this.size) ? idlest : this.start();
