@@ -62,7 +62,7 @@ function newCopies({ records }: Plan, index: Index, header: IndexHeader): Shippe
 
 /** Once the plan is applied: keeps what `deploy diff` compares with. Files under `merge` have their bases for that. */
 export function keepShipped({ stateDirectory }: StateLocation, plan: Plan, index: Index, header: IndexHeader): void {
-  const earlier = readShippedCopies(stateDirectory);
+  const earlier = readShippedCopies(stateDirectory, { isToRewrite: true });
   const added = newCopies(plan, index, header);
   const isWanted = ({ path, content, isMasked }: ShippedCopy): boolean => {
     // Some of its text has been called a secret since.
