@@ -1,4 +1,5 @@
 // Our own, as no library looks for many texts at once in all their escaped forms.
+import { windows1252 } from './codecs';
 import { escapeOpeners, readingsAt } from './secret-spellings';
 
 /** From and to, as offsets in a text. */
@@ -48,10 +49,18 @@ function base64Forms(secret: string): string[] {
   );
 }
 
+/** In Windows-1252, neighbours such as `ß§` are one character to a reader of UTF-8, and so not one unknown each. */
+function misreadForms(text: string): string[] {
+  const bytes = windows1252.encode(text);
+  const misread = bytes.toString();
+  return misread.length !== text.length && windows1252.decode(bytes) === text ? [misread] : [];
+}
+
 function formsOf(secret: string): Set<string> {
   const lines = secret.split(/[\r\n]+/).map((line) => line.trim());
   const parts = lines.filter((line) => isDistinctive(line) && !/^-----.*-----$/.test(line));
-  return new Set([secret.trim(), ...parts, ...(isDistinctive(secret) ? base64Forms(secret) : [])]);
+  const plain = [secret.trim(), ...parts];
+  return new Set([...plain, ...plain.flatMap(misreadForms), ...(isDistinctive(secret) ? base64Forms(secret) : [])]);
 }
 
 function follow(node: Branch | Form, depth: number, code: number): Branch | Form | undefined {

@@ -1,8 +1,8 @@
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { savedAs } from '../../../../test/support/filtering';
+import { findCodec } from '../formats/encodings';
 import { escapeValue } from '../formats/properties';
-import { windows1252 } from './codecs';
 import { secretLinesOf } from './secret-lines';
 import { containsSecret, forgetSecret, knownSecrets, redact, redactField, registerSecret } from './secrets';
 
@@ -88,9 +88,12 @@ test.each([
 });
 
 test.each([
-  ['Windows-1252', windows1252.encode('# Größe\npassword: Paß€wört-123\n')],
-  ['UTF-8 with a pasted byte', Buffer.concat([Buffer.of(0x23, 0xe4), Buffer.from('\npassword: Paß€wört-123\n')])],
-])('finds a secret beyond ASCII in %s', (_, bytes) => {
-  knowOnly('Paß€wört-123');
+  ['windows-1252', 'Paß§wort-123'],
+  ['windows-1252', 'Käse-ä€-123'],
+  ['windows-1252', 'Größe’ß§12345'],
+  ['iso-8859-2', 'hasło-12345'],
+])('finds a secret that is written in %s: %s', async (encoding, secret) => {
+  knowOnly(secret);
+  const bytes = (await findCodec(encoding))?.encode(`# Größe\npassword: ${secret}\n`) ?? Buffer.of();
   expect(secretLinesOf(bytes, undefined, [])).toEqual([2]);
 });

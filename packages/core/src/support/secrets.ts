@@ -1,5 +1,3 @@
-import { isUtf8 } from 'node:buffer';
-import { decodeGuessing } from './codecs';
 import { type Found, isDistinctive, SecretSearch, type Span } from './secret-search';
 
 export { isDistinctive };
@@ -80,14 +78,12 @@ export function knownSecrets(): string[] {
   return [...secrets()];
 }
 
-/** Good for searching in UTF-8, UTF-16 and Windows-1252, and for ASCII in other code pages. */
+/** Good for searching in any encoding that writes ASCII as ASCII, and in UTF-16. */
 export function searchableText(content: string | Uint8Array): string {
   if (typeof content === 'string') return content;
   const bytes = Buffer.from(content.buffer, content.byteOffset, content.length);
   const zero = bytes.length % 2 === 0 ? bytes.indexOf(0) : -1;
   const isWide = zero >= 0 && (bytes.readUInt16LE(0) >= 0xfeff || (zero < 2 && bytes[zero + 2] === 0));
-  // Guessing is slow, and a file with zero bytes is no text.
-  if (!isWide && !isUtf8(bytes) && !bytes.includes(0)) return decodeGuessing(bytes).replace(/^(\uFEFF|ï»¿)/, '');
   if (!isWide) return bytes.toString().replace(/^\uFEFF/, '');
   const isBigEndian = bytes[0] === 0xfe || zero === 0;
   return (isBigEndian ? Buffer.from(bytes).swap16() : bytes).toString('utf16le').replace(/^\uFEFF/, '');
