@@ -68,7 +68,9 @@ function* readChunks(window: FileWindow, size: number, step = chunkBytes): Gener
 
 async function* gunzip(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
   const input = Readable.from(chunks, { objectMode: false });
-  const output = createGunzip({ chunkSize: inflatedChunkBytes });
+  // With room for several chunks on both sides, its next turn starts before we look at the last one's.
+  const options = { chunkSize: inflatedChunkBytes, highWaterMark: 4 * inflatedChunkBytes };
+  const output = createGunzip(options);
   input.on('error', (error) => output.destroy(error));
   try {
     yield* input.pipe(output);
