@@ -119,7 +119,7 @@ function adoptedLines({ adopted = [], takeover, dryRun }: RunResult, isListed: b
   ];
 }
 
-function ownerLines(changes: readonly Change[]): string[] {
+export function ownerLines(changes: readonly Pick<Change, 'owner'>[]): string[] {
   const counts = new Map<string, number>();
   for (const { owner } of changes) if (owner) counts.set(owner, (counts.get(owner) ?? 0) + 1);
   return [...counts].map(([owner, number]) => `Owner ${owner} for ${counted(number, 'path')}.`);

@@ -5,15 +5,19 @@ import {
   type HostReport,
   onlyLooks,
 } from '@stowline/core/fleet/entry';
+import { projectLabel } from '@stowline/core/run/entry';
 import { type Problem, printablePath } from '@stowline/core/support/entry';
 import type { Colors } from '../../output/colors';
-import { changeLine, formatCounts, moduleLine } from '../../output/run-result';
+import { changeLine, formatCounts, moduleLine, ownerLines } from '../../output/run-result';
 import type { Terminal } from '../../output/terminal';
 import { count, counted, table } from '../../output/words';
 import { formatRollouts } from './fleet-history';
 import { formatBytes } from './format-bytes';
 
+type HostOutput = NonNullable<HostReport['result']>;
+
 const mostLinesPerHost = 30;
+const pathTypes = ['file', 'directory', 'link', 'other'];
 
 function tally(states: readonly string[]): string {
   return [...new Set(states)]
@@ -36,27 +40,58 @@ function gistOf({ errors, counts, result, drained, lockedBy }: HostReport, isDry
   return parts.filter(Boolean).join('; ');
 }
 
-function detailsOf({ result = {} }: HostReport, colors: Colors): string[] {
-  const { modules = [], changes = [], steps = [], resources = [], executables = [], checks = [] } = result;
-  const { diffs = [], logs = [] } = result;
+function abridged(lines: readonly string[]): readonly string[] {
+  const hidden = lines.length - mostLinesPerHost;
+  return hidden > 0 ? [...lines.slice(0, -hidden), `… and ${count(hidden)} more; -v shows them`] : lines;
+}
+
+function summaryLines({ components, folders }: NonNullable<HostOutput['summary']>): string[] {
   return [
-    ...diffs.flatMap(({ path, diff }) => (diff ? diff.trimEnd().split('\n') : printablePath(path))),
-    ...logs.flatMap(({ name, lines }) => lines.map((line) => (logs.length > 1 ? `${name} | ${line}` : line))),
-    ...modules.map(moduleLine),
-    ...changes.flatMap((change) => [changeLine(change, colors), ...(change.diff?.split('\n') ?? [])]),
+    ...folders.map((folder) => [printablePath(folder.path), formatCounts(folder, true)]),
+    ...components.map((counts) => [projectLabel(counts.component), formatCounts(counts, true)]),
+  ].map((cells) => cells.join('  '));
+}
+
+/** However large the plan, it shows each command and unit, and says what is adopted. */
+function planLines(result: HostOutput, colors: Colors, showsAll: boolean): string[] {
+  const { modules = [], changes = [], steps = [], adopted = [], summary } = result;
+  const shorten = (lines: readonly string[]): readonly string[] => (showsAll ? lines : abridged(lines));
+  const isPath = ({ type = 'file' }: (typeof changes)[number]): boolean => pathTypes.includes(type);
+  const linesOf = (some: typeof changes, indent: string): string[] =>
+    some.flatMap((change) => [
+      changeLine(change, colors),
+      ...(change.innerFiles ?? []).map((path) => `    filtered: ${printablePath(path)}`),
+      ...(change.diff ? change.diff.split('\n').map((line) => indent + line) : []),
+    ]);
+  const paths = changes.filter(isPath);
+  return [
+    ...shorten(modules.map(moduleLine)),
+    ...(summary && !showsAll
+      ? [...summaryLines(summary), ...ownerLines(paths), '-v lists every path.']
+      : shorten(linesOf(paths, ''))),
+    ...linesOf(
+      changes.filter((change) => !isPath(change)),
+      '    ',
+    ),
+    ...shorten(adopted.map((path) => `= ${printablePath(path)}`)),
+    ...(adopted.length > 0 ? [`Adopts, being as the release ships them: ${counted(adopted.length, 'file')}.`] : []),
     ...steps.flatMap(({ phase, description, details = [] }) => [
       `${phase}: ${description}`,
       ...details.map((line) => `  ${line}`),
     ]),
+  ];
+}
+
+function detailsOf({ result = {} }: HostReport, colors: Colors, showsAll: boolean): string[] {
+  const { diffs = [], logs = [], resources = [], executables = [], checks = [] } = result;
+  const found = [
+    ...diffs.flatMap(({ path, diff }) => (diff ? diff.trimEnd().split('\n') : printablePath(path))),
+    ...logs.flatMap(({ name, lines }) => lines.map((line) => (logs.length > 1 ? `${name} | ${line}` : line))),
     ...resources.map(({ state, path, task }) => `${state} ${printablePath(path)} (${task})`),
     ...executables.map(({ name, state }) => `${name} ${state}`),
     ...checks.map(({ name, state, detail }) => `${name} ${state}${detail ? `: ${detail}` : ''}`),
   ];
-}
-
-function abridged(lines: readonly string[]): readonly string[] {
-  const hidden = lines.length - mostLinesPerHost;
-  return hidden > 0 ? [...lines.slice(0, -hidden), `… and ${count(hidden)} more; -v shows them`] : lines;
+  return [...planLines(result, colors, showsAll), ...(showsAll ? found : abridged(found))];
 }
 
 /** Hosts with the same lines share a section, so that twenty equal plans are read once. */
@@ -106,14 +141,15 @@ export function formatSummary(result: EnvironmentResult, request: FleetRequest, 
   if (quiet && !onlyLooks(request)) return told.join('\n\n');
   const showsAll =
     verbose || command === 'diff' || command === 'logs' || args.includes('--diff') || args.includes('--all');
-  const linesOf = (host: HostReport): readonly string[] =>
-    showsAll ? detailsOf(host, colors) : abridged(detailsOf(host, colors));
+  const linesOf = (host: HostReport): readonly string[] => detailsOf(host, colors, showsAll);
   return [
     ...(result.rollouts ? [formatRollouts(result.rollouts)] : []),
     ...(onlyLooks(request) || verbose ? sectionsOf(result.hosts, colors, linesOf) : []),
     ...(command === 'logs' ? [] : [tableOf(result, request, colors)]),
     ...told,
-    ...(result.plan && command === 'plan' ? [`Saved the plan in ${result.plan.file}.`] : []),
+    ...(result.plan && command === 'plan'
+      ? [`Saved the plan in ${result.plan.file}. Its SHA-256 is ${result.plan.sha256}.`]
+      : []),
   ].join('\n\n');
 }
 

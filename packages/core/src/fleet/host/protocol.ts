@@ -1,4 +1,5 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import type { PlanSummary } from '../../api/results';
 import type { Problem } from '../../support/error';
 import type { ShortManifest } from '../delta/short-manifest';
 import type { ReleaseInput } from '../release/running-release';
@@ -14,10 +15,19 @@ export type Counts = Record<'create' | 'update' | 'remove', number>;
 export interface CommandOutput {
   readonly errors?: readonly Problem[];
   readonly warnings?: readonly string[];
-  readonly changes?: readonly { action: keyof Counts; path: string; task: string; diff?: string }[];
+  readonly changes?: readonly {
+    action: keyof Counts;
+    path: string;
+    task: string;
+    type?: string;
+    owner?: string;
+    innerFiles?: readonly string[];
+    diff?: string;
+  }[];
+  readonly summary?: PlanSummary;
   readonly steps?: readonly { phase: string; description: string; task?: string; details?: readonly string[] }[];
   readonly modules?: readonly { module: string; from?: string; to?: string }[];
-  readonly adopted?: readonly unknown[];
+  readonly adopted?: readonly string[];
   readonly id?: number;
   readonly restores?: number;
   readonly interrupted?: object;
