@@ -17,6 +17,7 @@ import { likelyEdited, rankByName } from '../tasks/likely-edited';
 import { scheduleTasks } from '../tasks/schedule';
 import { type ContentSource, readSource, sizeOf } from '../workers/content-source';
 import { type Evaluated, withEvaluated } from './evaluate';
+import { warnOfLeftovers } from './leftovers';
 import { carryOut } from './lifecycle';
 import { type OpenState, withOpenState } from './open-state';
 import { prepareDeploy } from './prepare-deploy';
@@ -125,6 +126,8 @@ async function prepareAdoption(
       message: `${header.localDirectory} holds none of the files that the release ships.`,
       hint: "Check the config's target. To install there, run 'deploy deploy'.",
     });
+  // The folder may well hold another version than the config names.
+  warnOfLeftovers(found.missing, (path) => tree.entries.has(path), session.reporter);
   return {
     command: 'adopt',
     state,

@@ -16,7 +16,9 @@ export interface FoundFiles extends Pick<RunReport, 'adopted' | 'takeover'> {
 
 function isFirstDeployment({ site }: Session, { command, state: { index } }: PreparedRun): boolean {
   if (command !== 'deploy' || index.records.size > 0 || index.skippedLines?.size) return false;
-  return !index.header || chainOf(readHistory(site.stateDirectory)).length === 0;
+  const last = index.header && chainOf(readHistory(site.stateDirectory)).at(-1);
+  // `rollback 0` has given the folder back.
+  return !last || (last.command === 'rollback' && last.restores === 0);
 }
 
 function announceTakeover(
