@@ -151,7 +151,10 @@ export async function prepareRollback(
     }
     lost = earlier.wanted;
     unrestored = [...caveats].flatMap(([path, caveat]) => (caveat === 'lost' ? [path] : []));
-    if (!exact) for (const [path, caveat] of caveats) reporter.warn(`${printablePath(path)} ${caveatTexts[caveat]}`);
+    // A file that its handler leaves keeps its edits, and has a notice of its own.
+    for (const [path, caveat] of exact ? [] : caveats)
+      if (caveat !== 'pristine' || !planned.left.has(path))
+        reporter.warn(`${printablePath(path)} ${caveatTexts[caveat]}`);
     return planned;
   };
   return {
