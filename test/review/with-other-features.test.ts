@@ -43,6 +43,43 @@ d.actions.afterDeploy('migrate', { command: 'true', env: { DB_PASSWORD: process.
   expect(box.read('out/db')).toBe('login unmarked-4');
 });
 
+test('adopting another version names the leftover, and after rollback 0 a deployment is a first one again', async () => {
+  const box = sandbox({
+    'deploy.config.ts': site("d.files.add('app', { content: { a: '1', 'core-2.jar': '2' } });"),
+    'out/a': '1',
+    'out/core-1.jar': '1',
+  });
+  expect((await box.deploy('adopt')).json.warnings).toEqual([
+    expect.stringMatching(/core-1.jar looks like a leftover/),
+  ]);
+  await box.deploy('rollback', '0');
+  expect((await box.deploy('plan')).json.takeover).toEqual({ adopts: 1, replaces: 0, leaves: 1 });
+});
+
+test('adopt runs no task, and says which files it therefore cannot compare', async () => {
+  const box = sandbox({
+    'deploy.config.ts': site(`d.files.add('app', { content: { a: '1' } });
+d.files.add('built', { from: 'built' });
+project.tasks.add('build', { action() {} });
+project.tasks.get('deployBuiltFiles').dependsOn('build');`),
+    'out/a': '1',
+  });
+  expect((await box.deploy('adopt')).json.warnings).toEqual([expect.stringContaining('files of :deployBuiltFiles')]);
+});
+
+test('a rollback that ends in a conflict does not say that the edit is gone', async () => {
+  const box = sandbox({
+    'deploy.config.ts': site("d.files.add('app', { from: 'app' }); d.modification.merge('all', { include: '*' });"),
+    'app/c.properties': 'a=1\nb=1\n',
+  });
+  await box.deploy();
+  box.write({ 'out/c.properties': 'a=1\nb=5\n', 'app/c.properties': 'a=2\nb=1\n' });
+  await box.deploy();
+  box.write({ 'out/c.properties': 'a=9\nb=5\n' });
+  expect((await box.run(['rollback'])).stderr).toMatch(/^warning: \S+ was edited, and conflicts [^\n]*\n?$/);
+  expect(box.read('out/c.properties')).toBe('a=9\nb=5\n');
+});
+
 needs('root').test('a file that the plan replaces has got another owner than the declared one', async () => {
   const box = sandbox({ 'deploy.config.ts': site("d.files.add('app', { from: 'app', owner: 1 });"), 'app/a': '1' });
   await box.deploy();

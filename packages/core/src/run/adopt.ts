@@ -112,6 +112,7 @@ async function prepareAdoption(
   const { graph } = evaluated;
   const deployment = await prepareDeploy(session, state, evaluated, scheduleTasks(graph.tasks, [deployTask]), {
     dryRun,
+    builds: false,
   });
   const tree = deployment.desiredTree?.() as DesiredTree;
   // Nothing has been run or registered, so the first deployment will do all of that.
