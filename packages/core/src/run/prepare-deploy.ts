@@ -126,7 +126,7 @@ export async function prepareDeploy(
   state: OpenState,
   evaluated: Evaluated,
   schedule: Schedule,
-  { dryRun, tasks }: { dryRun: boolean; tasks?: readonly string[] },
+  { dryRun, tasks, builds = !dryRun }: { dryRun: boolean; tasks?: readonly string[]; builds?: boolean },
 ): Promise<PreparedRun> {
   const { config, site, options } = session;
   const { graph } = evaluated;
@@ -146,11 +146,11 @@ export async function prepareDeploy(
     for (const { message } of collected.exposed) session.reporter.warn(`${message} The real run would be refused.`);
     declareTargets(tree, config, index);
     options.overseer?.collected?.(session, tree, index);
-    for (const task of dryRun ? unbuilt : [])
+    for (const task of builds ? [] : unbuilt)
       session.reporter.warn(
         `The plan lacks the files of ${task}: its source is missing until the tasks before it have run.`,
       );
-    if (!awaitsBuild || (dryRun && unbuilt.size === 0))
+    if (!awaitsBuild || (!builds && unbuilt.size === 0))
       for (const warning of [...emptySources, ...findMisses(graph, tree, index, resting)])
         session.reporter.warn(warning);
     return { ...collected, keepBases: markMergeCandidates(tree, handlers, session) };
