@@ -139,8 +139,10 @@ class Reconstruction implements EarlierState {
     const { record, was, action } = rows[0];
     const written = rows.find(({ action }) => action);
     if (!record || !this.request.editsAt) return [{ entry: written?.was }];
-    const hadDrift = was ? !sameEntry(was, { ...record, owner: undefined }) : action !== undefined;
-    const hadEdits = hadDrift || (edits === 'merge' && rows.some((row) => row.was && row.was !== row.record));
+    const differs = (row: Rows[number]): boolean =>
+      row.was !== undefined && !(row.record && sameEntry(row.was, { ...row.record, owner: undefined }));
+    const hadDrift = was ? differs(rows[0]) : action !== undefined;
+    const hadEdits = hadDrift || (edits === 'merge' && rows.some(differs));
     const shipped: Choice = { entry: record, caveat: edits && hadEdits ? 'pristine' : undefined };
     const found = was ?? written?.was;
     const asFound: Choice[] =
