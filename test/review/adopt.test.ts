@@ -1,6 +1,6 @@
 import { lstatSync, readdirSync, rmSync } from 'node:fs';
 import type { Sandbox } from 'stowline/testing';
-import { isOtherVersion } from '../../packages/core/src/run/leftovers';
+import { isOtherVersion } from '../../packages/core/src/run/takeover/leftovers';
 import { errorsOf, sandbox, under } from '../support/scenario';
 import { site } from './support';
 

@@ -6,7 +6,7 @@ import { isBinary } from '../formats/text';
 import { StowlineError } from '../support/error';
 import { removeTree } from '../support/files';
 import { isWindows, printablePath } from '../support/paths';
-import { searchableText } from '../support/secrets';
+import { searchableText } from '../support/secrets/registry';
 import { conflictMarker, type Sides, withMarkers } from './conflict-markers';
 
 const names = ['BASE', 'LOCAL', 'REMOTE', 'MERGED'] as const;

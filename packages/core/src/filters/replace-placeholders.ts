@@ -2,7 +2,7 @@ import type { ContentFilter, FilteredFile } from '../api/content-filter';
 import type { ReplacePlaceholdersOptions } from '../api/filter-options';
 import { lineAt } from '../formats/text';
 import { throwProblems } from '../support/error';
-import { containsSecret } from '../support/secrets';
+import { containsSecret } from '../support/secrets/registry';
 import { checkOptional, readValues } from './options';
 import { textFilter } from './text-filter';
 

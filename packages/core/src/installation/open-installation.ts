@@ -14,7 +14,7 @@ import { type Problem, StowlineError } from '../support/error';
 import { interruption } from '../support/interruption';
 import type { Reporter } from '../support/reporter';
 import { RunWatch } from '../support/run-watch';
-import { redact, redactField } from '../support/secrets';
+import { redact, redactField } from '../support/secrets/registry';
 import { watchProcess } from '../support/watch-process';
 import { operations } from './operations';
 import { type RunRequest, watchedRun } from './watched-run';

@@ -1,9 +1,9 @@
 import type { DeployOptions, PlanOptions } from '../api/installation';
 import type { AdoptReport } from '../api/results';
 import { runningRelease } from '../fleet/release/running-release';
-import { rollBack, undeploy } from '../run/go-back';
 import { type Listing, writeListing } from '../run/listing';
 import { readRuns } from '../run/read-runs';
+import { rollBack, undeploy } from '../run/rollback/go-back';
 import type { RunResult } from '../run/run-result';
 import { deploy } from '../run/run-tasks';
 import { type RunOptions, type Session, withConfig, withState } from '../run/session';
@@ -35,7 +35,9 @@ export const operations = {
   },
 
   adopt: (options: RunOptions, { dryRun = false, message }: DeployOptions): Promise<AdoptReport> =>
-    withConfig(noted(options, message), async (session) => (await import('../run/adopt')).adopt(session, dryRun)),
+    withConfig(noted(options, message), async (session) =>
+      (await import('../run/takeover/adopt')).adopt(session, dryRun),
+    ),
 
   undeploy: (options: RunOptions, { dryRun = false }: DryRun): Promise<RunResult> =>
     withState(options, (session) => undeploy(session, dryRun)),

@@ -1,9 +1,9 @@
 import { readFileSync, statSync } from 'node:fs';
 import { Flag, type Index, type IndexRecord } from '../state/records';
 import { sha256 } from '../support/hash';
-import { linesHoldingSecrets, mayHoldSecrets, type SecretLines } from '../support/secret-lines';
-import { type Found, SecretSearch } from '../support/secret-search';
-import { searchableText } from '../support/secrets';
+import { linesHoldingSecrets, mayHoldSecrets, type SecretLines } from '../support/secrets/lines';
+import { searchableText } from '../support/secrets/registry';
+import { type Found, SecretSearch } from '../support/secrets/search';
 import { type DiffSecrets, setsPassword, tellingParts } from './hide-secret-lines';
 import type { PathChange } from './plan';
 

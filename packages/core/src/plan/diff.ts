@@ -6,7 +6,7 @@ import { contentOf } from '../state/records';
 import { formatMode } from '../support/modes';
 import { describeOwner, hasOwner, partsOf } from '../support/owners';
 import { isWindows, printablePath } from '../support/paths';
-import { redact } from '../support/secrets';
+import { redact } from '../support/secrets/registry';
 import { type ContentSource, readSource, sizeOf } from '../workers/content-source';
 import { type DiffSide, secretsOfChange } from './diff-secrets';
 import { type DiffSecrets, hideSecretLines } from './hide-secret-lines';

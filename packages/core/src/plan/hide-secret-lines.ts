@@ -1,6 +1,6 @@
-import type { SecretLines } from '../support/secret-lines';
-import { isDistinctive } from '../support/secret-search';
-import { hiddenText } from '../support/secrets';
+import type { SecretLines } from '../support/secrets/lines';
+import { hiddenText } from '../support/secrets/registry';
+import { isDistinctive } from '../support/secrets/search';
 
 type Sign = '-' | '+';
 

@@ -9,7 +9,7 @@ import { needsSecrets, unstoredOf } from '../services/unstored';
 import { readHistory } from '../state/history';
 import { chainOf } from '../state/history-chain';
 import type { IndexHeader } from '../state/records';
-import { containsSecret, redact } from '../support/secrets';
+import { containsSecret, redact } from '../support/secrets/registry';
 import { isSame } from './compare-plans';
 import { describeScripts, describeVariables } from './describe-inputs';
 import { describePaths } from './describe-paths';

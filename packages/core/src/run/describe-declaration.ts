@@ -1,7 +1,7 @@
 import type { Change } from '../api/tasks';
 import { isSameResource, type ResourceChange } from '../plan/plan-resources';
 import type { Index } from '../state/records';
-import { hiddenText, redact } from '../support/secrets';
+import { hiddenText, redact } from '../support/secrets/registry';
 import { shellWord } from '../support/shell-word';
 
 /** They tie a command to its installation, and no script sets them. */

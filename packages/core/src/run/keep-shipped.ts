@@ -8,7 +8,7 @@ import { readShippedCopies, type ShippedCopy, writeShippedCopies } from '../stat
 import { asideDirectory } from '../state/side-files';
 import { sha256 } from '../support/hash';
 import { isWithin } from '../support/paths';
-import { maskLines } from '../support/secret-masks';
+import { maskLines } from '../support/secrets/masks';
 import { noStamp } from '../support/stamp';
 import { type Budget, largestFile, rankByName } from '../tasks/likely-edited';
 

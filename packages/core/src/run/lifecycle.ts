@@ -3,7 +3,6 @@ import { type Problem, throwProblems } from '../support/error';
 import { interruptedCode, stopIfInterrupted } from '../support/interruption';
 import { problemsOf } from '../support/problems-of';
 import { startSurvey } from '../workers/survey';
-import type { FoundFiles } from './found-files';
 import { announceSwitch, identityOf } from './identity';
 import { OwedWork } from './owed-work';
 import { type PreparedRun, visibleChanges } from './prepared-run';
@@ -14,6 +13,7 @@ import { type Session, withSignal } from './session';
 import { StepRunner } from './step-runner';
 import { type RunStep, shownSteps, stepsOf } from './steps';
 import { problemsAt } from './stray-errors';
+import type { FoundFiles } from './takeover/found-files';
 
 /** Each state leads to the next, or to the one failure path. docs/architecture.md draws them. */
 type State = 'planning' | 'validating' | 'preparing' | 'applying' | 'verifying';
@@ -111,7 +111,7 @@ class Lifecycle {
     const { session, run, plan } = this;
     if (run.command === 'revert' || (plan.changes.length === 0 && plan.records.size === 0 && plan.left.size === 0))
       return;
-    this.found = (await import('./found-files')).reviewFoundFiles(session, run, plan, this.dryRun);
+    this.found = (await import('./takeover/found-files')).reviewFoundFiles(session, run, plan, this.dryRun);
   }
 
   private async oversee(moment: 'planned' | 'plannedAgain'): Promise<void> {
@@ -170,7 +170,7 @@ class Lifecycle {
     });
 
     if (mustRevert) {
-      const { revert } = await import('./revert');
+      const { revert } = await import('./rollback/revert');
       const session = withSignal(this.session, options.watch.renew());
       problems.push(...(await revert(session, { run, plan, id: record.undoable }, (back) => carryOut(session, back))));
     } else if (record.id !== undefined) {

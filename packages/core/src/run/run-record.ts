@@ -20,7 +20,7 @@ import { pruneHistory } from '../state/prune-history';
 import { Flag, type IndexHeader } from '../state/records';
 import { errorMessage, type Problem } from '../support/error';
 import { namesIn, readIfPresent, replacePrivate, statIfPresent } from '../support/files';
-import { redact } from '../support/secrets';
+import { redact } from '../support/secrets/registry';
 import { identityOf } from './identity';
 import { adoptsOrForgets, heldBy, isOtherRelease, keepsRelease } from './judge-plan';
 import type { PreparedRun } from './prepared-run';

@@ -1,5 +1,5 @@
 import { StowlineError } from '../support/error';
-import { redact } from '../support/secrets';
+import { redact } from '../support/secrets/registry';
 import type { Executable } from './processes/executable';
 import { quoteOutput } from './processes/log-file';
 import { LogReader } from './processes/log-reader';

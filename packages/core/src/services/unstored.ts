@@ -3,7 +3,7 @@ import type { Resource, ResourceType } from '../api/resource-type';
 import type { ActionContext } from '../api/runtime';
 import { projectOfTask } from '../model/task-names';
 import { StowlineError } from '../support/error';
-import { containsSecret, redact } from '../support/secrets';
+import { containsSecret, redact } from '../support/secrets/registry';
 import type { Hidden } from './specs';
 
 /** What a script declared and the index cannot hold. */

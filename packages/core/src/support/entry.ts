@@ -9,7 +9,7 @@ export { isWithin, parentOf, printablePath } from './paths';
 export { problemsOf } from './problems-of';
 export type { Reporter } from './reporter';
 export { RunWatch } from './run-watch';
-export { hasSecrets, redact, redactField } from './secrets';
+export { hasSecrets, redact, redactField } from './secrets/registry';
 export { shellWord, unprintable } from './shell-word';
 export { noStamp } from './stamp';
 export { suggest } from './suggest';

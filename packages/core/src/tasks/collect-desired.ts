@@ -5,7 +5,7 @@ import { Flag, type Index, type StoredResource } from '../state/records';
 import { type Problem, throwProblems } from '../support/error';
 import { enterable } from '../support/modes';
 import { isWindows, isWithin, toSlashPath } from '../support/paths';
-import { mayHoldSecrets } from '../support/secret-lines';
+import { mayHoldSecrets } from '../support/secrets/lines';
 import { applyFilters } from './apply-filters';
 import { applyModes } from './apply-modes';
 import { applyOwners } from './apply-owners';

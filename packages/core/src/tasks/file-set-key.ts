@@ -3,7 +3,7 @@ import type { ProjectGraph } from '../model/project-node';
 import { statIfPresent } from '../support/files';
 import { sha256 } from '../support/hash';
 import { type Accounts, findAccount } from '../support/owners';
-import { mayHoldSecrets } from '../support/secret-lines';
+import { mayHoldSecrets } from '../support/secrets/lines';
 import { noStamp, settledStampOf } from '../support/stamp';
 import { toolBuild } from '../support/version';
 import { hashOfListing } from './list-folder';

@@ -5,7 +5,7 @@ import type { Declaration, FilterSpec } from '../model/declarations';
 import { scriptError } from '../scripts/script-location';
 import { StowlineError } from '../support/error';
 import type { Reporter } from '../support/reporter';
-import { secretLinesOf } from '../support/secret-lines';
+import { secretLinesOf } from '../support/secrets/lines';
 
 export type Filter = Declaration & FilterSpec;
 

@@ -1,5 +1,5 @@
 import { contentOf, Flag, type Index, type IndexHeader } from '../state/records';
-import { distinctLines, secretLinesOf } from '../support/secret-lines';
+import { distinctLines, secretLinesOf } from '../support/secrets/lines';
 import type { Desired, DesiredTree } from './desired-tree';
 
 /** Flags a file whose generated or filtered `content` received a secret. Its hash must be set. */

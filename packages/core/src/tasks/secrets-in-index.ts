@@ -2,7 +2,7 @@ import type { ProjectGraph } from '../model/project-node';
 import type { Declared } from '../scripts/script-location';
 import type { StoredResource } from '../state/records';
 import type { Problem } from '../support/error';
-import { findSecrets, hasSecrets, isSecret } from '../support/secrets';
+import { findSecrets, hasSecrets, isSecret } from '../support/secrets/registry';
 import type { DesiredTree } from './desired-tree';
 
 const passwordKey = /pass|pw|secret|token|key|credential|auth/i;

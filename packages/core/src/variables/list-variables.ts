@@ -1,5 +1,5 @@
 import type { VariableCondition } from '../api/variables';
-import { hiddenText } from '../support/secrets';
+import { hiddenText } from '../support/secrets/registry';
 import { builtInVariables, type Directories } from './built-in-variables';
 import { ciphertextPrefix } from './keys/ciphertext-prefix';
 import { isSecretDefinition, type Layers, type Scope } from './layers';

@@ -1,6 +1,6 @@
 import type { Variables } from '../api/variables';
 import { type Problem, throwProblems } from '../support/error';
-import { isSecret, registerSecret } from '../support/secrets';
+import { isSecret, registerSecret } from '../support/secrets/registry';
 import { shellWord } from '../support/shell-word';
 import { suggest } from '../support/suggest';
 import { builtInOrigin } from './built-in-variables';

@@ -1,5 +1,5 @@
 import { StowlineError } from '../support/error';
-import { registerSecret } from '../support/secrets';
+import { registerSecret } from '../support/secrets/registry';
 
 /** Marks a text as a secret, and returns it. `undefined` passes, so that an unset `process.env.X` stays unset. */
 export function secret<Text extends string | undefined>(text: Text): Text {

@@ -5,7 +5,7 @@ import { isModuleNotation } from '../../model/configure';
 import type { FetchedModule } from '../../resolve/resolve-everything';
 import { scriptName } from '../../scripts/unpack-script';
 import { statIfPresent } from '../../support/files';
-import { searchableText } from '../../support/secrets';
+import { searchableText } from '../../support/secrets/registry';
 
 const plainImport = /\bimport\s*(?:type\s*)?\{[^{}]*\}\s*from\s*['"](?:stowline|node:)[^'"]*['"]/g;
 

@@ -10,7 +10,7 @@ import { cacheDirectory } from '../../support/cache-directory';
 import { noteOwnHome } from '../../support/own-home';
 import { problemsOf } from '../../support/problems-of';
 import { silentReporter } from '../../support/reporter';
-import { registerSecret } from '../../support/secrets';
+import { registerSecret } from '../../support/secrets/registry';
 import { provideSecrets } from '../../variables/keys/provided-secrets';
 import { frozenDownloads } from './frozen-downloads';
 import { frozenModules, objectVerifier } from './frozen-modules';

@@ -4,7 +4,7 @@ import type { ConfiguredSession } from '../../run/session';
 import { errorCode, errorMessage, StowlineError } from '../../support/error';
 import { sha256 } from '../../support/hash';
 import { platformName } from '../../support/platform';
-import { knownSecrets } from '../../support/secrets';
+import { knownSecrets } from '../../support/secrets/registry';
 import { ciphertextsIn, HostSecrets } from '../../variables/host-secrets';
 import { providedSecrets, provideSecrets } from '../../variables/keys/provided-secrets';
 import { settingOf } from '../../variables/setting';

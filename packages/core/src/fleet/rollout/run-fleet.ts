@@ -4,7 +4,7 @@ import type { RolloutOptions } from '../../api/fleet';
 import { runningUser } from '../../model/project-node';
 import { type ConfiguredSession, type RunOptions, withConfig } from '../../run/session';
 import { throwProblems } from '../../support/error';
-import { redact } from '../../support/secrets';
+import { redact } from '../../support/secrets/registry';
 import { suggest } from '../../support/suggest';
 import { type Inventory, loadInventory } from '../inventory/load-inventory';
 import { NodeSupply } from '../ssh/node-supply';

@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { hiddenText } from '../../support/secrets';
+import { hiddenText } from '../../support/secrets/registry';
 import { decodeEntities } from '../xml';
 import { type HttpResponse, readStart } from './body';
 

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { searchableText } from '../../support/secrets';
+import { searchableText } from '../../support/secrets/registry';
 import { readUnlessMissing } from '../folder-transport';
 import type { Freshness, Transport } from '../transport';
 import { type SignedStatement, signedPaths } from './statement';

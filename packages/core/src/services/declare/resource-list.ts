@@ -5,7 +5,7 @@ import type { ResourceType } from '../../api/resource-type';
 import { checkName } from '../../model/declarations';
 import { projectLabel, taskPath } from '../../model/task-names';
 import { StowlineError } from '../../support/error';
-import { containsSecret, surelyContainsSecret } from '../../support/secrets';
+import { containsSecret, surelyContainsSecret } from '../../support/secrets/registry';
 import { suggest } from '../../support/suggest';
 import { keepUnstored, type Unstored } from '../unstored';
 

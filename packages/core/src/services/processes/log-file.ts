@@ -1,7 +1,7 @@
 import { closeSync, constants, fchownSync, fstatSync, mkdirSync, openSync, readSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { statIfPresent } from '../../support/files';
-import { redact } from '../../support/secrets';
+import { redact } from '../../support/secrets/registry';
 import type { Account } from './account';
 import { trustedPath } from './trusted-path';
 

@@ -1,5 +1,5 @@
 import { statIfPresent } from '../../support/files';
-import { redact } from '../../support/secrets';
+import { redact } from '../../support/secrets/registry';
 import { readPart } from './log-file';
 import { logsKept } from './log-rotation';
 

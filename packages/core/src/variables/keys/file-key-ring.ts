@@ -4,7 +4,7 @@ import type { Site } from '../../api/resource-type';
 import type { KeyRing, VariablesConfig } from '../../api/variables';
 import { checkOptions } from '../../support/check-options';
 import { StowlineError } from '../../support/error';
-import { forgetSecret, isDistinctive, registerSecret } from '../../support/secrets';
+import { forgetSecret, isDistinctive, registerSecret } from '../../support/secrets/registry';
 import { ciphertextPattern, decryptWith, encryptWith, type Key } from './ciphertext';
 import { ciphertextPrefix } from './ciphertext-prefix';
 import { readKeyRing, type StoredKeyRing, unlockKeyRing, writeKeyRing } from './key-ring-file';

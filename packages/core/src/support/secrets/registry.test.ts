@@ -1,10 +1,10 @@
 import { inspect } from 'node:util';
 import fc from 'fast-check';
-import { savedAs } from '../../../../test/support/filtering';
-import { findCodec } from '../formats/encodings';
-import { escapeValue } from '../formats/properties';
-import { secretLinesOf } from './secret-lines';
-import { containsSecret, forgetSecret, knownSecrets, redact, redactField, registerSecret } from './secrets';
+import { savedAs } from '../../../../../test/support/filtering';
+import { findCodec } from '../../formats/encodings';
+import { escapeValue } from '../../formats/properties';
+import { secretLinesOf } from './lines';
+import { containsSecret, forgetSecret, knownSecrets, redact, redactField, registerSecret } from './registry';
 
 function knowOnly(...secrets) {
   knownSecrets().forEach(forgetSecret);

@@ -1,24 +1,24 @@
-import { RealDisk } from '../plan/disk';
-import { type Caveat, type EarlierStateRequest, earlierState } from '../plan/earlier-state';
-import { Handlers } from '../plan/handlers';
-import { KeptCopies } from '../plan/kept-copies';
-import type { Plan } from '../plan/plan';
-import { planResources } from '../plan/plan-resources';
-import { readDisplaced } from '../state/displaced';
-import type { HistoryEntry } from '../state/history';
-import { chainOf, isDeployment, isRepair, runsAfter, standingRun, withRepairs } from '../state/history-chain';
-import { readPending } from '../state/pending';
-import { type IndexHeader, targetsOf } from '../state/records';
-import { StowlineError } from '../support/error';
-import { isWithin, printablePath } from '../support/paths';
-import { problemsOf } from '../support/problems-of';
-import { noStamp } from '../support/stamp';
-import { resourceTypesOf } from '../tasks/collect-desired';
+import { RealDisk } from '../../plan/disk';
+import { type Caveat, type EarlierStateRequest, earlierState } from '../../plan/earlier-state';
+import { Handlers } from '../../plan/handlers';
+import { KeptCopies } from '../../plan/kept-copies';
+import type { Plan } from '../../plan/plan';
+import { planResources } from '../../plan/plan-resources';
+import { readDisplaced } from '../../state/displaced';
+import type { HistoryEntry } from '../../state/history';
+import { chainOf, isDeployment, isRepair, runsAfter, standingRun, withRepairs } from '../../state/history-chain';
+import { readPending } from '../../state/pending';
+import { type IndexHeader, targetsOf } from '../../state/records';
+import { StowlineError } from '../../support/error';
+import { isWithin, printablePath } from '../../support/paths';
+import { problemsOf } from '../../support/problems-of';
+import { noStamp } from '../../support/stamp';
+import { resourceTypesOf } from '../../tasks/collect-desired';
+import type { InstalledGraph } from '../evaluate';
+import type { OpenState } from '../open-state';
+import { type PreparedRun, plannerFor } from '../prepared-run';
+import type { Session } from '../session';
 import { asAdopted } from './as-adopted';
-import type { InstalledGraph } from './evaluate';
-import type { OpenState } from './open-state';
-import { type PreparedRun, plannerFor } from './prepared-run';
-import type { Session } from './session';
 
 /**
  * Without an id: the last good deployment before the one that is installed, so that a second rollback goes further back.

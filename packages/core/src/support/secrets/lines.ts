@@ -1,6 +1,6 @@
-import { layerSecrets } from './secret-layers';
-import { type Found, isDistinctive, SecretSearch } from './secret-search';
-import { findSecrets, hasSecrets, searchableText } from './secrets';
+import { layerSecrets } from './layers';
+import { findSecrets, hasSecrets, searchableText } from './registry';
+import { type Found, isDistinctive, SecretSearch } from './search';
 
 /** The lines, from 1, that hold a secret; `'unknown'` when any of them may. */
 export type SecretLines = readonly number[] | 'unknown';

@@ -1,12 +1,12 @@
-import type { RunReport } from '../api/results';
-import type { PathChange, Plan } from '../plan/plan';
-import { readHistory } from '../state/history';
-import { chainOf } from '../state/history-chain';
-import { parentOf } from '../support/paths';
+import type { RunReport } from '../../api/results';
+import type { PathChange, Plan } from '../../plan/plan';
+import { readHistory } from '../../state/history';
+import { chainOf } from '../../state/history-chain';
+import { parentOf } from '../../support/paths';
+import type { PreparedRun } from '../prepared-run';
+import type { Session } from '../session';
+import { warnOfSharedFiles } from '../shared-claims';
 import { warnOfLeftovers } from './leftovers';
-import type { PreparedRun } from './prepared-run';
-import type { Session } from './session';
-import { warnOfSharedFiles } from './shared-claims';
 import { countTakeover, findUnknownFiles, mostUnknown, usedTargets } from './takeover';
 
 export interface FoundFiles extends Pick<RunReport, 'adopted' | 'takeover'> {

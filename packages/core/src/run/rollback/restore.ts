@@ -1,19 +1,19 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Pair } from '../apply/copy-likeness';
-import { keepIndexedDirectories } from '../plan/earlier-state';
-import { checkedSource } from '../plan/kept-copies';
-import { readDisplaced } from '../state/displaced';
-import type { HistoryEntry } from '../state/history';
-import type { Entry } from '../state/records';
-import { StowlineError } from '../support/error';
-import { copyTree, lstatIfPresent } from '../support/files';
-import { isWithin } from '../support/paths';
-import { DesiredTree } from '../tasks/desired-tree';
-import type { ContentSource } from '../workers/content-source';
-import type { OpenState } from './open-state';
-import { type PreparedRun, plannerFor } from './prepared-run';
-import type { Session } from './session';
+import type { Pair } from '../../apply/copy-likeness';
+import { keepIndexedDirectories } from '../../plan/earlier-state';
+import { checkedSource } from '../../plan/kept-copies';
+import { readDisplaced } from '../../state/displaced';
+import type { HistoryEntry } from '../../state/history';
+import type { Entry } from '../../state/records';
+import { StowlineError } from '../../support/error';
+import { copyTree, lstatIfPresent } from '../../support/files';
+import { isWithin } from '../../support/paths';
+import { DesiredTree } from '../../tasks/desired-tree';
+import type { ContentSource } from '../../workers/content-source';
+import type { OpenState } from '../open-state';
+import { type PreparedRun, plannerFor } from '../prepared-run';
+import type { Session } from '../session';
 
 /** A local edit or an unknown file that a run displaced. */
 export interface SavedFile {
@@ -74,7 +74,7 @@ export async function copySaved(files: readonly SavedFile[], path: string, to: s
     copyTree(saved.file, destination);
     pairs.push([saved.file, destination]);
   }
-  const { copyLikeness } = await import('../apply/copy-likeness');
+  const { copyLikeness } = await import('../../apply/copy-likeness');
   await copyLikeness(pairs);
 }
 

@@ -1,6 +1,6 @@
 // Our own, as no library looks for many texts at once in all their escaped forms.
-import { windows1252 } from './codecs';
-import { escapeOpeners, readingsAt } from './secret-spellings';
+import { windows1252 } from '../codecs';
+import { escapeOpeners, readingsAt } from './spellings';
 
 /** From and to, as offsets in a text. */
 export type Span = readonly [number, number];

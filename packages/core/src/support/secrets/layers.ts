@@ -1,4 +1,4 @@
-import { isDistinctive, SecretSearch } from './secret-search';
+import { isDistinctive, SecretSearch } from './search';
 
 /**
  * What the config calls secret, whether or not this run uses it. It is kept out of diffs, but unlike a secret that is

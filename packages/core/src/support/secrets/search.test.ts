@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { SecretSearch } from './secret-search';
+import { SecretSearch } from './search';
 
 test('finds each of many secrets with common starts, as a search for one at a time does', () => {
   const word = (most) =>

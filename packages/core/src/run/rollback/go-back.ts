@@ -1,13 +1,13 @@
-import { readHistory } from '../state/history';
-import { evaluateInstalled } from './evaluate';
-import { refuseOtherIdentity } from './identity';
-import { carryOut } from './lifecycle';
-import { withOpenState } from './open-state';
+import { readHistory } from '../../state/history';
+import { evaluateInstalled } from '../evaluate';
+import { refuseOtherIdentity } from '../identity';
+import { carryOut } from '../lifecycle';
+import { withOpenState } from '../open-state';
+import { prepareUndeploy } from '../prepare-undeploy';
+import type { RunResult } from '../run-result';
+import type { Session } from '../session';
 import { chooseRollbackTarget, prepareRollback } from './prepare-rollback';
-import { prepareUndeploy } from './prepare-undeploy';
 import { chooseSaved, listSaved, prepareRestore } from './restore';
-import type { RunResult } from './run-result';
-import type { Session } from './session';
 
 /** Removes what the index holds. Like the others here, it needs neither repository nor cache. */
 export function undeploy(session: Session, dryRun: boolean): Promise<RunResult> {

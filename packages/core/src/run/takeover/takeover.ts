@@ -1,10 +1,10 @@
-import type { Takeover } from '../api/results';
-import type { Plan } from '../plan/plan';
-import type { IndexHeader } from '../state/records';
-import { childrenOf } from '../support/files';
-import { isMountPoint } from '../support/mounts';
-import { areaPrefix, childOf, isWithin } from '../support/paths';
-import type { DesiredTree } from '../tasks/desired-tree';
+import type { Takeover } from '../../api/results';
+import type { Plan } from '../../plan/plan';
+import type { IndexHeader } from '../../state/records';
+import { childrenOf } from '../../support/files';
+import { isMountPoint } from '../../support/mounts';
+import { areaPrefix, childOf, isWithin } from '../../support/paths';
+import type { DesiredTree } from '../../tasks/desired-tree';
 
 /** A target may hold years of uploads, and nobody reads a longer list. */
 export const mostUnknown = 100_000;

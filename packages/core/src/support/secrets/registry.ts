@@ -1,4 +1,4 @@
-import { type Found, isDistinctive, SecretSearch, type Span } from './secret-search';
+import { type Found, isDistinctive, SecretSearch, type Span } from './search';
 
 export { isDistinctive };
 

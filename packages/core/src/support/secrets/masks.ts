@@ -1,5 +1,5 @@
-import { sha256 } from './hash';
-import { hiddenText, searchableText } from './secrets';
+import { sha256 } from '../hash';
+import { hiddenText, searchableText } from './registry';
 
 /** Lines that keep their bytes, whatever the code page. UTF-16 becomes UTF-8. */
 function linesOf(content: Uint8Array): string[] {

@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
-import { realPathOf } from './files';
-import { layerSecrets } from './secret-layers';
-import { linesHoldingSecrets, mayHoldSecrets } from './secret-lines';
-import { searchableText } from './secrets';
+import { realPathOf } from '../files';
+import { layerSecrets } from './layers';
+import { linesHoldingSecrets, mayHoldSecrets } from './lines';
+import { searchableText } from './registry';
 
 /** A larger file is data or a program, and searching those would take longer than packing them. */
 const largestSearched = 4 * 2 ** 20;

@@ -1,16 +1,16 @@
-import type { Plan } from '../plan/plan';
-import { readHistory } from '../state/history';
-import { chainOf } from '../state/history-chain';
-import { contentOf } from '../state/records';
-import type { Problem } from '../support/error';
-import { printablePath } from '../support/paths';
-import { problemsOf } from '../support/problems-of';
-import { noStamp } from '../support/stamp';
-import { loadState, type OpenState } from './open-state';
+import type { Plan } from '../../plan/plan';
+import { readHistory } from '../../state/history';
+import { chainOf } from '../../state/history-chain';
+import { contentOf } from '../../state/records';
+import type { Problem } from '../../support/error';
+import { printablePath } from '../../support/paths';
+import { problemsOf } from '../../support/problems-of';
+import { noStamp } from '../../support/stamp';
+import { loadState, type OpenState } from '../open-state';
+import type { PreparedRun } from '../prepared-run';
+import type { RunResult } from '../run-result';
+import type { Session } from '../session';
 import { prepareRollback } from './prepare-rollback';
-import type { PreparedRun } from './prepared-run';
-import type { RunResult } from './run-result';
-import type { Session } from './session';
 
 export interface FailedRun {
   readonly run: PreparedRun;

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
-import { childrenOf } from '../support/files';
-import { childOf, parentOf, printablePath } from '../support/paths';
-import type { Reporter } from '../support/reporter';
+import { childrenOf } from '../../support/files';
+import { childOf, parentOf, printablePath } from '../../support/paths';
+import type { Reporter } from '../../support/reporter';
 
 const mostWarnings = 20;
 /** Programs load these by the folder, and any number in their names is a version. */

@@ -1,9 +1,9 @@
-import type { UndoneRun } from '../plan/earlier-state';
-import type { Handlers } from '../plan/handlers';
-import { type DisplacedPath, readDisplaced } from '../state/displaced';
-import type { HistoryEntry } from '../state/history';
-import type { StateLocation } from '../state/index-file';
-import type { Index } from '../state/records';
+import type { UndoneRun } from '../../plan/earlier-state';
+import type { Handlers } from '../../plan/handlers';
+import { type DisplacedPath, readDisplaced } from '../../state/displaced';
+import type { HistoryEntry } from '../../state/history';
+import type { StateLocation } from '../../state/index-file';
+import type { Index } from '../../state/records';
 
 /**
  * Undoing the runs since an adoption would leave what people have edited since. This stands before them, as a run that
