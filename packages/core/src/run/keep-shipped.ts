@@ -4,7 +4,13 @@ import { isBinary } from '../formats/text';
 import type { Plan } from '../plan/plan';
 import type { StateLocation } from '../state/index-file';
 import { contentOf, Flag, type Index, type IndexHeader, type IndexRecord } from '../state/records';
-import { readShippedCopies, type ShippedCopy, writeShippedCopies } from '../state/shipped-copies';
+import {
+  appendShippedCopies,
+  readShippedCopies,
+  type ShippedCopy,
+  sizeOfShippedCopies,
+  writeShippedCopies,
+} from '../state/shipped-copies';
 import { asideDirectory } from '../state/side-files';
 import { sha256 } from '../support/hash';
 import { isWithin } from '../support/paths';
@@ -14,6 +20,8 @@ import { type Budget, largestFile, rankByName } from '../tasks/likely-edited';
 
 const perRun: Budget = { files: 1000, bytes: 8 * 2 ** 20 };
 const inAll: Budget = { files: 5000, bytes: 16 * 2 ** 20 };
+/** The sizes at which an upgrade only adds its copies: a smaller file is rewritten at no cost, and a larger one must shrink. */
+const appendable = { from: 2 ** 20, to: 1.5 * inAll.bytes };
 
 /** The folders in the state that the plan puts side files in. They are no part of the installation, so it has no change for them. */
 export function makeAsideFolders(location: StateLocation, { notices }: Plan): void {
@@ -62,8 +70,14 @@ function newCopies({ records }: Plan, index: Index, header: IndexHeader): Shippe
 
 /** Once the plan is applied: keeps what `deploy diff` compares with. Files under `merge` have their bases for that. */
 export function keepShipped({ stateDirectory }: StateLocation, plan: Plan, index: Index, header: IndexHeader): void {
-  const earlier = readShippedCopies(stateDirectory, { isToRewrite: true });
   const added = newCopies(plan, index, header);
+  const size = sizeOfShippedCopies(stateDirectory);
+  const hasNewSecrets = Object.keys(header.secretLines ?? {}).some((content) => !index.header?.secretLines?.[content]);
+  if (added.length > 0 && !hasNewSecrets && size > appendable.from && size < appendable.to) {
+    appendShippedCopies(stateDirectory, added);
+    return;
+  }
+  const earlier = readShippedCopies(stateDirectory, { isToRewrite: true });
   const isWanted = ({ path, content, isMasked }: ShippedCopy): boolean => {
     // Some of its text has been called a secret since.
     if (!isMasked && header.secretLines?.[content]) return false;

@@ -1,5 +1,6 @@
+import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { readIfPresent, replacePrivate } from '../support/files';
+import { readIfPresent, replacePrivate, statIfPresent } from '../support/files';
 import { sha256 } from '../support/hash';
 
 export interface ShippedCopy {
@@ -26,26 +27,34 @@ function fileOf(stateDirectory: string): string {
  * so those that are damaged or of another version count as missing.
  */
 export function readShippedCopies(stateDirectory: string, { isToRewrite = false } = {}): ShippedCopy[] {
-  const stored = readIfPresent(fileOf(stateDirectory));
-  if (!stored || stored.toString('latin1', 0, format.length) !== format) return [];
-  let at = stored.indexOf('\n') + 1;
-  try {
-    return (JSON.parse(stored.toString('utf8', format.length, at)) as Listed[]).flatMap(
-      ({ size, sha256: hash, ...copy }) => {
-        const bytes = stored.subarray(at, at + size);
-        at += size;
-        // A plain copy keeps its hash when it is written again, so whoever uses it still sees the damage.
-        const isPassedOn = isToRewrite && !copy.isMasked && bytes.length === size;
-        return isPassedOn || sha256(bytes) === hash ? [{ ...copy, bytes }] : [];
-      },
-    );
-  } catch {
-    return [];
+  const stored = readIfPresent(fileOf(stateDirectory)) ?? Buffer.alloc(0);
+  const batches: ShippedCopy[][] = [];
+  for (let at = 0; stored.toString('latin1', at, at + format.length) === format; ) {
+    const endOfHead = stored.indexOf('\n', at);
+    try {
+      const listed = JSON.parse(stored.toString('utf8', at + format.length, endOfHead)) as Listed[];
+      at = endOfHead + 1;
+      batches.unshift(
+        listed.flatMap(({ size, sha256: hash, ...copy }) => {
+          const bytes = stored.subarray(at, at + size);
+          at += bytes.length;
+          // A plain copy keeps its hash when it is written again, so whoever uses it still sees the damage.
+          const isPassedOn = isToRewrite && !copy.isMasked && bytes.length === size;
+          return isPassedOn || sha256(bytes) === hash ? [{ ...copy, bytes }] : [];
+        }),
+      );
+    } catch {
+      break;
+    }
   }
+  return batches.flat();
 }
 
-/** One file, as a thousand small ones would take longer than the rest of an upgrade. */
-export function writeShippedCopies(stateDirectory: string, copies: readonly ShippedCopy[]): void {
+export function sizeOfShippedCopies(stateDirectory: string): number {
+  return statIfPresent(fileOf(stateDirectory))?.size ?? 0;
+}
+
+function batchOf(copies: readonly ShippedCopy[]): Uint8Array[] {
   const listed = copies.map(
     ({ bytes, ...copy }): Listed => ({
       ...copy,
@@ -53,8 +62,16 @@ export function writeShippedCopies(stateDirectory: string, copies: readonly Ship
       sha256: copy.isMasked ? sha256(bytes) : copy.content,
     }),
   );
-  const head = Buffer.from(`${format}${JSON.stringify(listed)}\n`);
-  replacePrivate(fileOf(stateDirectory), joinNeighbours([head, ...copies.map(({ bytes }) => bytes)]), false);
+  return joinNeighbours([Buffer.from(`${format}${JSON.stringify(listed)}\n`), ...copies.map(({ bytes }) => bytes)]);
+}
+
+/** One file, as a thousand small ones would take longer than the rest of an upgrade. */
+export function writeShippedCopies(stateDirectory: string, copies: readonly ShippedCopy[]): void {
+  replacePrivate(fileOf(stateDirectory), batchOf(copies), false);
+}
+
+export function appendShippedCopies(stateDirectory: string, copies: readonly ShippedCopy[]): void {
+  appendFileSync(fileOf(stateDirectory), Buffer.concat(batchOf(copies)), { mode: 0o600 });
 }
 
 /** Copies that were read side by side are written in one piece, and without being copied in memory. */
