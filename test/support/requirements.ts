@@ -4,8 +4,10 @@ import { delimiter, isAbsolute, join } from 'node:path';
 
 export const checkout = join(__dirname, '../..');
 
+const outsideMaterial = join(checkout, '../shared');
+
 /** Answers recorded from Ivy, Ant and the JDK. They are kept beside the checkout, not in it. */
-export const conformanceDirectory = join(checkout, '../shared/conformance');
+export const conformanceDirectory = join(outsideMaterial, 'conformance');
 
 const searchPath = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/sbin'];
 
@@ -24,5 +26,14 @@ function isMet(requirement) {
  * in, a program, or an absolute path.
  */
 export function needs(...requirements) {
-  return requirements.every(isMet) ? { test, describe } : { test: test.skip, describe: describe.skip };
+  const unmet = requirements.filter((requirement) => !isMet(requirement));
+  if (unmet.length === 0) return { test, describe };
+  if (!unmet.every((requirement) => requirement.startsWith(outsideMaterial)))
+    return { test: test.skip, describe: describe.skip };
+  // No CI can install these, so no-skips.js lets them pass by this mark.
+  const marked =
+    (skip) =>
+    (title, ...rest) =>
+      skip(`${title} (needs outside material)`, ...rest);
+  return { test: marked(test.skip), describe: marked(describe.skip) };
 }
