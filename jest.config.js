@@ -1,3 +1,5 @@
+const { availableParallelism } = require('node:os');
+
 module.exports = {
   roots: ['<rootDir>/packages', '<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
@@ -13,8 +15,8 @@ module.exports = {
     '^stowline/intershop$': '<rootDir>/packages/plugins-intershop/src/index.ts',
     '^@stowline/core/(.*)$': '<rootDir>/packages/core/src/$1',
   },
-  // Most tests wait for child processes, so one worker per core leaves none idle.
-  maxWorkers: '100%',
+  // Many tests wait for a server or a timer, so it takes one worker more than there are cores to leave none idle.
+  maxWorkers: availableParallelism() + 1,
   testSequencer: '<rootDir>/test/support/slowest-first.js',
   testTimeout: 120_000,
 };
