@@ -17,7 +17,9 @@ import { throughLinks } from './trees';
 
 /** SEEDS=1-500 runs it wide. */
 const [firstSeed, lastSeed] = (process.env.SEEDS ?? '1-8').split('-').map(Number);
-const seeds = Array.from({ length: lastSeed - firstSeed + 1 }, (_, offset) => firstSeed + offset);
+/** Each of these found a fault that the first few do not reach. */
+const telling = process.env.SEEDS ? [] : [182, 260, 456];
+const seeds = [...Array.from({ length: lastSeed - firstSeed + 1 }, (_, offset) => firstSeed + offset), ...telling];
 const stepsPerSeed = 22;
 
 // `a` is a module, `b` an archive and `c` a folder.

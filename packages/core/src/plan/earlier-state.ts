@@ -142,7 +142,8 @@ class Reconstruction implements EarlierState {
     const differs = (row: Rows[number]): boolean =>
       row.was !== undefined && !(row.record && sameEntry(row.was, { ...row.record, owner: undefined }));
     const hadDrift = was ? differs(rows[0]) : action !== undefined;
-    const hadEdits = hadDrift || (edits === 'merge' && rows.some(differs));
+    // A file that a later run had to create had been deleted.
+    const hadEdits = hadDrift || written?.action === 'create' || (edits === 'merge' && rows.some(differs));
     const shipped: Choice = { entry: record, caveat: edits && hadEdits ? 'pristine' : undefined };
     const found = was ?? written?.was;
     const asFound: Choice[] =

@@ -4,14 +4,31 @@ import { chainOf } from '../state/history-chain';
 import type { StateLocation } from '../state/index-file';
 import { asidePathOf, conflictSuffix } from '../state/side-files';
 
-/** For each path, the last run that touched it or its record. Only runs that had merge bases are of interest. */
-function lastRows(location: StateLocation): Map<string, DisplacedPath & { readonly id: number }> {
-  const runs = chainOf(readHistory(location.stateDirectory)).filter(({ bases }) => bases.length > 0);
-  return new Map(
-    runs.flatMap(({ id, directory }) =>
-      readDisplaced(directory, location.installationDirectory).paths.map((row) => [row.path, { ...row, id }] as const),
-    ),
-  );
+interface Row extends DisplacedPath {
+  readonly id: number;
+  /** For a rollback: the run that it returned to. */
+  readonly returnsTo: number | undefined;
+}
+
+/** For each path, the runs that touched it or its record. Without merge bases, none is of interest. */
+function rowsByPath(location: StateLocation): Map<string, Row[]> {
+  const chain = chainOf(readHistory(location.stateDirectory));
+  const hasBases = chain.some(({ bases }) => bases.length > 0);
+  const rows = new Map<string, Row[]>();
+  for (const { id, directory, command, restores } of hasBases ? chain : []) {
+    const returnsTo = command === 'rollback' ? restores : undefined;
+    for (const row of readDisplaced(directory, location.installationDirectory).paths)
+      rows.set(row.path, [...(rows.get(row.path) ?? []), { ...row, id, returnsTo }]);
+  }
+  return rows;
+}
+
+/** A rollback that leaves the file as an earlier run had left it brings back that run's base too, or none if that is pruned. */
+function standingRow(rows: readonly Row[]): Row | undefined {
+  const last = rows.at(-1);
+  const earlier = rows.filter(({ id }) => id <= (last?.returnsTo ?? 0));
+  const isAsThen = last?.action === 'update' || rows.slice(earlier.length).every(({ action }) => !action);
+  return last?.returnsTo !== undefined && isAsThen ? standingRow(earlier) : last;
 }
 
 /**
@@ -19,14 +36,14 @@ function lastRows(location: StateLocation): Map<string, DisplacedPath & { readon
  * it is and forgets it, and so does a run that drops its component.
  */
 export function formerBases(location: StateLocation): (path: string) => string | undefined {
-  let rows: ReturnType<typeof lastRows> | undefined;
+  let rows: ReturnType<typeof rowsByPath> | undefined;
   return (path) => {
-    rows ??= lastRows(location);
-    const row = rows.get(path);
+    rows ??= rowsByPath(location);
+    const row = standingRow(rows.get(path) ?? []);
     if (!row || row.action) return undefined;
     // A new version that had been deleted by then had settled its conflict.
-    const sides = [path, asidePathOf(location, path)].map((stem) => rows?.get(stem + conflictSuffix));
-    const settled = sides.find((side) => side?.id === row.id && !side.action && !side.was);
+    const sides = [path, asidePathOf(location, path)].flatMap((stem) => rows?.get(stem + conflictSuffix) ?? []);
+    const settled = sides.find((side) => side.id === row.id && !side.action && !side.was);
     return (settled ?? row).record?.content;
   };
 }
