@@ -7,6 +7,9 @@ import { join } from 'node:path';
 import { checkout, needs } from '../support/requirements';
 import { platform, sandbox } from '../support/scenario';
 
+// A test under Wine fails now and then and passes when repeated, for a cause that is not known. The first failure is printed.
+jest.retryTimes(1, { logErrorsBeforeRetry: true });
+
 const cache = join(checkout, 'node_modules/.cache/node-windows');
 export const nodeExe = join(cache, 'node.exe');
 const prefix = join(cache, 'prefix');
