@@ -17,8 +17,9 @@ function caseTwins(entries: Iterable<Desired>): Problem[] {
   const seen = new Map<string, Desired>();
   const problems: Problem[] = [];
   for (const one of entries) {
-    const other = seen.get(folded(one.path));
-    if (!other) seen.set(folded(one.path), one);
+    const key = folded(one.path);
+    const other = seen.get(key);
+    if (!other) seen.set(key, one);
     // Beneath twin directories, naming those is enough.
     else if (other.parent?.path === one.parent?.path) {
       problems.push({

@@ -1,6 +1,7 @@
 import type { Declared } from '../scripts/script-location';
 import type { Entry, EntryType, IndexRecord } from '../state/records';
 import type { Problem } from '../support/error';
+import { firstFew } from '../support/first-few';
 import { defaultDirectoryMode } from '../support/modes';
 import type { Owner } from '../support/owners';
 import { parentOf, printablePath } from '../support/paths';
@@ -145,10 +146,9 @@ export class DesiredTree {
       pathsByRivals.set(rivals, paths);
     }
     return [...pathsByRivals].map(([rivals, paths]) => {
-      const more = paths.length > mostPathsNamed ? ` and ${paths.length - mostPathsNamed} more` : '';
       return {
         code: 'DUPLICATE_PATH',
-        message: `${paths.slice(0, mostPathsNamed).map(printablePath).join(', ')}${more} ${paths.length > 1 ? 'are' : 'is'} claimed by ${rivals}.`,
+        message: `${firstFew(paths, mostPathsNamed, printablePath)} ${paths.length > 1 ? 'are' : 'is'} claimed by ${rivals}.`,
         hint: "Exclude it from all but one, or give the file set that is to win 'replaces: true', and 'winsOver' if both replace.",
       };
     });
