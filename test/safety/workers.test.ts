@@ -1,5 +1,16 @@
+import { join } from 'node:path';
 import { zipBytes } from '../support/zip';
-import { beforeIndex, deployAll, errorsOf, installation, litterIn, recover, release, runWithFault } from './support';
+import {
+  beforeIndex,
+  deployAll,
+  errorsOf,
+  faultEnvironment,
+  installation,
+  litterIn,
+  recover,
+  release,
+  runWithFault,
+} from './support';
 
 // More files than the main thread takes on, and one that is streamed.
 const filesOf = (version) => ({
@@ -32,6 +43,13 @@ test.each(['SIGINT', 'SIGTERM'])('%s while workers stage stops the run cleanly',
 test('a signal from the middle of a job does too', async () => {
   const { exitCode } = await runWithFault(box, upgrade, { how: 'SIGINT', inWorker: true, match: '^write .*/new/10$' });
   expect(exitCode).toBe(130);
+  expectFiles(first);
+});
+
+test('and so does one that comes while a worker sets up zlib', async () => {
+  const env = faultEnvironment({}, join(__dirname, 'signal-in-zlib.cjs'));
+  const { exitCode, stderr } = await box.run([...release(2), '--workers', '1'], { env });
+  expect({ exitCode, stderr }).toMatchObject({ exitCode: 130, stderr: expect.stringContaining('INTERRUPTED') });
   expectFiles(first);
 });
 

@@ -6,6 +6,7 @@ import { lineCount, parseLine } from '../state/state-lines';
 import { bulkLstat, typeOfMode } from '../support/bulk-lstat';
 import { decodeOwner, hasOwner } from '../support/owners';
 import { stampOf } from '../support/stamp';
+import { throwIfHalted } from './halt';
 
 export interface Survey extends StoredIndex {
   /** The next line that no thread has taken. */
@@ -65,6 +66,7 @@ export function runSurvey(
   const relocate = relocationOf(anchor, installationDirectory);
   const suspects: string[] = [];
   while (Date.now() < deadline) {
+    throwIfHalted();
     const line = Atomics.add(cursor, 0, 1);
     if (line >= lineCount(lines)) break;
     const columns = parseLine<RecordColumns>(lines, line);

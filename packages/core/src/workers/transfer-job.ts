@@ -6,6 +6,7 @@ import { problemsOf } from '../support/problems-of';
 import { patiently } from '../support/rename';
 import { hasCoarseClock, noStamp, stampOf } from '../support/stamp';
 import { type ContentSource, SourceReader, sizeOf } from './content-source';
+import { throwIfHalted } from './halt';
 
 /** Hashes a source and, given `to`, writes it to a new file there. */
 export interface Transfer {
@@ -37,6 +38,7 @@ export function pumpFile(file: string, sink?: Sink): string {
   try {
     const hash = createHash('sha256');
     for (;;) {
+      throwIfHalted();
       const length = fs.readSync(descriptor, fileBuffer, 0, fileBuffer.length, null);
       if (length === 0) return hash.digest('hex');
       const chunk = fileBuffer.subarray(0, length);
@@ -53,6 +55,7 @@ function pump(source: ContentSource, reader: SourceReader, sink: Sink | undefine
   if ('entry' in source && sizeOf(source) > largestReadWhole) {
     const hash = createHash('sha256');
     const onChunk = (chunk: Uint8Array): void => {
+      throwIfHalted();
       hash.update(chunk);
       sink?.(chunk);
     };
@@ -81,6 +84,7 @@ export async function runTransfers(transfers: readonly Transfer[]): Promise<Tran
   const reader = new SourceReader();
   try {
     for (const { source, to, mode = 0o600 } of transfers) {
+      throwIfHalted();
       const descriptor = to === undefined ? undefined : fs.openSync(to, 'wx', mode);
       let hash: string;
       let stamp = noStamp;

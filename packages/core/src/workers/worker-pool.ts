@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { Worker } from 'node:worker_threads';
 import { type Problem, throwProblems } from '../support/error';
 import { problemsOf } from '../support/problems-of';
+import { type HaltFlag, newHaltFlag, raise } from './halt';
 import type { JobInput, JobName, JobOutput } from './jobs';
 
 interface Answer {
@@ -11,11 +12,20 @@ interface Answer {
 
 interface Member {
   readonly worker: Worker;
+  readonly halt: HaltFlag;
   readonly waiting: ((answer: Answer) => void)[];
+  lastAnswer?: Promise<Answer>;
 }
 
 /** Nothing lives long in a worker, so a larger young generation would only be memory. */
 const resourceLimits = { maxYoungGenerationSizeMb: 8 };
+
+/** Node aborts the whole process if a thread is terminated while it sets up zlib, so its jobs give up first. */
+async function dismiss({ worker, halt, lastAnswer }: Member): Promise<void> {
+  raise(halt);
+  await lastAnswer;
+  await worker.terminate();
+}
 
 /** Worker threads, started only when a job finds none idle. */
 export class WorkerPool {
@@ -37,18 +47,19 @@ export class WorkerPool {
   async run<Name extends JobName>(name: Name, input: JobInput<Name>): Promise<JobOutput<Name>> {
     const [idlest] = this.members.toSorted((a, b) => a.waiting.length - b.waiting.length);
     const member = idlest && (idlest.waiting.length === 0 || this.members.length >= this.size) ? idlest : this.start();
-    const answer = await new Promise<Answer>((resolve) => {
+    member.lastAnswer = new Promise<Answer>((resolve) => {
       member.waiting.push(resolve);
       member.worker.ref();
       member.worker.postMessage({ name, input });
     });
+    const answer = await member.lastAnswer;
     throwProblems(answer.problems ?? []);
     return answer.output as JobOutput<Name>;
   }
 
   /** Once this has settled, no worker writes any more. The pool can be used again. */
   async stop(): Promise<void> {
-    this.stopped = Promise.all([this.stopped, ...this.members.map(({ worker }) => worker.terminate())]);
+    this.stopped = Promise.all([this.stopped, ...this.members.map(dismiss)]);
     this.members = [];
     await this.stopped;
   }
@@ -56,8 +67,10 @@ export class WorkerPool {
   private start(): Member {
     // Loaded here, as a small run starts no thread.
     const threads = process.getBuiltinModule('node:worker_threads');
+    const halt = newHaltFlag();
     const member: Member = {
-      worker: new threads.Worker(join(__dirname, 'worker.js'), { resourceLimits }),
+      worker: new threads.Worker(join(__dirname, 'worker.js'), { resourceLimits, workerData: halt }),
+      halt,
       waiting: [],
     };
     const failAll = (error: unknown): void => {

@@ -1,7 +1,9 @@
-import { parentPort } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import { problemsOf } from '../support/problems-of';
+import { heed } from './halt';
 import { type JobName, jobs } from './jobs';
 
+heed(workerData);
 let previous: Promise<void> = Promise.resolve();
 
 parentPort?.on('message', ({ name, input }: { name: JobName; input: never }) => {
