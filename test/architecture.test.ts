@@ -6,7 +6,8 @@ import { checkout } from './support/requirements';
 const flow = [
   ['support'],
   ['api'],
-  ['formats', 'archive', 'state'],
+  ['formats', 'archive'],
+  ['state'],
   ['filters', 'repository', 'scripts', 'workers'],
   ['config', 'resolve'],
   ['settings'],

@@ -18,7 +18,14 @@ const cachedData = entry.read();
 const bytes = readFileSync(filename);
 // Node keeps a large Latin-1 string outside the heap, and need not decode it.
 const script = new Script(bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8'), { filename, cachedData });
-if (!cachedData || script.cachedDataRejected) {
-  process.once('exit', (exitCode) => exitCode === 0 && entry.write(() => script.createCachedData()));
+if ((!cachedData || script.cachedDataRejected) && entry.prepare()) {
+  const { setFlagsFromString } = process.getBuiltinModule('node:v8');
+  // A long run would otherwise drop the code of its own start before that is stored.
+  setFlagsFromString('--no-flush-bytecode');
+  process.once('exit', (exitCode) => {
+    // The next run takes the cache only under its own settings, which are V8's defaults.
+    setFlagsFromString('--flush-bytecode --heap-growing-percent=0');
+    if (exitCode === 0) entry.write(() => script.createCachedData());
+  });
 }
 script.runInThisContext()(require, filename, __dirname);

@@ -2,8 +2,9 @@ import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { PathChange } from '../plan/plan';
 import type { PlannedRecord } from '../state/records';
+import { bulkLstat, typeOfMode } from '../support/bulk-lstat';
 import { errorCode, StowlineError } from '../support/error';
-import { lstatIfPresent } from '../support/files';
+import { lstatIfPresent, unlessMissing } from '../support/files';
 import { LinkGuard } from '../support/link-guard';
 import { isWindows, parentOf } from '../support/paths';
 import { rename, renameOver } from '../support/rename';
@@ -19,14 +20,14 @@ const guardLifeMs = 10;
 export function refuseIfChanged(changes: readonly PathChange[]): void {
   for (const { path, before, respelled } of changes) {
     if (respelled && !before) continue;
-    const stats = lstatIfPresent(before?.elsewhere ?? path);
+    const stats = unlessMissing(() => bulkLstat(before?.elsewhere ?? path));
     const isAsPlanned =
       !before || !stats
         ? !before && !stats
         : before.type === 'directory'
           ? before.tree
-            ? stats.isSymbolicLink() && treeBehind(path) === before.tree
-            : stats.isDirectory()
+            ? typeOfMode(stats.mode) === 'link' && treeBehind(path) === before.tree
+            : typeOfMode(stats.mode) === 'directory'
           : stampOf(stats) === before.stamp;
     if (isAsPlanned) continue;
     throw new StowlineError({
@@ -102,7 +103,7 @@ export function restamp(changes: readonly PathChange[], stagedUntil: number): vo
   const byInode = new Map<number, PlannedRecord>();
   for (const { path, record } of changes) {
     if (!record || record.stamp === noStamp) continue;
-    const stats = lstatIfPresent(path);
+    const stats = unlessMissing(() => bulkLstat(path));
     record.stamp = stats && stats.mtimeMs < stagedUntil ? settledStampOf(stats) : noStamp;
     if (!stats) continue;
     // Two paths that are one file, through a link above it: the later rename has replaced the earlier one's bytes.

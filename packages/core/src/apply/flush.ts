@@ -42,6 +42,38 @@ export async function flushTrees(directories: readonly string[], signal?: AbortS
   directories.forEach(flushTree);
 }
 
+/** What a file costs the disk beyond its content, and how much is worth a flush of its own. */
+const bytesPerFile = 8192;
+const bytesPerEarlyFlush = 48 * 2 ** 20;
+
+/**
+ * The kernel writes a file system's data in one thread, so a flush at the end of a large run leaves the other cores
+ * idle. This lets it work while files are still being staged.
+ */
+export class EarlyFlush {
+  private waiting = 0;
+  private isBusy = false;
+  private last: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly directories: readonly string[]) {}
+
+  noteFile(size: number): void {
+    this.waiting += size + bytesPerFile;
+    if (this.waiting < bytesPerEarlyFlush || this.isBusy) return;
+    this.waiting = 0;
+    this.isBusy = true;
+    this.last = syncFileSystemsOf(this.directories).then((isPossible) => {
+      this.isBusy = !isPossible;
+    });
+    this.last.catch(() => {});
+  }
+
+  /** Linux tells of a failed write only once, so a failure here is the run's. */
+  async finish(): Promise<void> {
+    await this.last;
+  }
+}
+
 /** Makes renames in these directories, and the modes of these paths, durable. */
 export async function flushNames(directories: readonly string[]): Promise<void> {
   if (directories.length <= mostDirectoriesFlushedSingly || !(await syncFileSystemsOf(directories)))

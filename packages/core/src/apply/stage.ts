@@ -9,6 +9,7 @@ import { hasCoarseClock, noStamp, stampOf } from '../support/stamp';
 import type { Desired } from '../tasks/desired-tree';
 import { type ContentSource, sizeOf } from '../workers/content-source';
 import { type BulkContext, mostFilesWithoutWorkers, transferAll } from '../workers/transfer-all';
+import type { EarlyFlush } from './flush';
 import { type Staged, stagedPathOf } from './lay-out';
 
 /** Open to its owner for now: a read-only directory gets its mode when the run is over. */
@@ -63,7 +64,7 @@ function sizeOfStaged({ change: { after } }: Staged): number {
 }
 
 /** Builds and verifies everything new in the staging areas, and completes the records with hashes and stamps. */
-export async function stage(all: readonly Staged[], context: BulkContext): Promise<void> {
+export async function stage(all: readonly Staged[], context: BulkContext, early?: EarlyFlush): Promise<void> {
   const isFile = ({ change }: Staged): boolean => change.after?.type === 'file';
   const isLarge = (item: Staged): boolean => isFile(item) && sizeOfStaged(item) > largeFileBytes;
   const large = all.filter(isLarge).sort((a, b) => sizeOfStaged(b) - sizeOfStaged(a));
@@ -90,7 +91,10 @@ export async function stage(all: readonly Staged[], context: BulkContext): Promi
         const { source, mode } = item.change.after as Desired;
         return { source: source as ContentSource, to: stagedPathOf(item), mode };
       },
-      done: complete,
+      done(item, hash, stamp): void {
+        early?.noteFile(sizeOfStaged(item));
+        complete(item, hash, stamp);
+      },
     },
     context,
   );

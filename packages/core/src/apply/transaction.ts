@@ -1,6 +1,5 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { sameMeaning } from '../plan/draft';
 import type { PathChange, Plan } from '../plan/plan';
 import { type DisplacedPath, displacedName, encodeDisplaced } from '../state/displaced';
@@ -22,7 +21,7 @@ import type { BulkContext } from '../workers/transfer-all';
 import { pathsToFlush, performSteps, refuseIfChanged, restamp } from './commit';
 import { openDirectories } from './directory-modes';
 import { dress, readModels } from './dress';
-import { flushNames, flushTrees } from './flush';
+import { EarlyFlush, flushNames, flushTrees } from './flush';
 import { type Commit, type Journal, RunFiles } from './journal';
 import { copyDisplaced, finishRun, slotsOf } from './keep-displaced';
 import { type Layout, layOut } from './lay-out';
@@ -92,9 +91,9 @@ function writeEntry(transaction: Transaction, files: RunFiles, journal: Journal,
   writePrivate(join(files.entry, displacedName), encodeDisplaced(head, displacedPaths(transaction)), false);
 }
 
-async function untilNextTick(since: number): Promise<void> {
+function waitForNextTick(since: number): void {
   const remaining = since + clockTickMs + 2 - Date.now();
-  if (remaining > 0) await sleep(remaining);
+  if (remaining > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, remaining);
 }
 
 async function buildersOf({ switches }: Layout, { reporter }: Transaction): Promise<TreeBuilder[]> {
@@ -109,6 +108,7 @@ async function build(
   journal: Journal,
   layout: Layout,
   builders: TreeBuilder[],
+  early: EarlyFlush | undefined,
 ): Promise<void> {
   const guard = new LinkGuard(journal.targets);
   for (const area of layout.areas) guard.enter(parentOf(area));
@@ -119,7 +119,7 @@ async function build(
   // Staging may fail before it is asked for.
   models.catch(() => {});
   for (const builder of builders) await builder.begin();
-  await stage(layout.staged, transaction);
+  await stage(layout.staged, transaction, early);
   for (const { staged, target } of layout.switches?.links ?? []) symlinkSync(target, staged);
   await dress(layout, await models, guard, transaction.reporter);
   for (const builder of builders) await builder.complete(guard);
@@ -134,14 +134,15 @@ async function prepare(
   builders: TreeBuilder[],
 ): Promise<Commit> {
   const { flush, stopwatch, signal } = transaction;
-  await build(transaction, journal, layout, builders);
+  const early = flush ? new EarlyFlush(layout.areas) : undefined;
+  await build(transaction, journal, layout, builders, early);
   const lastWrite = Date.now();
   writeEntry(transaction, files, journal, layout);
   stopwatch.lap('stage');
-  if (flush) await flushTrees([...layout.areas, files.directory], signal);
+  if (flush) await Promise.all([flushTrees([...layout.areas, files.directory], signal), early?.finish()]);
   stopwatch.lap('flush');
   // A file that can be edited in the tick in which it was written could change without its stamp changing.
-  if (layout.staged.length > 0) await untilNextTick(lastWrite);
+  if (layout.staged.length > 0) waitForNextTick(lastWrite);
   await stopIfInterrupted(signal);
   const guard = new LinkGuard(journal.targets);
   for (const { path } of layout.steps) guard.enter(parentOf(path));
@@ -168,11 +169,15 @@ async function commitAll(
   if (flush) await flushNames(pathsToFlush(commit.steps, layout.areas));
   await copyDisplaced(files, layout.areas, flush);
   const renamed = layout.direct.filter(({ after }: PathChange) => after && after.type !== 'directory');
-  if (renamed.length + builders.length > 0) await untilNextTick(lastStep);
-  restamp(renamed, commit.stagedUntil);
+  if (builders.length > 0) waitForNextTick(lastStep);
   for (const builder of builders) builder.restamp(index, plan.records);
   stopwatch.lap('commit');
-  writePrivate(files.index, encodeIndex(transaction.headerAfter(), index, plan.records), flush);
+  // The tick passes while the lines that stay are copied.
+  const completeUpdates = (): void => {
+    if (renamed.length > 0) waitForNextTick(lastStep);
+    restamp(renamed, commit.stagedUntil);
+  };
+  writePrivate(files.index, encodeIndex(transaction.headerAfter(), index, plan.records, completeUpdates), flush);
   rename(files.index, indexFile(location));
 }
 

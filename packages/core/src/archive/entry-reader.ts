@@ -5,6 +5,7 @@ import { damaged, describeEntry } from './archive-errors';
 import { type ArchiveEntry, type ArchiveFile, deflatedMethod, storedMethod } from './entry';
 import { FileWindow, largestReadBytes } from './file-window';
 import { findZipDirectory, localHeaderBytes, localSignature } from './find-zip-directory';
+import { inflateEntry } from './inflate-entry';
 import { spoolPattern } from './spool-name';
 import { ZipCursor } from './zip-cursor';
 import { zlib } from './zlib';
@@ -106,9 +107,7 @@ export class EntryReader {
     if (entry.method !== deflatedMethod) return Buffer.concat([...this.decodedChunks(entry, start)]);
     const stored = this.open().view(start, entry.storedSize);
     try {
-      // With one byte to spare zlib finishes in its first buffer, and nothing is copied.
-      const chunkSize = Math.max(entry.size + 1, zlib().constants.Z_MIN_CHUNK);
-      return zlib().inflateRawSync(stored, { chunkSize, maxOutputLength: Math.max(entry.size, 1) });
+      return inflateEntry(stored, entry.size);
     } catch (error) {
       throw errorCode(error) === 'ERR_BUFFER_TOO_LARGE' ? this.tooLarge(entry) : this.notInflatable(entry, error);
     }

@@ -4,11 +4,11 @@ import { dirname, join, resolve } from 'node:path';
 import { errorMessage, isStowlineError, StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
 import { rename } from '../support/rename';
-import { WriteBehind } from '../support/write-behind';
 import { pastLimit } from './archive-errors';
 import type { ArchiveFile } from './entry';
 import { formatListing, readListing, type SpoolListing } from './spool-listing';
 import { spoolName, spoolPattern } from './spool-name';
+import { SpoolOutput } from './spool-output';
 import type { TarSource } from './unpack-tar';
 
 const day = 24 * 60 * 60 * 1000;
@@ -55,18 +55,11 @@ function isSettled({ ctimeMs, ctimeNs }: fs.BigIntStats, now: number): boolean {
 async function writeSpool(source: TarSource, stamp: string, spool: string): Promise<SpoolListing> {
   const { unpackTar } = await import('./unpack-tar');
   const temporary = `${spool}.${randomBytes(8).toString('hex')}.tmp`;
-  let descriptor: number | undefined;
+  let output: SpoolOutput | undefined;
   try {
     fs.mkdirSync(dirname(spool), { recursive: true, mode: 0o700 });
-    const output = fs.openSync(temporary, 'wx', 0o600);
-    descriptor = output;
-    const writeBehind = new WriteBehind(temporary);
-    const writeAt = (bytes: Buffer, position: number): void => {
-      writeBehind.count(bytes.length);
-      for (let done = 0; done < bytes.length; )
-        done += fs.writeSync(output, bytes, done, bytes.length - done, position + done);
-    };
-    const listing = await unpackTar(source, writeAt);
+    output = new SpoolOutput(temporary);
+    const listing = await unpackTar(source, output);
     if (stampOf(fs.fstatSync(source.window.descriptor, { bigint: true })) !== stamp) {
       throw new StowlineError({
         code: 'ARCHIVE_CHANGED',
@@ -74,12 +67,13 @@ async function writeSpool(source: TarSource, stamp: string, spool: string): Prom
         hint: 'Wait until whatever writes it has finished, and run the command again.',
       });
     }
-    writeAt(formatListing(listing, listing.spoolBytes), listing.spoolBytes);
+    output.add(formatListing(listing, listing.spoolBytes), listing.spoolBytes);
+    await output.catchUp(0);
     // No flush: after a power cut the checksums reject what was lost.
     rename(temporary, spool);
     return listing;
   } catch (cause) {
-    if (descriptor !== undefined) fs.rmSync(temporary, { force: true });
+    if (output) fs.rmSync(temporary, { force: true });
     if (isStowlineError(cause)) throw cause;
     throw new StowlineError(
       {
@@ -90,7 +84,7 @@ async function writeSpool(source: TarSource, stamp: string, spool: string): Prom
       { cause },
     );
   } finally {
-    if (descriptor !== undefined) fs.closeSync(descriptor);
+    await output?.close();
   }
 }
 

@@ -20,10 +20,10 @@ export const extensionFlags: ReadonlySet<string> = new Set(['x', 'X', 'g', 'L', 
 
 /** Octal, or binary behind a first bit that is set. NaN for what is neither. */
 export function readTarNumber(block: Buffer, start: number, length: number): number {
-  const field = block.subarray(start, start + length);
-  if (field[0] === 0x80) return field.subarray(1).reduce((value, byte) => value * 256 + byte, 0);
-  const digits = /^[ \0]*([0-7]*)(?:[ \0]|$)/.exec(field.toString('latin1'))?.[1];
-  return digits === undefined || (field[0] as number) > 0x80 ? Number.NaN : Number.parseInt(digits || '0', 8);
+  const [first, end] = [block[start] as number, start + length];
+  if (first === 0x80) return block.subarray(start + 1, end).reduce((value, byte) => value * 256 + byte, 0);
+  const digits = /^[ \0]*([0-7]*)(?:[ \0]|$)/.exec(block.toString('latin1', start, end))?.[1];
+  return digits === undefined || first > 0x80 ? Number.NaN : Number.parseInt(digits || '0', 8);
 }
 
 /** Undefined for a block that is no valid header. Owners and times are not read, so they may hold anything. */
@@ -36,22 +36,22 @@ export function decodeTarHeader(block: Buffer, overrides: TarOverrides): TarHead
   return {
     flag,
     name: own?.get('GNU.sparse.name') || own?.get('path') || recordedName(block),
-    linkTarget: own?.get('linkpath') || decodeTarText(untilNul(block.subarray(157, 257))),
+    linkTarget: own?.get('linkpath') || textAt(block, 157, 257),
     mode: readTarNumber(block, 100, 8) || 0,
     size,
   };
 }
 
 function recordedName(block: Buffer): string {
-  const name = decodeTarText(untilNul(block.subarray(0, 100)));
+  const name = textAt(block, 0, 100);
   const hasPrefix = block[345] !== 0 && block.toString('latin1', 257, 263) === 'ustar\0';
-  return hasPrefix ? `${decodeTarText(untilNul(block.subarray(345, 500)))}/${name}` : name;
+  return hasPrefix ? `${textAt(block, 345, 500)}/${name}` : name;
 }
 
 /** Adds the content of an extension header to `overrides`. False when it is malformed. */
 export function readExtension(flag: string, content: Buffer, overrides: TarOverrides): boolean {
   if (flag === 'L' || flag === 'K') {
-    overrides.set(flag === 'L' ? 'path' : 'linkpath', decodeTarText(untilNul(content)));
+    overrides.set(flag === 'L' ? 'path' : 'linkpath', textAt(content, 0, content.length));
     return true;
   }
   // Each record is "<length> <keyword>=<value>\n", and the value may be binary.
@@ -72,9 +72,11 @@ export function readExtension(flag: string, content: Buffer, overrides: TarOverr
   return true;
 }
 
-function untilNul(bytes: Buffer): Buffer {
-  const end = bytes.indexOf(0);
-  return end < 0 ? bytes : bytes.subarray(0, end);
+/** Up to the first NUL. */
+function textAt(bytes: Buffer, start: number, limit: number): string {
+  let [end, bits] = [start, 0];
+  while (end < limit && bytes[end] !== 0) bits |= bytes[end++] as number;
+  return bits < 0x80 ? bytes.toString('latin1', start, end) : decodeTarText(bytes.subarray(start, end));
 }
 
 /** Tar records no encoding. Latin-1 at least keeps different names different. */

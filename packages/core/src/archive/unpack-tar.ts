@@ -7,7 +7,8 @@ import { unsupported } from './archive-errors';
 import { ByteInput, CorruptData, type Decoder, UnsupportedData } from './codecs/byte-input';
 import type { FileWindow } from './file-window';
 import type { TarCompression } from './sniff-format';
-import { type SpoolWriter, TarScanner } from './tar-scanner';
+import type { SpoolOutput } from './spool-output';
+import { TarScanner } from './tar-scanner';
 
 const chunkBytes = 256 * 1024;
 /** zlib inflates in a thread of its own, which waits for ours after each chunk. */
@@ -32,12 +33,15 @@ const decoders: Record<Exclude<TarCompression, 'none' | 'gzip'>, () => Promise<D
 };
 
 /** Hands the decompressed bytes to `spool`, and lists the entries with their offsets there. */
-export async function unpackTar(source: TarSource, spool: SpoolWriter): Promise<ReturnType<TarScanner['finish']>> {
+export async function unpackTar(source: TarSource, spool: SpoolOutput): Promise<ReturnType<TarScanner['finish']>> {
   const { file, window, compression, limits } = source;
-  const scanner = new TarScanner(file, limits, spool);
+  const scanner = new TarScanner(file, limits, (bytes, position) => spool.add(bytes, position));
   const { size } = fstatSync(window.descriptor);
   try {
-    for await (const chunk of await decompressed(source, size)) scanner.write(chunk);
+    for await (const chunk of await decompressed(source, size)) {
+      scanner.write(chunk);
+      await spool.catchUp();
+    }
   } catch (error) {
     if (error instanceof UnsupportedData)
       throw unsupported(file, `${error.message}, which is not supported`, 'Compress it again with the usual options.');
@@ -50,7 +54,12 @@ export async function unpackTar(source: TarSource, spool: SpoolWriter): Promise<
 async function decompressed({ window, compression }: TarSource, size: number): Promise<AsyncIterable<Buffer>> {
   if (compression === 'none') return withPauses(readChunks(window, size));
   if (compression === 'gzip') return gunzip(readChunks(window, size, inflatedChunkBytes));
-  return withPauses((await decoders[compression]())(new ByteInput(window, 0, size)));
+  return withPauses(copiesOf((await decoders[compression]())(new ByteInput(window, 0, size))));
+}
+
+/** A decoder may use its buffer again before the spool has written it. */
+function* copiesOf(chunks: Iterable<Buffer>): Generator<Buffer> {
+  for (const chunk of chunks) yield Buffer.from(chunk);
 }
 
 /** Lets Ctrl-C and the progress bar have their turn. */

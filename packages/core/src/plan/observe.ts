@@ -1,8 +1,9 @@
 import { type Entry, Flag, type Index, type IndexRecord, type Targets, targetsOf } from '../state/records';
+import { bulkLstat } from '../support/bulk-lstat';
 import { hasOwner, withoutGroupRights } from '../support/owners';
 import { noStamp } from '../support/stamp';
 import type { Desired, DesiredTree } from '../tasks/desired-tree';
-import type { ContentSource } from '../workers/content-source';
+import { type ContentSource, sizeOf } from '../workers/content-source';
 import { type BulkContext, mostFilesWithoutWorkers, transferAll } from '../workers/transfer-all';
 import { type Disk, RealDisk } from './disk';
 
@@ -16,6 +17,12 @@ interface Unhashed {
 function hashFromOrigin(desired: Desired, record: IndexRecord | undefined): void {
   if (desired.content !== undefined || desired.origin === noStamp) return;
   if (record?.origin === desired.origin) desired.content = record.content;
+}
+
+/** An untouched file of another size is replaced whatever the source holds, so staging is the first to read that. */
+function differsInSize(path: string, source: ContentSource): boolean {
+  const size = bulkLstat(path)?.size;
+  return size !== undefined && size !== sizeOf(source);
 }
 
 /** A file that was closed to its group stays so, until a script names the group or somebody sets the mode. */
@@ -59,7 +66,8 @@ export async function observe(
     if (!actual && ++absent === mostFilesWithoutWorkers * 2) context.pool.warmUp();
     if (actual?.type !== 'file') continue;
     if (actual.content === undefined && !record) hashFile(path);
-    if (source && desired.content === undefined) unhashed.push({ path, source, entry: desired });
+    if (!source || desired.content !== undefined) continue;
+    if (actual !== record || !differsInSize(path, source)) unhashed.push({ path, source, entry: desired });
   }
   await transferAll(
     {

@@ -1,4 +1,4 @@
-import { lstatSync, mkdirSync, readFileSync } from 'node:fs';
+import { closeSync, constants, mkdirSync, openSync, readSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { isBinary } from '../formats/text';
 import type { Plan } from '../plan/plan';
@@ -12,6 +12,7 @@ import {
   writeShippedCopies,
 } from '../state/shipped-copies';
 import { asideDirectory } from '../state/side-files';
+import { bulkLstat, typeOfMode } from '../support/bulk-lstat';
 import { sha256 } from '../support/hash';
 import { isWithin } from '../support/paths';
 import { maskLines } from '../support/secrets/masks';
@@ -29,7 +30,37 @@ export function makeAsideFolders(location: StateLocation, { notices }: Plan): vo
     if (other && isWithin(asideDirectory(location), other)) mkdirSync(dirname(other), { recursive: true, mode: 0o700 });
 }
 
+/** Reads small files side by side into one buffer, so that they can be written in one piece. */
+class Shelf {
+  private readonly bytes = Buffer.allocUnsafeSlow(perRun.bytes + largestFile + 1);
+  private filled = 0;
+
+  get isFull(): boolean {
+    return this.filled >= perRun.bytes;
+  }
+
+  /** The next read takes its place, unless it is kept. */
+  read(path: string): Buffer | undefined {
+    const stats = bulkLstat(path);
+    if (!stats || typeOfMode(stats.mode) !== 'file' || stats.size > largestFile) return undefined;
+    const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+    try {
+      return this.bytes.subarray(
+        this.filled,
+        this.filled + readSync(descriptor, this.bytes, this.filled, stats.size, 0),
+      );
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+
+  keep({ length }: Buffer): void {
+    this.filled += length;
+  }
+}
+
 function copyOf(
+  shelf: Shelf,
   path: string,
   { content, flags }: IndexRecord,
   rank: number,
@@ -38,9 +69,9 @@ function copyOf(
   const secretLines = header.secretLines?.[content];
   if (flags & Flag.secret && !secretLines) return undefined;
   try {
-    const stats = lstatSync(path);
-    const bytes = stats.isFile() && stats.size <= largestFile ? readFileSync(path) : undefined;
+    const bytes = shelf.read(path);
     if (!bytes || isBinary(bytes) || sha256(bytes) !== content) return undefined;
+    shelf.keep(bytes);
     return { path, content, rank, isMasked: !!secretLines, bytes: secretLines ? maskLines(bytes, secretLines) : bytes };
   } catch {
     // Its mode or its owner may close it even to us.
@@ -59,11 +90,10 @@ function newCopies({ records }: Plan, index: Index, header: IndexHeader): Shippe
   }
   const candidates = ranks.flatMap((list, rank) => list.map(([path, record]) => ({ path, record, rank })));
   const copies: ShippedCopy[] = [];
-  let left = perRun.bytes;
+  const shelf = new Shelf();
   for (const { path, record, rank } of candidates.slice(0, perRun.files)) {
-    const copy = left > 0 ? copyOf(path, record, rank, header) : undefined;
+    const copy = shelf.isFull ? undefined : copyOf(shelf, path, record, rank, header);
     if (copy) copies.push(copy);
-    left -= copy?.bytes.length ?? 0;
   }
   return copies;
 }

@@ -55,7 +55,7 @@ class Lifecycle {
     } catch (error) {
       throwProblems(await this.fail(error));
     }
-    if (!this.dryRun) this.record.pass();
+    if (!this.dryRun) await this.record.pass();
     options.stopwatch.lap('finish');
     return this.result();
   }
@@ -180,7 +180,7 @@ class Lifecycle {
       reporter.warn(`The files have been changed, but a step after that did not finish.${saved}`);
     }
     problems.push(...(await runner.cleanUp(this.changes)));
-    record.tidy();
+    await record.tidy();
     return problems;
   }
 

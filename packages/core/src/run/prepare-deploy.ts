@@ -153,7 +153,9 @@ export async function prepareDeploy(
     if (!awaitsBuild || (!builds && unbuilt.size === 0))
       for (const warning of [...emptySources, ...findMisses(graph, tree, index, resting)])
         session.reporter.warn(warning);
-    return { ...collected, keepBases: markMergeCandidates(tree, handlers, session) };
+    const keepBases = markMergeCandidates(tree, handlers, session);
+    resting?.dropListings();
+    return { ...collected, keepBases };
   };
   const surveyed = async (): Promise<void> => {
     options.stopwatch.lap('collect');

@@ -18,6 +18,7 @@ import { encodeIndex, indexFile, readIndex } from '../state/index-file';
 import { MergeBases } from '../state/merge-bases';
 import { pruneHistory } from '../state/prune-history';
 import { Flag, type IndexHeader } from '../state/records';
+import { sweepHistory } from '../state/sweep-history';
 import { errorMessage, type Problem } from '../support/error';
 import { namesIn, readIfPresent, replacePrivate, statIfPresent } from '../support/files';
 import { redact } from '../support/secrets/registry';
@@ -133,7 +134,7 @@ export class RunRecord {
   }
 
   /** All steps have passed. A full deploy that found the release in place thereby vouches for the run that brought it. */
-  pass(): void {
+  async pass(): Promise<void> {
     const { site } = this.session;
     const isFull = this.run.command === 'deploy' && !this.run.tasks;
     this.whileTidying(() => {
@@ -144,7 +145,7 @@ export class RunRecord {
         if (!isFull || !isRepair(entry)) break;
       }
     });
-    if (this.run.command !== 'revert') this.tidy();
+    if (this.run.command !== 'revert') await this.tidy();
   }
 
   fail([first]: readonly Problem[], { plan, changes, isInterrupted, step, hasActed }: Failure): void {
@@ -172,7 +173,7 @@ export class RunRecord {
   }
 
   /** What has grown too old goes. Without the config it is not known how much is to be kept. */
-  tidy(): void {
+  async tidy(): Promise<void> {
     const { site, config, options } = this.session;
     if (!config || !this.isWritten || this.run.command === 'revert') return;
     this.whileTidying(() => {
@@ -182,6 +183,7 @@ export class RunRecord {
         return new Set([...indexed.map(({ content }) => content), ...chainOf(kept).flatMap(({ bases }) => bases)]);
       });
     });
+    await sweepHistory(site.stateDirectory).catch((error: unknown) => this.warnOfUpkeep(error));
   }
 
   private rewrite(entry: HistoryEntry): void {
@@ -194,8 +196,12 @@ export class RunRecord {
     try {
       work();
     } catch (error) {
-      this.session.reporter.warn(`The history could not be brought up to date: ${errorMessage(error)}`);
+      this.warnOfUpkeep(error);
     }
+  }
+
+  private warnOfUpkeep(error: unknown): void {
+    this.session.reporter.warn(`The history could not be brought up to date: ${errorMessage(error)}`);
   }
 
   /** The first deployment after an adoption is no repair: it must be possible to go back past it. */

@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import type { RunEntry } from '../api/results';
 import { StowlineError } from '../support/error';
 import { namesIn, removeTree, replacePrivate, writePrivate } from '../support/files';
-import { isWindows } from '../support/paths';
 import { rename } from '../support/rename';
 import { encodeState, readStateValue, type StateFormat } from './state-file';
 
@@ -24,7 +23,7 @@ export interface HistoryEntry extends RunSummary {
 export const summaryName = 'summary.jsonl';
 /** In version 1, this file beside a summary says that the run's steps have not all passed. */
 const unconfirmedName = 'unconfirmed';
-const prunedSuffix = '.pruned';
+export const prunedSuffix = '.pruned';
 
 export const whenHistoryIsDamaged =
   'Move its folder and the older ones out of the history. The installation is not affected, but cannot be rolled back past that run.';
@@ -106,19 +105,10 @@ export function addVoidEntry(stateDirectory: string, summary: RunSummary, flush:
   rename(draft, directory);
 }
 
-/** Each in one rename and in the order given, so that a crash leaves no half of an entry. */
-export function removeEntries(stateDirectory: string, entries: readonly HistoryEntry[]): void {
+/** Each in one rename and in the order given, so that a crash leaves no half of an entry. `sweepHistory` deletes them. */
+export function removeEntries(entries: readonly HistoryEntry[]): void {
   for (const { directory } of entries) {
     removeTree(directory + prunedSuffix);
     rename(directory, directory + prunedSuffix);
-  }
-  const history = historyDirectory(stateDirectory);
-  for (const name of namesIn(history).filter((name) => name.endsWith(prunedSuffix))) {
-    try {
-      removeTree(join(history, name));
-    } catch (error) {
-      // Windows deletes no file that is in use. The next pruning tries again.
-      if (!isWindows) throw error;
-    }
   }
 }

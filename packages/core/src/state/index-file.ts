@@ -3,7 +3,7 @@ import { addColumns, bulkTaskOf, type RecordColumns, toColumns } from './record-
 import type { Index, IndexHeader, IndexRecord, PlannedRecord } from './records';
 import { anchorOf, relocateAll, relocationOf } from './relocate';
 import { encodeState, firstRecordOf, readStateLines, type StateFormat } from './state-file';
-import { lineBytes, lineCount, parseLine } from './state-lines';
+import { lineBytes, lineCount, parseLine, runsOfLines } from './state-lines';
 
 /** Where an installation keeps its state. */
 export interface StateLocation {
@@ -93,8 +93,16 @@ function tasksToRewrite({ records }: Index, updates: RecordUpdates): Set<string 
   return tasks;
 }
 
-/** An upgrade of two components in two hundred encodes the records of those two. */
-export function encodeIndex(header: IndexHeader, index: Index, updates: RecordUpdates): Iterable<Uint8Array> {
+/**
+ * An upgrade of two components in two hundred encodes the records of those two. `completeUpdates` is called after the
+ * rest has been copied, and may still change those records, but not which there are.
+ */
+export function encodeIndex(
+  header: IndexHeader,
+  index: Index,
+  updates: RecordUpdates,
+  completeUpdates?: () => void,
+): Iterable<Uint8Array> {
   const { records, stored, parsedLines } = index;
   const rewritten = parsedLines && tasksToRewrite(index, updates);
   function* updatedRecords(): Generator<readonly [string, PlannedRecord]> {
@@ -107,9 +115,8 @@ export function encodeIndex(header: IndexHeader, index: Index, updates: RecordUp
   }
   function* lines(): Generator<unknown> {
     yield header;
-    for (let line = 0; stored && rewritten && line < lineCount(stored.lines); line++) {
-      if (!rewritten.has(parsedLines.get(line))) yield lineBytes(stored.lines, line);
-    }
+    if (stored && rewritten) yield* runsOfLines(stored.lines, (line) => !rewritten.has(parsedLines.get(line)));
+    completeUpdates?.();
     yield* toColumns(updatedRecords());
   }
   return encodeState(indexFormat, lines());

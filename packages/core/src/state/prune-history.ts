@@ -62,7 +62,7 @@ function foldRows(location: StateLocation, chain: readonly HistoryEntry[], keep:
     if (!isRow || entry.found > last.id || chain.some((other) => other !== entry && other.restores === last.id))
       continue;
     earlier = foldInto(last, entry, location.installationDirectory, flush);
-    removeEntries(location.stateDirectory, [last]);
+    removeEntries([last]);
   }
 }
 
@@ -78,7 +78,7 @@ function keepWayToAdoption(
   later.reduce((earlier, entry) => {
     const joined = { ...foldInto(earlier, entry, location.installationDirectory, flush), attempts: entry.attempts };
     rewriteEntry(joined, flush);
-    removeEntries(location.stateDirectory, [earlier]);
+    removeEntries([earlier]);
     return joined;
   }, first as HistoryEntry);
   return old.filter(({ id, isVoid }) => isVoid || id < adoption.id);
@@ -95,7 +95,7 @@ export function pruneHistory(location: StateLocation, keep: number, flush: boole
     adoptionIn(history),
     flush,
   );
-  removeEntries(location.stateDirectory, [...old, ...tidyVoidRuns(location, young, keep, flush)]);
+  removeEntries([...old, ...tidyVoidRuns(location, young, keep, flush)]);
   foldRows(location, chainOf(young), keep, flush);
   return readHistory(location.stateDirectory);
 }

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import type { ArchiveEntry } from '../archive/entry';
 import { replacePrivate } from '../support/files';
 import { indexFile, type StateLocation } from './index-file';
 import { checksumOf, encodeState, readStateValue, type StateFormat } from './state-file';
@@ -13,6 +14,8 @@ export interface RestingSet {
   readonly directoryModes: readonly (readonly [path: string, mode: number])[];
   /** Its links and its filtered, secret and mergeable files, which are planned on every run. */
   readonly others: readonly string[];
+  /** Where those lie in its zips, by the position of the source. A zip that is here need not be listed. */
+  readonly entries?: Readonly<Record<number, ArchiveEntry[]>>;
 }
 
 interface RestingFile {

@@ -71,7 +71,7 @@ export function writeShippedCopies(stateDirectory: string, copies: readonly Ship
 }
 
 export function appendShippedCopies(stateDirectory: string, copies: readonly ShippedCopy[]): void {
-  appendFileSync(fileOf(stateDirectory), Buffer.concat(batchOf(copies)), { mode: 0o600 });
+  for (const part of batchOf(copies)) appendFileSync(fileOf(stateDirectory), part, { mode: 0o600 });
 }
 
 /** Copies that were read side by side are written in one piece, and without being copied in memory. */

@@ -12,7 +12,7 @@ export interface StateFormat {
   readonly whenDamaged: string;
 }
 
-/** A state file is JSON lines: its format and version, its records, and the SHA-256 of all that. A Buffer is a finished line. */
+/** A state file is JSON lines: its format and version, its records, and the SHA-256 of all that. A Buffer is finished lines. */
 export function* encodeState({ name, version }: StateFormat, lines: Iterable<unknown>): Generator<Uint8Array> {
   const hash = createHash('sha256');
   const encode = (value: unknown): Buffer => {

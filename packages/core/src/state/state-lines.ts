@@ -16,6 +16,17 @@ export function lineBytes({ memory, bounds }: StateLines, line: number): Buffer 
   return Buffer.from(memory, start, (bounds[line + 1] as number) - start);
 }
 
+/** The bytes of the lines that `isWanted` picks, with neighbours in one piece. */
+export function* runsOfLines(lines: StateLines, isWanted: (line: number) => boolean): Generator<Buffer> {
+  const { memory, bounds } = lines;
+  let start = bounds[0] as number;
+  for (const [line, bound] of bounds.entries()) {
+    if (line < lineCount(lines) && isWanted(line)) continue;
+    if (bound > start) yield Buffer.from(memory, start, bound - start);
+    start = bounds[line + 1] as number;
+  }
+}
+
 export function parseLine<Value>(lines: StateLines, line: number): Value {
   return JSON.parse(lineBytes(lines, line).toString());
 }

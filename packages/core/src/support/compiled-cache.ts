@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync } from 'node:fs';
+import { accessSync, constants, mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { replacePrivate } from './files';
 import { sha256 } from './hash';
@@ -24,13 +24,24 @@ export class CompiledEntry {
     }
   }
 
-  write(compile: () => string | Uint8Array): void {
+  /** False if it cannot be written. A service account often has no home to write to; it only loses time. */
+  prepare(): boolean {
     try {
       mkdirSync(dirname(this.file), { recursive: true, mode: 0o700 });
+      accessSync(dirname(this.file), constants.W_OK);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  write(compile: () => string | Uint8Array): void {
+    if (!this.prepare()) return;
+    try {
       const content = compile();
       replacePrivate(this.file, [sha256(content), content], false);
     } catch {
-      // A service account often has no home to write to; it only loses time.
+      // As on a full disk. The next run compiles it again.
     }
   }
 }

@@ -3,6 +3,7 @@ import type { FileSetOptions } from '../api/deployment';
 import { compileSelection } from '../formats/selection';
 import type { FileSetSpec } from '../model/declarations';
 import { Flag } from '../state/records';
+import type { RestingSet } from '../state/resting-file';
 import { StowlineError } from '../support/error';
 import { sha256 } from '../support/hash';
 import { defaultFileMode, enterable, parseMode } from '../support/modes';
@@ -10,13 +11,16 @@ import { childOf, isWindows, slashName, slashPathFrom, toSlashPath } from '../su
 import { noStamp } from '../support/stamp';
 import type { Claimant, Desired, DesiredTree } from './desired-tree';
 import {
+  entriesNamed,
   type Listings,
   type LocalSource,
   reporterOf,
   type SourceContext,
   type SourceVisitor,
+  visitArchive,
   visitEntries,
   visitSource,
+  type ZipListing,
 } from './list-sources';
 import { noteSecrets } from './note-secrets';
 import { setParentModes } from './parent-modes';
@@ -72,6 +76,25 @@ function deployedEntries(sources: FileSetSpec['sources'], tree: DesiredTree): [s
   });
 }
 
+interface Known {
+  readonly only?: ReadonlySet<string>;
+  readonly entries?: RestingSet['entries'];
+  readonly trace?: SetTrace;
+  readonly listings?: Listings;
+}
+
+function namesBeneath(into: string, paths: Iterable<string>): Set<string> {
+  return new Set([...paths].map((path) => slashPathFrom(into, path)));
+}
+
+/** Outside `collectFileSet`, so that it keeps nothing else of that alive. */
+function entryPicker(zips: ReadonlyMap<number, ZipListing>, into: string): SetTrace['pickEntries'] {
+  return (paths) => {
+    const names = namesBeneath(into, paths);
+    return Object.fromEntries([...zips].map(([position, listing]) => [position, entriesNamed(listing, names)]));
+  };
+}
+
 /** Adds a file set's paths to the tree; given `only`, just these files and links. Returns how many it selected. */
 export async function collectFileSet(
   { options, into, mode: setMode, sources: declaredSources }: FileSetSpec,
@@ -79,7 +102,7 @@ export async function collectFileSet(
   claimant: Claimant,
   { tree, directoryModes }: Collection,
   context: SourceContext,
-  { only, trace, listings }: { only?: ReadonlySet<string>; trace?: SetTrace; listings?: Listings } = {},
+  { only, entries, trace, listings }: Known = {},
 ): Promise<number> {
   let selected = 0;
   const isSelected = compileSelection({ include: options.include, exclude: options.exclude });
@@ -87,10 +110,9 @@ export async function collectFileSet(
   let isSecret = options.secret;
   const worldWritable: string[] = [];
   // On Windows, two names may be one path.
-  const wanted =
-    only && !rename && !place && !isWindows
-      ? new Set<string>([...only].map((path) => slashPathFrom(into, path)))
-      : undefined;
+  const isPathItsName = !rename && !place && !isWindows;
+  const wanted = only && isPathItsName ? namesBeneath(into, only) : undefined;
+  const zips = new Map<number, ZipListing>();
   const visit: SourceVisitor = (name, type, sourceMode, content, origin) => {
     if (wanted && !wanted.has(name)) return;
     const placed =
@@ -143,15 +165,20 @@ export async function collectFileSet(
     visit(name, entry.type, entry.mode, entry.type === 'link' ? entry.content : entry.source, entry.origin);
   }
   isSecret = options.secret;
-  for (const source of sources) {
+  for (const [position, source] of sources.entries()) {
     worldWritable.length = 0;
     const listing = listings?.get(source);
     if (listing) visitEntries(listing, visit);
-    else await visitSource(source, options.followLinks ?? false, context, visit);
+    else if (source.kind !== 'archive') await visitSource(source, options.followLinks ?? false, context, visit);
+    else {
+      const zip = await visitArchive(source, context, visit, entries?.[position]);
+      if (zip) zips.set(position, zip);
+    }
     const deployed = source.kind === 'archive' ? worldWritable.filter((path) => tree.entries.has(path)) : [];
     if (deployed.length > 0)
       warnWorldWritable(source.url ?? source.path, deployed, context.projects.values(), reporterOf(context));
   }
+  if (trace && isPathItsName && zips.size > 0) trace.pickEntries = entryPicker(zips, into);
   for (const [name, generated] of Object.entries(options.content ?? {})) {
     const content = typeof generated === 'function' ? await generated() : generated;
     if (typeof content !== 'string' && !ArrayBuffer.isView(content)) {

@@ -133,7 +133,7 @@ export async function collectFileSets(collection: Collection, context: FileSetsC
       if (rested) addDirectories(rested, claimant, collection);
       if (rested?.others.length === 0) continue;
       const part = rested
-        ? { only: new Set(rested.others) }
+        ? { only: new Set(rested.others), entries: rested.entries }
         : { trace: key ? resting?.trace(claimant.task, key) : undefined };
       const selected = await collectFileSet(spec, sources, claimant, collection, context, { ...part, listings });
       if (!rested && selected === 0 && spec.sources.length > 0)

@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import type { Limits } from '../api/limits';
 import type { Artifact } from '../api/modules';
 import type { ArtifactSource, Source } from '../api/sources';
+import type { ArchiveEntry } from '../archive/entry';
 import { openArchive } from '../archive/open-archive';
 import type { ProjectNode } from '../model/project-node';
 import { rootPath } from '../model/task-names';
@@ -126,14 +127,27 @@ function stripped(name: string, count: number): string | undefined {
   return segments.length > count ? segments.slice(count).join('/') : undefined;
 }
 
-async function visitArchive(
+export interface ZipListing {
+  readonly entries: readonly ArchiveEntry[];
+  readonly strip: number;
+}
+
+export function entriesNamed({ entries, strip }: ZipListing, names: ReadonlySet<string>): ArchiveEntry[] {
+  return entries.filter(({ name }) => names.has(strip > 0 ? (stripped(name, strip) ?? '') : name));
+}
+
+/** Given the `known` entries of a zip, it visits those and does not open it. Returns the listing if it is a zip's. */
+export async function visitArchive(
   { path, strip = 0, url: label }: LocalSource & { kind: 'archive' },
   context: SourceContext,
   visit: SourceVisitor,
-): Promise<void> {
+  known?: readonly ArchiveEntry[],
+): Promise<ZipListing | undefined> {
   const stamp = settledStampOf(statSource(path));
   const warn = (message: string): void => reporterOf(context).warn(message);
-  const { entries, ...archive } = await openArchive(path, { ...context, label, warn });
+  const { entries, ...archive } = known
+    ? ({ file: label ?? path, dataFile: path, format: 'zip', entries: known } as const)
+    : await openArchive(path, { ...context, label, warn });
   if (strip > 0 && entries.length > 0 && !entries.some((entry) => stripped(entry.name, strip))) {
     const message = `'strip: ${strip}' leaves nothing of ${archive.file}.`;
     throw new StowlineError({ code: 'SOURCE_NOT_FOUND', message, hint: 'Strip fewer directories.' });
@@ -151,6 +165,7 @@ async function visitArchive(
         stamp === noStamp ? noStamp : foldNumbers(stamp, entry.offset, entry.size),
       );
   }
+  return archive.format === 'zip' ? { entries, strip } : undefined;
 }
 
 /** Lists a source from its directory or central directory, without reading any content. */
@@ -160,7 +175,7 @@ export async function visitSource(
   context: SourceContext,
   visit: SourceVisitor,
 ): Promise<void> {
-  if (source.kind === 'archive') return visitArchive(source, context, visit);
+  if (source.kind === 'archive') return void (await visitArchive(source, context, visit));
   // The mode of a file in a repository or the cache says nothing about the artifact.
   if (source.kind === 'artifact')
     return visitEntries([fileEntryOf(source.path, source.name, statSync(source.path), undefined)], visit);

@@ -14,6 +14,13 @@ export interface SetTrace {
   readonly directories: Set<string>;
   readonly directoryModes: [string, number][];
   readonly leaves: Desired[];
+  /** Picks the entries for these paths from the listings of its zips. */
+  pickEntries?(paths: readonly string[]): RestingSet['entries'];
+  entries?: RestingSet['entries'];
+}
+
+function othersOf(leaves: readonly Desired[]): string[] {
+  return leaves.filter((leaf) => !isBulk(leaf)).map(({ path }) => path);
 }
 
 /**
@@ -90,18 +97,35 @@ export class RestingSets {
     return trace;
   }
 
+  /** Called once it is known which files are bulk. Of the zips' listings, only the entries of the others are kept. */
+  dropListings(): void {
+    for (const trace of this.traces.values()) {
+      const others = trace.pickEntries ? othersOf(trace.leaves) : [];
+      if (others.length > 0) trace.entries = trace.pickEntries?.(others);
+      trace.pickEntries = undefined;
+    }
+  }
+
   /** The sets that can rest once these updates are in the index; `undefined` if they are those that rested before. */
   after(tree: DesiredTree, updates: RecordUpdates, isIndexNew: boolean): Map<string, RestingSet> | undefined {
     const sets = new Map(this.sets);
-    for (const [task, { key, directories, directoryModes, leaves }] of this.traces) {
+    for (const [task, { key, directories, directoryModes, leaves, entries }] of this.traces) {
       const isInIndex = (leaf: Desired): boolean => {
         const record = updates.has(leaf.path) ? updates.get(leaf.path) : this.index.records.get(leaf.path);
         return record?.task === task && isBulk(record) && record.origin === leaf.origin && sameEntry(record, leaf);
       };
       const bulk = leaves.filter(isBulk);
       if (bulk.length === 0 || leaves.some(({ path }) => tree.isContested(path)) || !bulk.every(isInIndex)) continue;
-      const others = leaves.filter((leaf) => !isBulk(leaf)).map(({ path }) => path);
-      sets.set(task, { key, directories: [...directories], directoryModes, others });
+      const others = othersOf(leaves);
+      // Planning may have taken a file out of the bulk since its entries were picked.
+      const isPicked = Object.values(entries ?? {}).flat().length === others.length;
+      sets.set(task, {
+        key,
+        directories: [...directories],
+        directoryModes,
+        others,
+        entries: isPicked ? entries : undefined,
+      });
     }
     const isNew = isIndexNew ? sets.size > 0 : this.hasChanged || sets.size > this.sets.size;
     return isNew ? sets : undefined;

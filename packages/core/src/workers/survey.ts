@@ -1,11 +1,14 @@
 import type { StoredIndex } from '../state/records';
 import { lineCount } from '../state/state-lines';
 import { stopIfInterrupted } from '../support/interruption';
+import { makeOptimizerPatient } from './optimizer';
 import { runSurvey } from './survey-job';
 import type { BulkContext } from './transfer-all';
 
 /** About 4,000 paths: for fewer, a worker takes longer to start than to survey them. */
 const indexBytesPerWorker = 600_000;
+/** About 1,000 paths: a smaller run calls too little code often enough for the optimizer to matter. */
+const indexBytesForPatience = 150_000;
 /** How long the main thread works before it shows progress and listens for Ctrl-C. */
 const turnMs = 100;
 
@@ -20,7 +23,9 @@ export function startSurvey(
 ): () => Promise<string[]> {
   if (!stored) return async () => [];
   const survey = { ...stored, verify, cursor: new Int32Array(new SharedArrayBuffer(4)) };
-  const workers = Math.min(pool.size - 1, Math.floor(stored.lines.memory.byteLength / indexBytesPerWorker));
+  const { byteLength } = stored.lines.memory;
+  const workers = Math.min(pool.size - 1, Math.floor(byteLength / indexBytesPerWorker));
+  if (workers === 0 && byteLength > indexBytesForPatience) makeOptimizerPatient();
   const found = Promise.all(Array.from({ length: workers }, () => pool.run('survey', survey)));
   // The run may fail for another reason before it asks.
   found.catch(() => {});

@@ -4,6 +4,7 @@ import { type Problem, throwProblems } from '../support/error';
 import { problemsOf } from '../support/problems-of';
 import { type HaltFlag, newHaltFlag, raise } from './halt';
 import type { JobInput, JobName, JobOutput } from './jobs';
+import { resetOptimizer } from './optimizer';
 
 interface Answer {
   readonly output?: unknown;
@@ -59,14 +60,17 @@ export class WorkerPool {
 
   /** Once this has settled, no worker writes any more. The pool can be used again. */
   async stop(): Promise<void> {
+    const hadThreads = this.members.length > 0;
     this.stopped = Promise.all([this.stopped, ...this.members.map(dismiss)]);
     this.members = [];
     await this.stopped;
+    resetOptimizer({ hadThreads });
   }
 
   private start(): Member {
     // Loaded here, as a small run starts no thread.
     const threads = process.getBuiltinModule('node:worker_threads');
+    resetOptimizer({ hadThreads: this.members.length > 0 });
     const halt = newHaltFlag();
     const member: Member = {
       worker: new threads.Worker(join(__dirname, 'worker.js'), { resourceLimits, workerData: halt }),

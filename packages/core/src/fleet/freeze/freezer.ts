@@ -3,9 +3,11 @@ import { FileDigests } from '../../repository/file-digests';
 import { resolveRequestOf } from '../../run/evaluate';
 import type { ConfiguredSession } from '../../run/session';
 import { fleetPlugins } from '../plugins';
+import type { ReleaseEntry } from '../release/manifest';
 import type { HostOverlay } from '../release/running-release';
 import { ModulePool } from './module-pool';
 import { ObjectTable } from './object-table';
+import { toolEntries } from './tool-entries';
 
 /** Whom a config is evaluated for. */
 export interface Audience {
@@ -20,12 +22,18 @@ export class Freezer {
   readonly modules = new ModulePool();
   readonly objects: ObjectTable;
   private readonly digests: FileDigests;
+  private tool: readonly ReleaseEntry[] | undefined;
 
   constructor(readonly session: ConfiguredSession) {
     // A memo keeps only what its last run used, so the loaders' own must not be shared.
     const baseDirectory = `${session.site.configDirectory}#release`;
     this.digests = new FileDigests({ ...resolveRequestOf(session), baseDirectory });
     this.objects = new ObjectTable(this.digests);
+  }
+
+  get toolEntries(): readonly ReleaseEntry[] {
+    this.tool ??= toolEntries(this.objects);
+    return this.tool;
   }
 
   /** The config as a host would read it. */

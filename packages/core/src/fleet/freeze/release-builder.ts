@@ -26,7 +26,6 @@ import { propertiesWithoutSecrets, repositorySecrets, secretsOf, withoutSecrets 
 import { SiteFiles } from './site-files';
 import { ScriptTaker } from './take-scripts';
 import { takeGroovyFiles, takeSources } from './take-sources';
-import { toolEntries } from './tool-entries';
 
 /** A script that fails in one of these ways would fail on any host. */
 const sameEverywhere = /^(SCRIPT_SYNTAX|IMPORT_NOT_FOUND|UNKNOWN_(IMPORT|OPTION)|NOT_A_COMPONENT)$/;
@@ -127,7 +126,7 @@ export class ReleaseBuilder {
       isVerified: this.isVerified,
       config: pathOf(configFile),
       ...this.modules.freeze(),
-      entries: [...toolEntries(objects), ...entries],
+      entries: [...this.freezer.toolEntries, ...entries],
     };
   }
 

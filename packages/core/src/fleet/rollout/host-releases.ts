@@ -13,7 +13,6 @@ import { installationOf } from '../freeze/installation-of';
 import { layerApplies } from '../freeze/layer-applies';
 import { ReleaseBuilder } from '../freeze/release-builder';
 import { repositorySecrets } from '../freeze/repository-credentials';
-import { toolEntries } from '../freeze/tool-entries';
 import type { Exchanges } from '../host/protocol';
 import { isTool, type Manifest } from '../release/manifest';
 import type { ReleaseInput } from '../release/running-release';
@@ -64,7 +63,7 @@ export class HostReleases {
   /** A release of nothing else, for hosts whose own tool is older. */
   toolAlone(): Manifest {
     const nothing = { installation: '', config: '', defaultArguments: [], selectors: {}, modules: {} };
-    return { ...ownTool, ...nothing, entries: toolEntries(this.freezer.objects) };
+    return { ...ownTool, ...nothing, entries: this.freezer.toolEntries };
   }
 
   private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
