@@ -68,7 +68,8 @@ export async function stage(all: readonly Staged[], context: BulkContext, early?
   const isFile = ({ change }: Staged): boolean => change.after?.type === 'file';
   const isLarge = (item: Staged): boolean => isFile(item) && sizeOfStaged(item) > largeFileBytes;
   const large = all.filter(isLarge).sort((a, b) => sizeOfStaged(b) - sizeOfStaged(a));
-  const files = large.concat(all.filter((item) => isFile(item) && !isLarge(item)));
+  const small = all.filter((item) => isFile(item) && !isLarge(item));
+  const files = large.length > 0 ? large.concat(small) : small;
   if (files.length > mostFilesWithoutWorkers || large.length > 1) context.pool.warmUp();
   // Directories and links are made just ahead of the files, while the workers are busy with earlier ones.
   let next = 0;

@@ -2,7 +2,7 @@ import { fstatSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { errorCode, errorMessage, StowlineError } from '../support/error';
 import { damaged, describeEntry } from './archive-errors';
-import { type ArchiveEntry, type ArchiveFile, deflatedMethod, storedMethod } from './entry';
+import { type ArchiveFile, deflatedMethod, type StoredEntry, storedMethod } from './entry';
 import { FileWindow, largestReadBytes } from './file-window';
 import { findZipDirectory, localHeaderBytes, localSignature } from './find-zip-directory';
 import { inflateEntry } from './inflate-entry';
@@ -24,16 +24,21 @@ export class EntryReader {
     this.window = window;
   }
 
-  /** The result stays valid after later reads. A small one may share its ArrayBuffer, so do not transfer it. */
-  read(entry: ArchiveEntry): Buffer {
+  /**
+   * The result stays valid after later reads, unless it may use `room`, which must be larger than the entry. A small one
+   * may share its ArrayBuffer, so do not transfer it.
+   */
+  read(entry: StoredEntry, room?: Buffer): Buffer {
     const start = this.locate(entry);
-    const content = isStored(entry) ? this.open().copy(start, entry.storedSize) : this.inflate(entry, start);
+    const content = isStored(entry)
+      ? this.open().copy(start, entry.storedSize, room)
+      : this.inflate(entry, start, room);
     this.verify(entry, content.length, zlib().crc32(content));
     return content;
   }
 
   /** For large entries. The checksum is known only at the end: discard the chunks if this rejects. A chunk is valid only during its call. */
-  async stream(entry: ArchiveEntry, onChunk: (chunk: Buffer) => void): Promise<void> {
+  async stream(entry: StoredEntry, onChunk: (chunk: Buffer) => void): Promise<void> {
     const start = this.locate(entry);
     let size = 0;
     let crc = 0;
@@ -47,7 +52,7 @@ export class EntryReader {
   }
 
   /** Where the stored bytes start. In a zip this checks the local header against the listing. */
-  locate(entry: ArchiveEntry): number {
+  locate(entry: StoredEntry): number {
     if (this.archive.format === 'tar') return entry.offset;
     const window = this.open();
     const at = window.load(entry.offset, localHeaderBytes);
@@ -77,7 +82,7 @@ export class EntryReader {
   }
 
   /** The name as recorded, for the few zips whose names the listing had to decode or tidy. */
-  private centralName(entry: ArchiveEntry): string | undefined {
+  private centralName(entry: StoredEntry): string | undefined {
     if (!this.centralNames) {
       const window = this.open();
       const directory = findZipDirectory(window, fstatSync(window.descriptor).size, this.archive.file);
@@ -88,7 +93,7 @@ export class EntryReader {
     return this.centralNames.get(entry.offset);
   }
 
-  private *decodedChunks(entry: ArchiveEntry, start: number): Generator<Buffer> {
+  private *decodedChunks(entry: StoredEntry, start: number): Generator<Buffer> {
     // Few zips need these, and `read` cannot wait for an import.
     const { decodeZipEntry }: typeof import('./codecs/zip-decoders') = require('./codecs/zip-decoders');
     let size = 0;
@@ -103,28 +108,28 @@ export class EntryReader {
     }
   }
 
-  private inflate(entry: ArchiveEntry, start: number): Buffer {
+  private inflate(entry: StoredEntry, start: number, room: Buffer | undefined): Buffer {
     if (entry.method !== deflatedMethod) return Buffer.concat([...this.decodedChunks(entry, start)]);
     const stored = this.open().view(start, entry.storedSize);
     try {
-      return inflateEntry(stored, entry.size);
+      return inflateEntry(stored, entry.size, room);
     } catch (error) {
       throw errorCode(error) === 'ERR_BUFFER_TOO_LARGE' ? this.tooLarge(entry) : this.notInflatable(entry, error);
     }
   }
 
-  private *storedViews(entry: ArchiveEntry, start: number): Generator<Buffer> {
+  private *storedViews(entry: StoredEntry, start: number): Generator<Buffer> {
     for (let done = 0; done < entry.storedSize; done += largestReadBytes)
       yield this.open().view(start + done, Math.min(largestReadBytes, entry.storedSize - done));
   }
 
-  private *storedChunks(entry: ArchiveEntry, start: number): Generator<Buffer> {
+  private *storedChunks(entry: StoredEntry, start: number): Generator<Buffer> {
     for (let done = 0; done < entry.storedSize; done += chunkBytes) {
       yield this.open().copy(start + done, Math.min(chunkBytes, entry.storedSize - done));
     }
   }
 
-  private async *inflatedChunks(entry: ArchiveEntry, start: number): AsyncGenerator<Buffer> {
+  private async *inflatedChunks(entry: StoredEntry, start: number): AsyncGenerator<Buffer> {
     if (entry.method !== deflatedMethod) return yield* this.decodedChunks(entry, start);
     const { Readable } = await import('node:stream');
     const source = Readable.from(this.storedChunks(entry, start), { objectMode: false });
@@ -139,20 +144,20 @@ export class EntryReader {
     }
   }
 
-  private verify(entry: ArchiveEntry, size: number, crc: number): void {
+  private verify(entry: StoredEntry, size: number, crc: number): void {
     if (size !== entry.size) throw this.damage(entry, `it holds ${size} bytes and declares ${entry.size}`);
-    if (crc !== entry.crc) throw this.damage(entry, 'its content does not match its CRC');
+    if (crc !== entry.crc >>> 0) throw this.damage(entry, 'its content does not match its CRC');
   }
 
-  private tooLarge(entry: ArchiveEntry): StowlineError {
+  private tooLarge(entry: StoredEntry): StowlineError {
     return this.damage(entry, `it is larger than the ${entry.size} bytes that it declares`);
   }
 
-  private notInflatable(entry: ArchiveEntry, error: unknown): StowlineError {
+  private notInflatable(entry: StoredEntry, error: unknown): StowlineError {
     return this.damage(entry, `it cannot be inflated (${errorMessage(error)})`);
   }
 
-  private damage(entry: ArchiveEntry, cause: string): StowlineError {
+  private damage(entry: StoredEntry, cause: string): StowlineError {
     const { file, dataFile, format } = this.archive;
     if (format === 'zip') return damaged(describeEntry(file, entry.name), cause);
     return new StowlineError({
@@ -164,7 +169,7 @@ export class EntryReader {
 }
 
 /** Some writers mark an empty entry as deflated and store nothing. */
-function isStored(entry: ArchiveEntry): boolean {
+function isStored(entry: StoredEntry): boolean {
   return entry.method === storedMethod || entry.storedSize === 0;
 }
 

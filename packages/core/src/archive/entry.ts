@@ -1,4 +1,4 @@
-/** Plain data of one shape, as it is posted to worker threads. */
+/** Plain data of one shape. */
 export interface ArchiveEntry {
   /** Relative, with forward slashes, and without a trailing slash or `./`. */
   name: string;
@@ -14,6 +14,9 @@ export interface ArchiveEntry {
   method: number;
   crc: number;
 }
+
+/** What it takes to read an entry. */
+export type StoredEntry = Readonly<Pick<ArchiveEntry, 'name' | 'size' | 'offset' | 'storedSize' | 'method' | 'crc'>>;
 
 export interface ArchiveFile {
   /** As users know it, for errors. */

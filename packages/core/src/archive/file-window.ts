@@ -45,10 +45,11 @@ export class FileWindow {
     return this.bytes.subarray(at, at + length);
   }
 
-  copy(position: number, length: number): Buffer {
-    if (length < largestReadBytes / 4) return Buffer.from(this.view(position, length));
-    const bytes = Buffer.allocUnsafe(length);
-    this.fill(bytes, position, length, length);
+  /** Into the start of `room`, or else into a buffer of its own. */
+  copy(position: number, length: number, room?: Buffer): Buffer {
+    const bytes = room?.subarray(0, length) ?? Buffer.allocUnsafe(length);
+    if (length < largestReadBytes / 4) bytes.set(this.view(position, length));
+    else this.fill(bytes, position, length, length);
     return bytes;
   }
 

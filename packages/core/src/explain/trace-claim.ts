@@ -3,8 +3,23 @@ import type { ProjectGraph } from '../model/project-node';
 import { projectOfTask } from '../model/task-names';
 import { type Collection, collectFileSet, copiesDeployed } from '../tasks/collect-file-set';
 import { type Desired, DesiredTree } from '../tasks/desired-tree';
-import { fetchSource, fileNameOf, type SourceContext, selectArtifacts } from '../tasks/list-sources';
+import {
+  fetchSource,
+  fileNameOf,
+  type LocalSource,
+  type SourceContext,
+  selectArtifacts,
+  visitSource,
+} from '../tasks/list-sources';
 import type { Claim, Named, Origin } from './explanation';
+
+async function recordsMode(archive: LocalSource, entry: string, context: SourceContext): Promise<boolean> {
+  let hasMode = false;
+  await visitSource(archive, false, context, (_name, _type, mode, content) => {
+    if (typeof content === 'object' && 'archive' in content && content.name === entry) hasMode = mode !== undefined;
+  });
+  return hasMode;
+}
 
 export interface TracedClaim {
   readonly claim: Claim;
@@ -33,7 +48,7 @@ async function findOrigin(
       await collectFileSet(alone, [local], claimant, collection, context);
       const found = collection.tree.entries.get(path);
       if (!found) continue;
-      const entry = found.source && 'entry' in found.source ? found.source.entry : undefined;
+      const entry = found.source && 'archive' in found.source ? found.source : undefined;
       const artifact = artifacts[position];
       const origin: Origin = {
         kind: local.kind === 'archive' ? 'archive' : 'file',
@@ -41,7 +56,7 @@ async function findOrigin(
         artifact: artifact && fileNameOf(artifact),
         entry: entry?.name,
       };
-      const fileHasMode = entry ? entry.mode !== undefined : local.kind === 'path';
+      const fileHasMode = entry ? await recordsMode(local, entry.name, context) : local.kind === 'path';
       return { origin, hasMode: found.type === 'directory' ? collection.directoryModes.has(path) : fileHasMode };
     }
   }

@@ -28,7 +28,8 @@ export interface Disk {
   at(path: string): Actual | undefined;
   /** Like `at`, with a file's hash filled in. */
   hashed(path: string): Actual | undefined;
-  namesIn(directory: string): readonly string[];
+  /** The last look is not remembered: an undeploy would hold the name of every file. */
+  namesIn(directory: string, options?: { isLastLook: boolean }): readonly string[];
   /** The directory that a link leads to, if it does. */
   directoryBehind(link: string): Actual | undefined;
   /** The link on the way into a directory that root must not follow. Nothing is seen beyond it. */
@@ -76,9 +77,9 @@ export class RealDisk implements Disk {
     return actual;
   }
 
-  namesIn(directory: string): readonly string[] {
+  namesIn(directory: string, { isLastLook = false } = {}): readonly string[] {
     const names = this.listings.get(directory) ?? readdirSync(directory).filter((name) => !parseTreeName(name));
-    this.listings.set(directory, names);
+    if (!isLastLook) this.listings.set(directory, names);
     return names;
   }
 

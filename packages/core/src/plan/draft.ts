@@ -74,6 +74,20 @@ export class Draft {
       this.left.set(desired.path, { actual, desired });
   }
 
+  /** A new file with nothing special about it is its own record, which spares a large install a sixth of its memory. */
+  create(desired: Desired): void {
+    const { path, type, owner, indexAs, claimant } = desired;
+    if (type !== 'file' || owner || indexAs !== undefined) {
+      this.write(desired, undefined);
+      return;
+    }
+    const { task } = claimant;
+    desired.task = task;
+    desired.stamp = noStamp;
+    this.changes.push({ action: 'create', path, task, type, before: undefined, after: desired, record: desired });
+    this.records.set(path, desired);
+  }
+
   /** Puts `written` at the path, and indexes the path as `desired`. They differ for a merged file. */
   write(desired: Desired, before: Actual | undefined, saves = false, written: Desired = desired): void {
     const record = recordOf(desired, desired.type === 'directory' ? Flag.created : 0);
@@ -150,7 +164,7 @@ export class Draft {
   willBeEmpty(directory: string): boolean {
     const { disk } = this.input;
     if (this.occupied.has(directory) || disk.isMountPoint(directory)) return false;
-    return disk.namesIn(directory).every((name) => this.gone.has(childOf(directory, name)));
+    return disk.namesIn(directory, { isLastLook: true }).every((name) => this.gone.has(childOf(directory, name)));
   }
 
   private ownerShown({ owner }: Desired): string | undefined {

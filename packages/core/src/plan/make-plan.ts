@@ -58,7 +58,7 @@ export async function makePlan(input: PlanInput): Promise<Plan> {
       // Who owns a file is no edit, so no handler is asked.
       else if (actual && desired.owner && sameContent(actual, desired) && sameMode(actual, desired))
         draft.changeMode(desired, actual, 0);
-      else if (!actual && !record && (desired.source || desired.type === 'link')) draft.write(desired, undefined);
+      else if (!actual && !record && (desired.source || desired.type === 'link')) draft.create(desired);
       else await planLeaf(draft, desired, actual);
     }
     if (above === 'withheld' && draft.changes.length > position) createWithheld(draft, fates, parent, position);

@@ -111,6 +111,7 @@ export function visibleChanges(changes: readonly PathChange[]): readonly PathCha
   const isImplied = ({ type, action, task }: Change): boolean =>
     type === 'directory' && action !== 'update' && !task.endsWith(':deployDirectories');
   if (!changes.some(isImplied)) return changes;
-  const parents = new Set(changes.map(({ path, after }) => after?.parent?.path ?? parentOf(path)));
+  const parents = new Set<string>();
+  for (const { path, after } of changes) parents.add(after?.parent?.path ?? parentOf(path));
   return changes.filter((change) => !isImplied(change) || !parents.has(change.path));
 }

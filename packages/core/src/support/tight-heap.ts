@@ -10,5 +10,5 @@ let isTight = false;
 export function keepHeapTight(): void {
   if (isTight) return;
   isTight = true;
-  process.getBuiltinModule('node:v8').setFlagsFromString('--heap-growing-percent=10');
+  process.getBuiltinModule('node:v8').setFlagsFromString('--heap-growing-percent=5');
 }

@@ -1,5 +1,5 @@
 import type { Declared } from '../scripts/script-location';
-import type { Entry, EntryType, IndexRecord } from '../state/records';
+import type { EntryType, IndexRecord, PlannedRecord } from '../state/records';
 import type { Problem } from '../support/error';
 import { firstFew } from '../support/first-few';
 import { defaultDirectoryMode } from '../support/modes';
@@ -23,15 +23,13 @@ export interface Claimant {
   readonly refreshKey?: string;
 }
 
-export interface Desired extends Entry {
+/** `task` and `stamp` count only once a plan has made it the record of a new file. */
+export interface Desired extends PlannedRecord {
   readonly path: string;
   readonly parent: Desired | undefined;
   claimant: Claimant;
   /** Missing for a file whose bytes are not to be had, and which can only be left where it is. */
   source: ContentSource | undefined;
-  origin: number;
-  /** As in the index. */
-  flags: number;
   /** Where they are known: the lines that hold secrets, in the content with this hash. */
   secretLines?: { readonly content: string; readonly lines: readonly number[] };
   /** The files inside this archive that filters ran on, as `/srv/shop.war!/WEB-INF/web.xml`. */
@@ -63,6 +61,8 @@ export function newDesired(
     parent,
     claimant,
     source: undefined,
+    task: claimant.task,
+    stamp: noStamp,
     origin: noStamp,
     flags: 0,
     hasChosenMode: false,

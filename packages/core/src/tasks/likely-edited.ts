@@ -21,7 +21,7 @@ export function rankByName(path: string): number | undefined {
 function rankOf({ path, source }: Desired): number | undefined {
   const rank = source && sizeOf(source) <= largestFile ? rankByName(path) : undefined;
   if (!source || rank === undefined) return undefined;
-  return 'bytes' in source ? 0 : rank === 2 && 'entry' in source ? 3 : rank;
+  return 'bytes' in source ? 0 : rank === 2 && 'archive' in source ? 3 : rank;
 }
 
 /**

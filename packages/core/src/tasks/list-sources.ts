@@ -14,7 +14,7 @@ import { StowlineError } from '../support/error';
 import { statIfPresent } from '../support/files';
 import type { Reporter } from '../support/reporter';
 import { foldNumbers, noStamp, settledStampOf } from '../support/stamp';
-import type { ContentSource } from '../workers/content-source';
+import { type ContentSource, sourceIn } from '../workers/content-source';
 import { type FolderEntry, fileEntryOf, listFolder, modeOf } from './list-folder';
 import type { LocalSource } from './local-source';
 
@@ -161,7 +161,7 @@ export async function visitArchive(
         name,
         'file',
         entry.mode,
-        { archive, entry },
+        sourceIn(archive, entry),
         stamp === noStamp ? noStamp : foldNumbers(stamp, entry.offset, entry.size),
       );
   }

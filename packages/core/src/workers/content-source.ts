@@ -1,16 +1,21 @@
 import { readFileSync } from 'node:fs';
-import type { ArchiveEntry, ArchiveFile } from '../archive/entry';
+import type { ArchiveFile, StoredEntry } from '../archive/entry';
 import { EntryReader } from '../archive/entry-reader';
 
 /** Where a file's bytes come from. Plain data, so that it can be sent to a worker. */
 export type ContentSource =
-  | { readonly archive: ArchiveFile; readonly entry: ArchiveEntry }
+  | (StoredEntry & { readonly archive: ArchiveFile })
   | { readonly file: string; readonly size: number }
   | { readonly bytes: Uint8Array };
 
+/** There is one for each file of a run, so it is kept small: a signed checksum needs no room of its own in V8. */
+export function sourceIn(archive: ArchiveFile, entry: StoredEntry): ContentSource {
+  const { name, size, offset, storedSize, method, crc } = entry;
+  return { archive, name, size, offset, storedSize, method, crc: crc | 0 };
+}
+
 export function sizeOf(source: ContentSource): number {
-  if ('entry' in source) return source.entry.size;
-  return 'file' in source ? source.size : source.bytes.length;
+  return 'bytes' in source ? source.bytes.length : source.size;
 }
 
 /** Reads sources one after another, keeping the last archive open. */
@@ -26,7 +31,7 @@ export class SourceReader {
   }
 
   read(source: ContentSource): Uint8Array {
-    if ('entry' in source) return this.readerOf(source.archive).read(source.entry);
+    if ('archive' in source) return this.readerOf(source.archive).read(source);
     return 'file' in source ? readFileSync(source.file) : source.bytes;
   }
 

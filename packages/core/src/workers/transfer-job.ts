@@ -24,7 +24,14 @@ export interface TransferResults {
 
 /** Above this size content is streamed; below it, a stream costs more than the work. */
 const largestReadWhole = 4 * 2 ** 20;
-const fileBuffer = Buffer.allocUnsafeSlow(2 ** 19);
+const bytesPerRead = 2 ** 19;
+let sharedRoom: Buffer | undefined;
+
+/** Every file passes through this, so that a thread leaves no garbage. */
+function room(): Buffer {
+  sharedRoom ??= Buffer.allocUnsafeSlow(largestReadWhole + 1);
+  return sharedRoom;
+}
 
 type Sink = (chunk: Uint8Array) => void;
 
@@ -39,9 +46,9 @@ export function pumpFile(file: string, sink?: Sink): string {
     const hash = createHash('sha256');
     for (;;) {
       throwIfHalted();
-      const length = fs.readSync(descriptor, fileBuffer, 0, fileBuffer.length, null);
+      const length = fs.readSync(descriptor, room(), 0, bytesPerRead, null);
       if (length === 0) return hash.digest('hex');
-      const chunk = fileBuffer.subarray(0, length);
+      const chunk = room().subarray(0, length);
       hash.update(chunk);
       sink?.(chunk);
     }
@@ -52,7 +59,7 @@ export function pumpFile(file: string, sink?: Sink): string {
 
 function pump(source: ContentSource, reader: SourceReader, sink: Sink | undefined): string | Promise<string> {
   if ('file' in source) return pumpFile(source.file, sink);
-  if ('entry' in source && sizeOf(source) > largestReadWhole) {
+  if ('archive' in source && sizeOf(source) > largestReadWhole) {
     const hash = createHash('sha256');
     const onChunk = (chunk: Uint8Array): void => {
       throwIfHalted();
@@ -61,10 +68,10 @@ function pump(source: ContentSource, reader: SourceReader, sink: Sink | undefine
     };
     return reader
       .readerOf(source.archive)
-      .stream(source.entry, onChunk)
+      .stream(source, onChunk)
       .then(() => hash.digest('hex'));
   }
-  const bytes = reader.read(source);
+  const bytes = 'archive' in source ? reader.readerOf(source.archive).read(source, room()) : source.bytes;
   sink?.(bytes);
   return sha256(bytes);
 }

@@ -19,7 +19,7 @@ interface Member {
 }
 
 /** Nothing lives long in a worker, so a larger young generation would only be memory. */
-const resourceLimits = { maxYoungGenerationSizeMb: 8 };
+const resourceLimits = { maxYoungGenerationSizeMb: 3 };
 
 /** Node aborts the whole process if a thread is terminated while it sets up zlib, so its jobs give up first. */
 async function dismiss({ worker, halt, lastAnswer }: Member): Promise<void> {
