@@ -30,6 +30,12 @@ needs('curl').test('the Node service runs as written, and prints what the page s
   reader.follow(await onFreePort('docs/guides/node-service.md'));
 });
 
+test('the example of running programs runs as written, and prints what the page shows', async () => {
+  expect.hasAssertions();
+  const [example] = (await onFreePort('docs/running.md')).split('## The order of a run');
+  newReader().follow(example);
+});
+
 const shop = `import java.net.InetSocketAddress;
 public class Shop {
   public static void main(String[] arguments) throws Exception {
