@@ -62,8 +62,9 @@ describe('links', () => {
     expect(brokenLinksOf(page)).toEqual([]);
   });
 
-  test('of the README reach every page', () => {
-    expect(['README.md', ...linksOf('README.md')]).toEqual(expect.arrayContaining(pages));
+  test("of the README reach every page, Intershop's through their overview", () => {
+    const intershop = linksOf('docs/intershop.md').map((link) => `docs/${link}`);
+    expect(['README.md', ...linksOf('README.md'), ...intershop]).toEqual(expect.arrayContaining(pages));
   });
 });
 
