@@ -18,7 +18,7 @@ import { throughLinks } from './trees';
 /** SEEDS=1-500 runs it wide. */
 const [firstSeed, lastSeed] = (process.env.SEEDS ?? '1-8').split('-').map(Number);
 /** Each of these found a fault that the first few do not reach. */
-const telling = process.env.SEEDS ? [] : [182, 260, 456];
+const telling = process.env.SEEDS ? [] : [182, 260, 456, 472];
 const seeds = [...Array.from({ length: lastSeed - firstSeed + 1 }, (_, offset) => firstSeed + offset), ...telling];
 const stepsPerSeed = 22;
 
@@ -184,9 +184,21 @@ class World {
     return (runs ?? deployments).findLast(({ isVoid }) => !isVoid)?.id;
   }
 
+  /** The base of a file that a rollback left behind is promised only while the history keeps that run. */
+  async stillRemembered(written) {
+    const leftBy = { ...this.now.leftBy };
+    const { runs = [] } = Object.keys(leftBy).length > 0 ? (await this.box.deploy('history')).json : {};
+    for (const path of Object.keys(leftBy).filter((one) => !runs.some(({ id }) => id === leftBy[one]))) {
+      [this.former[path], written[path]] = [written[path], undefined];
+      delete leftBy[path];
+    }
+    return leftBy;
+  }
+
   async deploy({ ending, pick, holds }, args, shipped, revision, parts) {
     const before = this.tree();
     const [written, beside] = [{ ...this.now.written }, { ...this.now.beside }];
+    const leftBy = await this.stillRemembered(written);
     const outcomes = paths
       .filter((path) => parts.includes(path[0]))
       .map((path) => {
@@ -225,6 +237,7 @@ class World {
         ? deployed(path, { live: before[path], base: this.former[path], wanted: shipped[path] })
         : foreseen;
       if (shipped[path] === undefined) this.former[path] = base ?? this.former[path];
+      else delete leftBy[path];
       expect([path, after[path]]).toEqual([path, outcome.text]);
       if (outcome.beside) expect(after[path + conflictSuffix]).toBe(outcome.beside);
       if (handlerOf(path) === 'backup' && isOperators(before[path]))
@@ -240,7 +253,7 @@ class World {
     for (const path of paths.filter((path) => isOperators(before[path]) && after[path] !== before[path]))
       expect(kept).toContain(before[path]);
 
-    const state = { shipped, revision, written, beside };
+    const state = { shipped, revision, written, beside, leftBy };
     if (args[0] === 'deploy') this.expectExtras(state);
     const { runs = [] } = isNew ? (await this.box.deploy('history')).json : {};
     const entry = runs.find((run) => run.id === id);
@@ -275,7 +288,7 @@ class World {
     }
     expect(target?.ids).toContain(json.restores);
     const after = this.tree();
-    const [written, beside] = [{ ...target.written }, { ...target.beside }];
+    const [written, beside, leftBy] = [{ ...target.written }, { ...target.beside }, { ...target.leftBy }];
     let isExact = true;
     for (const path of [...paths, 'other'].filter(
       (path) => path !== 'other' || expect(after[path]).toBe(before[path]),
@@ -300,6 +313,7 @@ class World {
       isExact = false;
       written[path] = this.now.written[path];
       beside[path] = after[path + conflictSuffix];
+      if (merged.includes(path) && target.shipped[path] === undefined) leftBy[path] = json.id;
     }
     for (const period of this.periods)
       for (const path of paths) if (after[path] !== target.shipped[path]) period.meddled.add(path);
@@ -313,6 +327,7 @@ class World {
         revision,
         written,
         beside,
+        leftBy,
         passed: true,
         returnsTo: target,
         isPartial: isPartial || !isExact,

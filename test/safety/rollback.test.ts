@@ -240,3 +240,17 @@ test('with a broken config, --state-directory finds a state that is not in its d
   await box.deploy('undeploy', ...named);
   expect(['out', '.deploy', 'typo'].filter((path) => box.exists(path))).toEqual([]);
 });
+
+test('an edit that a rollback left behind is still merged once the run that wrote its file is pruned', async () => {
+  const files = (value) => ({ 'a.properties': `a=${value}\nb=1\n` });
+  const block = "d.modification.merge('m', { include: '*.properties' });";
+  const box = installation([{ other: '' }, files(2), files(3), files(4)], { block, fields: 'keepHistory: 3,' });
+  await deployAll(box, 1, 2);
+  box.write({ 'out/a.properties': 'a=2\nb=mine\n' });
+  await box.deploy('rollback', '--no-sync');
+  await deployAll(box, 3);
+  await box.deploy('rollback', '3', '--no-sync');
+  expect(box.exists('.deploy/history/2')).toBe(false);
+  await deployAll(box, 4);
+  expect(box.tree('out')).toEqual({ 'a.properties': 'a=4\nb=mine\n' });
+});

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { type DisplacedPath, readDisplaced } from '../state/displaced';
 import { readHistory } from '../state/history';
 import { chainOf } from '../state/history-chain';
@@ -6,7 +7,7 @@ import { asidePathOf, conflictSuffix } from '../state/side-files';
 
 interface Row extends DisplacedPath {
   readonly id: number;
-  /** For a rollback: the run that it returned to. */
+  /** For a rollback: the run that it returned to, unless it had to leave the file as it was. */
   readonly returnsTo: number | undefined;
 }
 
@@ -15,10 +16,13 @@ function rowsByPath(location: StateLocation): Map<string, Row[]> {
   const chain = chainOf(readHistory(location.stateDirectory));
   const hasBases = chain.some(({ bases }) => bases.length > 0);
   const rows = new Map<string, Row[]>();
-  for (const { id, directory, command, restores } of hasBases ? chain : []) {
-    const returnsTo = command === 'rollback' ? restores : undefined;
-    for (const row of readDisplaced(directory, location.installationDirectory).paths)
+  for (const { id, directory, command, restores, leftBehind = [] } of hasBases ? chain : []) {
+    const { header, paths } = readDisplaced(directory, location.installationDirectory);
+    const left = new Set(header && leftBehind.map((path) => resolve(header.localDirectory, path)));
+    for (const row of paths) {
+      const returnsTo = command === 'rollback' && !left.has(row.path) ? restores : undefined;
       rows.set(row.path, [...(rows.get(row.path) ?? []), { ...row, id, returnsTo }]);
+    }
   }
   return rows;
 }

@@ -9,7 +9,7 @@ export function readRuns(session: Session): HistoryEntry[] {
   return readHistory(session.site.stateDirectory);
 }
 
-export function runEntryOf({ directory, bases, found, tookOver, ...entry }: HistoryEntry): RunEntry {
+export function runEntryOf({ directory, bases, found, tookOver, leftBehind, ...entry }: HistoryEntry): RunEntry {
   return entry;
 }
 

@@ -1,4 +1,5 @@
 import { hostname } from 'node:os';
+import { relative } from 'node:path';
 import type { ModuleChange } from '../api/results';
 import type { Change } from '../api/tasks';
 import { runningUser } from '../model/project-node';
@@ -99,6 +100,7 @@ export class RunRecord {
       outcome: hasLaterSteps ? 'unfinished' : 'passed',
       isVoid: (run.command === 'revert' && run.unrestored?.().length === 0) || undefined,
       tookOver: this.takesOver(plan) || undefined,
+      leftBehind: this.leftBehind(plan),
       bases: [...this.keepBases(plan), ...(run.keepCopies?.() ?? [])],
     };
     const isRepair = (): boolean =>
@@ -209,6 +211,18 @@ export class RunRecord {
       return false;
     const targets = [header.localDirectory, header.shareDirectory];
     return targets.some((target) => namesIn(target).length > 0) || records.size > changes.length;
+  }
+
+  /** Once the runs that it undid are pruned, nothing else tells these from the files that none of them had written. */
+  private leftBehind({ notices, records }: Plan): string[] | undefined {
+    const { header, records: indexed } = this.run.state.index;
+    if (this.run.command !== 'rollback' || !header) return undefined;
+    const isForgotten = (path: string): boolean => records.has(path) && !records.get(path);
+    const paths = notices
+      .filter(({ path, outcome }) => outcome === 'kept' && isForgotten(path))
+      .filter(({ path }) => (indexed.get(path)?.flags ?? 0) & Flag.base)
+      .map(({ path }) => relative(header.localDirectory, path));
+    return paths.length > 0 ? paths : undefined;
   }
 
   /** Going back merges from the versions that the run replaces, and from the edits that it found in their place. */

@@ -13,6 +13,8 @@ export interface RunSummary extends RunEntry {
   readonly found: number;
   /** It is a first deployment into a folder that held files, to which a rollback can return. */
   readonly tookOver?: boolean;
+  /** For a rollback: the edited files under `merge` that it left in place and forgot, relative to the local directory. */
+  readonly leftBehind?: readonly string[];
   /** The merge bases that going back needs. */
   readonly bases: readonly string[];
 }
