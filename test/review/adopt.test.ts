@@ -1,6 +1,7 @@
 import { lstatSync, readdirSync, rmSync } from 'node:fs';
 import type { Sandbox } from 'stowline/testing';
 import { isOtherVersion } from '../../packages/core/src/run/takeover/leftovers';
+import { crash, recover } from '../safety/support';
 import { errorsOf, sandbox, under } from '../support/scenario';
 import { site } from './support';
 
@@ -94,6 +95,14 @@ test.each(['1', '0'])('rollback %s finds the adopted folder after edits, pruning
   rmSync(box.path('app'), { recursive: true });
   await box.deploy('rollback', id);
   expect(box.tree('out', { modes: true })).toEqual(found);
+});
+
+test('an adoption that is killed once it has happened still tells what it found', async () => {
+  const box = handMade();
+  const { identical, edited, missing, unknown } = (await box.deploy('adopt', '--dry-run')).json;
+  await crash(box, ['adopt', '--no-sync'], { match: '^rename .*run/entry ' });
+  expect(await recover(box)).toContain('finished');
+  expect((await box.deploy('history', '1')).json).toMatchObject({ identical, edited, missing, unknown });
 });
 
 test('a folder that holds nothing of the release is not adopted', async () => {

@@ -51,6 +51,8 @@ export interface PreparedRun {
   keepBases?(): void;
   /** Stores more that going back will need among the merge bases, and returns the hashes. */
   keepCopies?(): string[];
+  /** Adds files to the run's entry in the history while that is a draft, so that no crash can part them from it. */
+  addToEntry?(directory: string): void;
   /** Called once the index says what `plan` wanted, to note what the next run need not read. */
   noteResting?(plan: Plan, isIndexNew: boolean): void;
 }

@@ -108,6 +108,7 @@ export class RunRecord {
     const { applyPlan } = await import('../apply/transaction');
     const { keepShipped, makeAsideFolders } = await import('./keep-shipped');
     makeAsideFolders(site, plan);
+    run.addToEntry?.(new (await import('../apply/journal')).RunFiles(site).entry);
     await applyPlan({
       ...session,
       location: site,

@@ -1,3 +1,4 @@
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { AdoptedFolder } from '../api/results';
 import { replacePrivate } from '../support/files';
@@ -14,6 +15,7 @@ export function adoptionIn(history: readonly HistoryEntry[]): HistoryEntry | und
 }
 
 export function writeAdoption(entryDirectory: string, found: AdoptedFolder, flush: boolean): void {
+  mkdirSync(entryDirectory, { recursive: true, mode: 0o700 });
   replacePrivate(join(entryDirectory, name), encodeState(format, [found]), flush);
 }
 

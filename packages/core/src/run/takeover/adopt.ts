@@ -1,10 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import type { AdoptedFolder, AdoptReport, EditedFile } from '../../api/results';
 import { Handlers } from '../../plan/handlers';
 import type { PathChange, Plan } from '../../plan/plan';
 import { writeAdoption } from '../../state/adoption';
-import { historyDirectory, readHistory } from '../../state/history';
+import { readHistory } from '../../state/history';
 import { chainOf } from '../../state/history-chain';
 import { MergeBases } from '../../state/merge-bases';
 import type { IndexHeader } from '../../state/records';
@@ -141,6 +140,7 @@ async function prepareAdoption(
     desiredTree: () => tree,
     keepBases: deployment.keepBases,
     keepCopies: () => keepCopies(session, surveyed),
+    addToEntry: (directory) => writeAdoption(directory, found, session.options.sync),
   };
 }
 
@@ -151,9 +151,6 @@ export function adopt(session: ConfiguredSession, dryRun: boolean): Promise<Adop
     return withEvaluated(session, async (evaluated) => {
       const run = await prepareAdoption(session, state, evaluated, dryRun);
       const { id, modules, assembly, environment, hostType } = await carryOut(session, run, dryRun);
-      const { site, options } = session;
-      if (id !== undefined)
-        writeAdoption(join(historyDirectory(site.stateDirectory), String(id)), run.found, options.sync);
       return { ...run.found, id, modules, assembly, environment, hostType };
     });
   });
