@@ -67,4 +67,8 @@ for (const name of ['writeSync', 'writeFileSync']) {
     return `write ${file.path}`;
   });
 }
-wrap(childProcess, 'execFile', (program, args) => `exec ${program} ${program === 'perl' ? '' : args.join(' ')}`);
+wrap(
+  childProcess,
+  'execFile',
+  (program, args) => `exec ${program} ${/perl|python/.test(program) ? '' : args.join(' ')}`,
+);

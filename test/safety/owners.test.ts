@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { chownSync, lchownSync, lstatSync } from 'node:fs';
-import { needs } from '../support/requirements';
+import { findProgram, needs } from '../support/requirements';
 import { handOver, nobody } from './other-user';
 import { deployAll, errorsOf, installation, release, runWithFault } from './support';
 
@@ -91,10 +91,26 @@ needs('root').describe('declared owners', () => {
   });
 });
 
-needs('root', 'perl', 'setfacl', 'setfattr').describe('what is not declared', () => {
+/** Runs a command on a host that has only this program, and returns what it warns of. */
+async function warningsWith(program, box, args) {
+  // What is on the PATH may be a version manager's script, which needs other programs.
+  const file =
+    program === 'python3'
+      ? execFileSync(program, ['-c', 'import sys; print(sys.executable)'], { encoding: 'utf8' }).trim()
+      : findProgram(program);
+  box.write({ [`only-${program}/${program}`]: { link: file } });
+  const { exitCode, stderr } = await box.run(args, { env: { PATH: box.path(`only-${program}`) } });
+  expect({ exitCode, stderr }).toMatchObject({ exitCode: 0 });
+  return stderr.replaceAll(`${box.directory}/`, '');
+}
+
+needs('root', 'perl', 'python3', 'setfacl', 'setfattr').describe('what is not declared', () => {
+  const cases = ['perl', 'python3'].flatMap((program) =>
+    layouts.map(([name, layout]) => [`${name}, by ${program}`, layout, program]),
+  );
   const likeness = (box, path) => sh(box, `getfacl -n ${path} | tail -n +2; getfattr -d ${path} | tail -n +2`);
 
-  test.each(layouts)('stays with what is replaced, merged, backed up or brought back: %s', async (_, layout) => {
+  test.each(cases)('stays with what is replaced, merged, backed up or brought back: %s', async (_, layout, program) => {
     const block = `${layout} d.modification.merge('m', { include: '**/*.properties' });
       d.modification.backup('b', { include: '**/b' });`;
     const files = (number) => ({ 'd/a': `${number}`, 'd/b': `${number}`, 'd/m.properties': `a=${number}\nb=1\n` });
@@ -106,12 +122,12 @@ needs('root', 'perl', 'setfacl', 'setfattr').describe('what is not declared', ()
     // The index vouches for the files again, and so holds nothing of what was done to them.
     await deployAll(box, 1);
     box.write({ 'out/d/b': 'mine', 'out/d/m.properties': 'a=1\nb=mine\n' });
-    await deployAll(box, 2);
+    expect(await warningsWith(program, box, release(2))).not.toMatch(/attribute|missing for a moment/);
     expect([...paths.slice(0, 4), 'd/b-backup'].map((path) => likeness(box, path))).toEqual([
       ...before.slice(0, 4),
       before[2],
     ]);
-    await rollBack(box);
+    await warningsWith(program, box, ['rollback', '--no-sync']);
     expect(paths.map((path) => likeness(box, path))).toEqual(before);
   });
 
@@ -149,6 +165,35 @@ needs('root', 'perl', 'setfacl', 'setfattr').describe('what is not declared', ()
     box.write({ 'bin/ls': { link: sh(box, 'command -v ls') } });
     expect((await box.run(release(3), { env: { PATH: box.path('bin') } })).stderr).toContain('lost an ACL');
     expect(access(box, 'a')).toEqual(['0:0 600']);
+  });
+
+  test('where nothing can read attributes, each command names the paths that may have lost some', async () => {
+    const files = (content) => ({ a: content, 'd/sub/b': content, [`new-${content}`]: '' });
+    const box = installation([files('1'), files('2')], { block: layouts[1][1] });
+    expect(await warningsWith('ls', box, release(1))).toBe('');
+    box.write({ 'out/a': 'mine' });
+    sh(box, 'chmod 640 a; setfacl -m u:4001:r,g::- a');
+    const warnings = await warningsWith('ls', box, release(2));
+    expect(warnings).toContain('warning: out/d/sub/b may have lost extended attributes');
+    expect(warnings).toContain('warning: out/d, out/d/sub may have lost extended attributes');
+    expect(await warningsWith('ls', box, ['restore', 'out/a', '--to', 'copy'])).toContain('copy may have lost');
+    expect(access(box, '../copy')).toEqual(['0:0 600']);
+  });
+
+  test('restore --to names a copy that it cannot give its owner, and closes it to the other group', async () => {
+    const box = installation([{ a: '1' }, { a: '2' }]);
+    const run = handOver(box);
+    run(release(1));
+    sh(box, 'echo mine >a; chown 4001:4002 a; chmod 664 a');
+    run(release(2));
+    expect(run(['restore', 'out/a', '--to', 'copy'])).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining(
+        `${box.path('copy')} belonged to 4001:4002, which this user has no right to keep`,
+      ),
+    });
+    expect((await box.deploy('restore', 'out/a', '--to', 'roots')).stderr).toBe('');
+    expect(access(box, '../copy ../roots')).toEqual([`${nobody}:${nobody} 644`, '4001:4002 664']);
   });
 
   test('a group that cannot be kept passes its rights to no other, in that run or the next', () => {

@@ -42,7 +42,7 @@ export function run({
       return showRunResult(await restore(session, path, flags.from, flags.dryRun ?? false), terminal);
     const to = resolve(options.workingDirectory, flags.to);
     const files = chooseSaved(savedIn(session), path, flags.from);
-    if (!flags.dryRun) await copySaved(files, path, to);
+    if (!flags.dryRun) await copySaved(files, path, to, session.reporter);
     terminal.result(
       () => describe(files),
       () => `${flags.dryRun ? 'Would copy' : 'Copied'} ${counted(files.length, 'file')} to ${to}.`,

@@ -1,12 +1,12 @@
 import * as fs from 'node:fs';
 import { errorCode } from '../support/error';
 import { lstatIfPresent, type RawPath, rawChildOf, rawNamesIn } from '../support/files';
-import { hasOwner } from '../support/owners';
+import { joinOwners, type Owner } from '../support/owners';
 import { accessAcl } from './acl';
 import { type AttributeEdit, type Attributes, editAttributes, readAttributes } from './system-calls';
 
-/** An original and its copy. */
-export type Pair = readonly [from: RawPath, to: RawPath];
+/** An original and its copy. `owner` is for an original that is itself a copy, and may have lost its own. */
+export type Pair = readonly [from: RawPath, to: RawPath, owner?: Owner];
 
 export const noAttributes: Attributes = new Map();
 
@@ -23,12 +23,17 @@ export function editsFor(path: RawPath, found: Attributes, wanted: Attributes): 
     .map((name) => ({ path, name, value: wanted.get(name) }));
 }
 
-function copyOwner([from, to]: Pair): boolean {
-  const [original, copy] = [lstatIfPresent(from), fs.lstatSync(to)];
-  if (!original || hasOwner(copy, original)) return true;
+export function dueOwnerOf([from, , owner]: Pair): Owner {
+  return joinOwners(owner, lstatIfPresent(from)) ?? {};
+}
+
+function copyOwner(pair: Pair): boolean {
+  const [, to] = pair;
+  const copy = fs.lstatSync(to);
+  const { uid = copy.uid, gid = copy.gid } = dueOwnerOf(pair);
   try {
-    if (copy.gid !== original.gid) fs.lchownSync(to, -1, original.gid);
-    if (copy.uid !== original.uid) fs.lchownSync(to, original.uid, -1);
+    if (copy.gid !== gid) fs.lchownSync(to, -1, gid);
+    if (copy.uid !== uid) fs.lchownSync(to, uid, -1);
     return true;
   } catch (error) {
     if (!isRefusal(error)) throw error;
@@ -36,18 +41,26 @@ function copyOwner([from, to]: Pair): boolean {
   }
 }
 
-/** Gives copies the owners, ACLs and extended attributes of their originals. Returns the pairs that still differ. */
-export async function copyLikeness(pairs: readonly Pair[]): Promise<Pair[]> {
-  const unlike = new Set(pairs.filter((pair) => !copyOwner(pair)));
-  const found = await readAttributes(pairs.flat());
+/** The pairs that still differ, by what they differ in. */
+export interface Unlike {
+  readonly owners: readonly Pair[];
+  readonly attributes: readonly Pair[];
+  /** They may differ in attributes, which this Linux has nothing to read with. */
+  readonly unread: readonly Pair[];
+}
+
+/** Gives copies the owners, ACLs and extended attributes of their originals. */
+export async function copyLikeness(pairs: readonly Pair[]): Promise<Unlike> {
+  const owners = pairs.filter((pair) => !copyOwner(pair));
+  const found = await readAttributes(pairs.flatMap((pair) => [pair[0], pair[1]]));
   const edits = pairs.flatMap((pair, row) =>
     editsFor(pair[1], found?.get(2 * row + 1) ?? noAttributes, found?.get(2 * row) ?? noAttributes).map((edit) => ({
       ...edit,
       pair,
     })),
   );
-  for (const { pair } of await editAttributes(edits)) unlike.add(pair);
-  return [...unlike];
+  const attributes = [...new Set((await editAttributes(edits)).map(({ pair }) => pair))];
+  return { owners, attributes, unread: !found && process.platform === 'linux' ? pairs : [] };
 }
 
 /** The paths of a copied tree with their originals, but for hard links, which are their originals. */

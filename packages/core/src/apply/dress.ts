@@ -13,7 +13,14 @@ import { accessAcl, defaultAcl, fitAcl } from './acl';
 import { editsFor, isRefusal, noAttributes } from './copy-likeness';
 import { type Layout, type Staged, stagedPathOf } from './lay-out';
 import { setAccess } from './set-access';
-import { type AttributeEdit, type Attributes, editAttributes, hexOf, readAttributes } from './system-calls';
+import {
+  type AttributeEdit,
+  type Attributes,
+  editAttributes,
+  hexOf,
+  readAttributes,
+  unreadAttributesText,
+} from './system-calls';
 
 /** These vouch for the old content. */
 const neverCarried = ['security.ima', 'security.evm'].map(hexOf);
@@ -26,11 +33,15 @@ function modelOf({ path, change: { before, after } }: Staged): string | undefine
   return file !== undefined && after?.type === 'directory' ? inside(file) : file;
 }
 
+function isPresent(model: string | undefined): model is string {
+  return model !== undefined && lstatIfPresent(model) !== undefined;
+}
+
 /** What the staged paths are to be like. It is read while they are written. */
 export interface Models {
   readonly attributes: ReadonlyMap<string, Attributes>;
-  /** Where attributes cannot be read: the files that have some. */
-  readonly opaque: ReadonlySet<string>;
+  /** Set where attributes cannot be read: the files that are known to have an ACL. */
+  readonly opaque?: ReadonlySet<string>;
 }
 
 /** With a dot, so that a directory that is reached through a link answers for itself. */
@@ -50,7 +61,6 @@ export async function readModels({ staged, homes, switches }: Layout): Promise<M
   if (!found) return { attributes: new Map(), opaque: await (await import('./marked-files')).markedAmong(files) };
   return {
     attributes: new Map([...found].map(([row, attributes]) => [paths[row] as string, attributes])),
-    opaque: new Set(),
   };
 }
 
@@ -77,12 +87,13 @@ class Dresser {
 
   add(item: Staged): void {
     const model = modelOf(item);
-    const { former, owner } = item.change.after as Desired;
+    const { former, owner, type } = item.change.after as Desired;
     if (model !== undefined || former || owner) this.giveOwner(item, model);
-    if (model !== undefined && this.models.opaque.has(model)) {
+    if (model !== undefined && this.models.opaque?.has(model)) {
       this.narrow(item);
-      this.warn(item, "lost an ACL or extended attributes, which only Linux with 'perl' can carry over");
-    }
+      this.warn(item, "lost an ACL or extended attributes, which only Linux with 'perl' or 'python3' can carry over");
+    } else if (this.models.opaque && process.platform === 'linux' && type !== 'link' && isPresent(model))
+      this.warn(item, unreadAttributesText);
     if (this.models.attributes.size > 0) this.giveAttributes(item, model);
   }
 
@@ -157,8 +168,7 @@ class Dresser {
     const defaultOf = (directory: string): string | undefined => attributes.get(inside(directory))?.get(defaultAcl);
     const madeIn = parentOf(this.layout.homes.get(home) ?? item.path);
     const above = this.defaults.get(home) ?? { got: defaultOf(madeIn), due: defaultOf(home) };
-    const isModelled = model !== undefined && lstatIfPresent(model) !== undefined;
-    const wanted = isModelled ? this.carried(item, attributes.get(model)) : inherited(above.due, written);
+    const wanted = isPresent(model) ? this.carried(item, attributes.get(model)) : inherited(above.due, written);
     if (written.type === 'directory') this.defaults.set(item.path, { got: above.got, due: wanted.get(defaultAcl) });
     for (const edit of editsFor(stagedPathOf(item), inherited(above.got, written), wanted)) {
       this.edits.push({ ...edit, item });

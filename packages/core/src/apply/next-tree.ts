@@ -5,6 +5,7 @@ import { parseSkippedLines, type RecordUpdates } from '../state/index-file';
 import type { Index } from '../state/records';
 import { errorCode } from '../support/error';
 import { copyTree, lstatIfPresent, type RawPath, rawChildOf, removeTree, unlessMissing } from '../support/files';
+import { firstFew } from '../support/first-few';
 import type { LinkGuard } from '../support/link-guard';
 import { setGroupId } from '../support/modes';
 import { hasOwner, withoutGroupRights } from '../support/owners';
@@ -14,6 +15,9 @@ import { noStamp, settledStampOf, stampOf } from '../support/stamp';
 import { copyLikeness, type Pair, pairsIn } from './copy-likeness';
 import type { NextTree } from './lay-out-switches';
 import { setAccess } from './set-access';
+import { unreadAttributesText } from './system-calls';
+
+const mostPathsNamed = 3;
 
 /** A place within the tree: its path as the index spells it, and its bytes, as names need not be UTF-8. */
 interface Place {
@@ -162,7 +166,11 @@ export class TreeBuilder {
   }
 
   private async matchCopies(): Promise<void> {
-    const unlike = await copyLikeness(this.copies.splice(0));
+    const { owners, attributes, unread } = await copyLikeness(this.copies.splice(0));
+    const pathOf = ([original]: Pair): string => this.next.path + original.toString().slice(this.next.from.length);
+    if (unread.length > 0)
+      this.reporter.warn(`${firstFew(unread.map(pathOf), mostPathsNamed, printablePath)} ${unreadAttributesText}.`);
+    const unlike = [...new Set([...owners, ...attributes])];
     for (const [original, copy] of unlike) {
       const stats = fs.lstatSync(copy);
       if (!stats.isSymbolicLink() && stats.gid !== lstatIfPresent(original)?.gid)
@@ -170,9 +178,8 @@ export class TreeBuilder {
     }
     const [first] = unlike;
     if (!first) return;
-    const path = this.next.path + first[0].toString().slice(this.next.from.length);
     this.reporter.warn(
-      `${printablePath(path)}${unlike.length > 1 ? ` and ${unlike.length - 1} more` : ''} could not keep owner or attributes in the new tree of ${printablePath(this.next.path)}. Run as root, or keep what other users own outside it.`,
+      `${printablePath(pathOf(first))}${unlike.length > 1 ? ` and ${unlike.length - 1} more` : ''} could not keep owner or attributes in the new tree of ${printablePath(this.next.path)}. Run as root, or keep what other users own outside it.`,
     );
   }
 }

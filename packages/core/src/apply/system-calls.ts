@@ -1,7 +1,9 @@
+import { errorCode } from '../support/error';
 import type { RawPath } from '../support/files';
 
 // Node has no call for extended attributes or for exchanging two names, and an install may compile nothing. Perl is on
 // nearly every Linux, starts in two milliseconds and makes any system call, so one process serves a whole run's paths.
+// Red Hat's systems may lack it, and have Python.
 
 /** Values in hex, by their names in hex. ACLs are among them. */
 export type Attributes = ReadonlyMap<string, string>;
@@ -23,7 +25,7 @@ const callNumbers: Readonly<Record<string, readonly number[]>> = {
 };
 
 /** A request a line, with its arguments in hex. It answers only those that have something to say, by their number. */
-const script = `
+const perlScript = `
 exit 1 if length(pack 'p', '') != 8;
 my ($list, $get, $set, $remove, $rename) = map { $_ + 0 } @ARGV;
 my ($names, $value) = ("\\0" x 65536, "\\0" x 65536);
@@ -44,25 +46,72 @@ while (<STDIN>) {
   print "$. failed\\n" if $result < 0;
 }`;
 
+/** The same, but only the exchange needs a call's number. */
+const pythonScript = `
+import os, sys
+link = {'follow_symlinks': False}
+for number, line in enumerate(sys.stdin, 1):
+  op, *words = line.rstrip('\\n').split(' ')
+  path, name, new = map(bytes.fromhex, (words + ['', ''])[:3])
+  try:
+    if op == 'set': os.setxattr(path, name, new, **link)
+    elif op == 'remove': os.removexattr(path, name, **link)
+    elif op == 'exchange':
+      from ctypes import CDLL, c_long as long
+      if CDLL(None).syscall(long(int(sys.argv[5])), long(-100), path, long(-100), name, long(2)) < 0: raise OSError
+    else:
+      for each in os.listxattr(path, **link):
+        try: print(number, os.fsencode(each).hex(), os.getxattr(path, each, **link).hex())
+        except OSError: pass
+  except OSError:
+    if op != 'read': print(number, 'failed')`;
+
+/** Isolated, so that it imports nothing from the working directory. */
+const python = ['-I', '-S', '-c', pythonScript];
+const interpreters: readonly (readonly [program: string, args: readonly string[]])[] = [
+  ['perl', ['-e', perlScript]],
+  ['python3', python],
+  // The one that RHEL 8 keeps for its own tools.
+  ['/usr/libexec/platform-python', python],
+];
+
+/** Follows the paths in a warning. */
+export const unreadAttributesText =
+  "may have lost extended attributes, which cannot be read here. Install 'perl' or 'python3' to have them kept";
+
 export function hexOf(text: RawPath): string {
   return Buffer.from(text).toString('hex');
+}
+
+type Outcome = { readonly output: string } | 'missing' | 'failed';
+
+async function interpret(program: string, args: readonly string[], input: string): Promise<Outcome> {
+  const { execFile } = await import('node:child_process');
+  const options = { env: { PATH: process.env.PATH }, maxBuffer: Number.POSITIVE_INFINITY };
+  return new Promise((resolve, reject) => {
+    const child = execFile(program, args, options, (error, output) => {
+      // One that Ctrl-C has cut short must not pass for a system without it.
+      if (error?.signal) reject(error);
+      else if (error) resolve(['ENOENT', 'EACCES'].includes(errorCode(error) ?? '') ? 'missing' : 'failed');
+      else resolve({ output });
+    });
+    child.stdin?.on('error', () => {}).end(input);
+  });
 }
 
 /** The words of each answer, with the position of its request first. `undefined` where the calls cannot be made. */
 async function call(requests: readonly string[]): Promise<[number, ...string[]][] | undefined> {
   const numbers = process.platform === 'linux' ? callNumbers[process.arch] : undefined;
   if (!numbers) return undefined;
-  const { execFile } = await import('node:child_process');
-  const options = { env: { PATH: process.env.PATH }, maxBuffer: Number.POSITIVE_INFINITY };
-  return new Promise((resolve, reject) => {
-    const child = execFile('perl', ['-e', script, ...numbers.map(String)], options, (error, stdout) => {
-      // One that Ctrl-C has cut short must not pass for a system without Perl.
-      if (error) return error.signal ? reject(error) : resolve(undefined);
-      const lines = stdout.split('\n').filter(Boolean);
-      resolve(lines.map((line) => line.split(' ')).map(([number, ...words]) => [Number(number) - 1, ...words]));
-    });
-    child.stdin?.on('error', () => {}).end(`${requests.join('\n')}\n`);
-  });
+  for (const [program, args] of interpreters) {
+    const outcome = await interpret(program, [...args, ...numbers.map(String)], `${requests.join('\n')}\n`);
+    if (outcome === 'missing') continue;
+    // It may have done a part, and an exchange must not be made twice.
+    if (outcome === 'failed') return undefined;
+    const lines = outcome.output.split('\n').filter(Boolean);
+    return lines.map((line) => line.split(' ')).map(([number, ...words]) => [Number(number) - 1, ...words]);
+  }
+  return undefined;
 }
 
 /** By position, the attributes of those paths that have any. The last segment is not followed if it is a link. */

@@ -9,6 +9,7 @@ import type { Entry } from '../../state/records';
 import { StowlineError } from '../../support/error';
 import { copyTree, lstatIfPresent } from '../../support/files';
 import { isWithin } from '../../support/paths';
+import type { Reporter } from '../../support/reporter';
 import { DesiredTree } from '../../tasks/desired-tree';
 import type { ContentSource } from '../../workers/content-source';
 import type { OpenState } from '../open-state';
@@ -63,7 +64,12 @@ function sourceOf({ path, file, was }: SavedFile): ContentSource | undefined {
 }
 
 /** Copies saved files to a place outside the deployment's care, where nothing is in the way. */
-export async function copySaved(files: readonly SavedFile[], path: string, to: string): Promise<void> {
+export async function copySaved(
+  files: readonly SavedFile[],
+  path: string,
+  to: string,
+  reporter: Reporter,
+): Promise<void> {
   if (lstatIfPresent(to))
     throw new StowlineError({ code: 'FILE_EXISTS', message: `${to} exists.`, hint: 'Give --to a path that does not.' });
   for (const saved of files) sourceOf(saved);
@@ -72,10 +78,9 @@ export async function copySaved(files: readonly SavedFile[], path: string, to: s
     const destination = to + saved.path.slice(path.length);
     mkdirSync(dirname(destination), { recursive: true });
     copyTree(saved.file, destination);
-    pairs.push([saved.file, destination]);
+    pairs.push([saved.file, destination, saved.was.owner]);
   }
-  const { copyLikeness } = await import('../../apply/copy-likeness');
-  await copyLikeness(pairs);
+  await (await import('./dress-copies')).dressCopies(pairs, reporter);
 }
 
 /** Puts saved files back as the local changes that they were: the index goes on saying what was shipped. */
