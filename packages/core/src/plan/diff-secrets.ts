@@ -1,6 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { Flag, type Index, type IndexRecord } from '../state/records';
+import { utf8WithStrayBytes, windows1252 } from '../support/codecs';
 import { sha256 } from '../support/hash';
+import { multiByteReadings } from '../support/secrets/code-pages';
 import { linesHoldingSecrets, mayHoldSecrets, type SecretLines } from '../support/secrets/lines';
 import { searchableText } from '../support/secrets/registry';
 import { type Found, SecretSearch } from '../support/secrets/search';
@@ -17,8 +19,11 @@ function recordedLines(record: IndexRecord | undefined, { header }: Index): Secr
   return record && (header?.secretLines?.[record.content] ?? (record.flags & Flag.secret ? 'unknown' : undefined));
 }
 
-function withFound(lines: SecretLines | undefined, { text }: DiffSide): SecretLines {
-  return lines === 'unknown' ? lines : [...(lines ?? []), ...linesHoldingSecrets(text).lines];
+function withFound(lines: SecretLines | undefined, { bytes, text }: DiffSide): SecretLines {
+  if (lines === 'unknown') return lines;
+  // A diff only guesses at the encoding, and a secret that it misreads is still given away.
+  const texts = [...new Set([text, searchableText(bytes)])];
+  return [...(lines ?? []), ...texts.flatMap((reading) => linesHoldingSecrets(reading).lines)];
 }
 
 function linesAt(text: string, numbers: readonly number[]): string[] {
@@ -36,8 +41,10 @@ interface Deployed {
 function secretLinesIn(path: string, content: string, numbers: readonly number[]): string[] {
   try {
     const bytes = statSync(path).isFile() ? readFileSync(path) : Buffer.alloc(0);
-    const text = searchableText(bytes);
-    return sha256(bytes) === content ? linesAt(text, numbers) : text.split('\n');
+    const isAsWritten = sha256(bytes) === content;
+    return [searchableText(bytes), ...multiByteReadings(bytes)].flatMap((text) =>
+      isAsWritten ? linesAt(text, numbers) : text.split('\n'),
+    );
   } catch {
     // A file that is gone or closed to us has nothing to tell.
     return [];
@@ -56,6 +63,11 @@ function readDeployed({ header, records }: Index): Deployed {
 
 const deployedOf = new WeakMap<Index, Deployed>();
 
+/** What a line of a diff may really say. Its bytes were taken for UTF-8 or for Windows-1252. */
+function readingsOf(line: string): string[] {
+  return [line, ...[utf8WithStrayBytes, windows1252].flatMap((codec) => multiByteReadings(codec.encode(line)))];
+}
+
 /** Somebody may have copied another file's secret, which has been changed since or which this command does not decrypt. */
 function typedSecretsIn(path: string, index: Index): DiffSecrets['looksSecret'] {
   if (!index.header?.secretLines && !mayHoldSecrets()) return undefined;
@@ -63,7 +75,7 @@ function typedSecretsIn(path: string, index: Index): DiffSecrets['looksSecret'] 
   deployedOf.set(index, deployed);
   const isOfAnother = ({ secret }: Found): boolean =>
     deployed.paths.get(secret)?.some((other) => other !== path) ?? false;
-  return (line) => setsPassword(line) || deployed.search.find(line).some(isOfAnother);
+  return (line) => setsPassword(line) || readingsOf(line).some((text) => deployed.search.find(text).some(isOfAnother));
 }
 
 /** For a diff from what is on the disk to what a run would put there. */

@@ -1,3 +1,6 @@
+import { isAscii } from 'node:buffer';
+import { multiByteReadings } from './code-pages';
+import { layerSecrets } from './layers';
 import { type Found, isDistinctive, SecretSearch, type Span } from './search';
 
 export { isDistinctive };
@@ -78,13 +81,32 @@ export function knownSecrets(): string[] {
   return [...secrets()];
 }
 
+/** `text` is the bytes as UTF-8. Its lines that show a secret in a multi-byte code page are replaced by that reading. */
+function withCodePageLines(bytes: Buffer, text: string): string {
+  if (isAscii(bytes)) return text;
+  const searches = [registeredSearch(), layerSecrets()?.search].flatMap((one) => (one?.wideCharacters.size ? one : []));
+  if (searches.length === 0) return text;
+  const telling = new RegExp(`[${searches.flatMap(({ wideCharacters }) => [...wideCharacters]).join('')}]`, 'u');
+  // The search lets a misread byte stand for any character, and such a find says nothing for a reading.
+  const countIn = (line: string): number =>
+    searches.flatMap((search) => search.find(line)).filter(({ span }) => !line.slice(...span).includes('\uFFFD'))
+      .length;
+  const readings = multiByteReadings(bytes).filter((reading) => telling.test(reading));
+  if (readings.length === 0) return text;
+  const lines = text.split('\n');
+  for (const reading of readings)
+    for (const [row, line] of reading.split('\n').entries())
+      if (telling.test(line) && countIn(line) > countIn(lines[row] ?? '')) lines[row] = line;
+  return lines.join('\n');
+}
+
 /** Good for searching in any encoding that writes ASCII as ASCII, and in UTF-16. */
 export function searchableText(content: string | Uint8Array): string {
   if (typeof content === 'string') return content;
   const bytes = Buffer.from(content.buffer, content.byteOffset, content.length);
   const zero = bytes.length % 2 === 0 ? bytes.indexOf(0) : -1;
   const isWide = zero >= 0 && (bytes.readUInt16LE(0) >= 0xfeff || (zero < 2 && bytes[zero + 2] === 0));
-  if (!isWide) return bytes.toString().replace(/^\uFEFF/, '');
+  if (!isWide) return withCodePageLines(bytes, bytes.toString().replace(/^\uFEFF/, ''));
   const isBigEndian = bytes[0] === 0xfe || zero === 0;
   return (isBigEndian ? Buffer.from(bytes).swap16() : bytes).toString('utf16le').replace(/^\uFEFF/, '');
 }

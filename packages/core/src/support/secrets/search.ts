@@ -92,12 +92,15 @@ export class SecretSearch {
   private readonly root: Branch = { next: new Map() };
   private readonly forms = new Map<string, Form>();
   private readonly opensForm = opensEscape.slice();
+  /** The characters beyond ASCII that the secrets have. */
+  readonly wideCharacters = new Set<string>();
 
   constructor(secrets: Iterable<string> = []) {
     for (const secret of secrets) this.add(secret);
   }
 
   add(secret: string): void {
+    for (const character of secret.match(/\P{ASCII}/gu) ?? []) this.wideCharacters.add(character);
     for (const text of formsOf(secret)) {
       const known = this.forms.get(text);
       if (known) known.secrets.push(secret);
