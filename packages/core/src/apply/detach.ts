@@ -1,25 +1,14 @@
 import * as fs from 'node:fs';
+import { attempt } from '../support/attempt';
 import { errorMessage } from '../support/error';
 import { copyTree, type RawPath, rawChildOf, rawNamesIn, removeTree } from '../support/files';
 import { unescaped } from '../support/mounts';
 import { areaPrefix, isWindows } from '../support/paths';
+import { linkInProc, namesInProc, processIds, readProc } from '../support/proc';
 import { isInUse, rename } from '../support/rename';
 import type { Reporter } from '../support/reporter';
 import { copyLikeness, pairsIn } from './copy-likeness';
 import { flushTrees } from './flush';
-
-export function attempt<Result>(look: () => Result): Result | undefined {
-  try {
-    return look();
-  } catch {
-    // The process has ended, or is another user's.
-    return undefined;
-  }
-}
-
-export function processIds(): string[] {
-  return attempt(() => fs.readdirSync('/proc'))?.filter((name) => /^\d+$/.test(name)) ?? [];
-}
 
 /** What Linux calls a file that a commit has replaced or moved away. */
 function isDisplaced(name: string | undefined): boolean {
@@ -27,19 +16,19 @@ function isDisplaced(name: string | undefined): boolean {
 }
 
 /** The ways by which a process can still write to what was displaced: descriptors, its directory, and mounts. */
-function* handlesOf(process: string, namespaces: Set<string | undefined>): Generator<string> {
-  for (const name of attempt(() => fs.readdirSync(`${process}/fd`)) ?? []) {
-    const link = `${process}/fd/${name}`;
-    if (isDisplaced(attempt(() => fs.readlinkSync(link))) && (attempt(() => fs.lstatSync(link).mode) ?? 0) & 0o200)
+function* handlesOf(pid: string, namespaces: Set<string>): Generator<string> {
+  for (const name of namesInProc(`${pid}/fd`)) {
+    const link = `/proc/${pid}/fd/${name}`;
+    if (isDisplaced(linkInProc(`${pid}/fd/${name}`)) && (attempt(() => fs.lstatSync(link).mode) ?? 0) & 0o200)
       yield link;
   }
-  if (isDisplaced(attempt(() => fs.readlinkSync(`${process}/cwd`)))) yield `${process}/cwd`;
-  const namespace = attempt(() => fs.readlinkSync(`${process}/ns/mnt`));
-  if (namespace === undefined || namespaces.has(namespace)) return;
+  if (isDisplaced(linkInProc(`${pid}/cwd`))) yield `/proc/${pid}/cwd`;
+  const namespace = linkInProc(`${pid}/ns/mnt`);
+  if (namespace === '' || namespaces.has(namespace)) return;
   namespaces.add(namespace);
-  for (const line of attempt(() => fs.readFileSync(`${process}/mountinfo`, 'utf8'))?.split('\n') ?? []) {
+  for (const line of readProc(`${pid}/mountinfo`, 'utf8').split('\n')) {
     const [root, mountPoint = ''] = line.split(' ').slice(3);
-    if (isDisplaced(root)) yield `${process}/root${unescaped(mountPoint)}`;
+    if (isDisplaced(root)) yield `/proc/${pid}/root${unescaped(mountPoint)}`;
   }
 }
 
@@ -50,9 +39,9 @@ function reachability(): IsReached {
   if (process.platform !== 'linux')
     return (stats, path) => stats.isFile() && (stats.nlink > 1 || (isWindows && isInUse(path)));
   const held = new Set<string>();
-  const namespaces = new Set<string | undefined>();
+  const namespaces = new Set<string>();
   for (const pid of processIds()) {
-    for (const handle of handlesOf(`/proc/${pid}`, namespaces)) {
+    for (const handle of handlesOf(pid, namespaces)) {
       const stats = attempt(() => fs.statSync(handle));
       if (stats) held.add(`${stats.dev} ${stats.ino}`);
     }

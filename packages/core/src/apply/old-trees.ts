@@ -1,11 +1,10 @@
-import * as fs from 'node:fs';
 import { basename } from 'node:path';
 import { errorMessage } from '../support/error';
 import { namesIn, removeTree } from '../support/files';
 import { childOf, parentOf } from '../support/paths';
+import { linkInProc, namesInProc, processIds, readProc } from '../support/proc';
 import type { Reporter } from '../support/reporter';
 import { parseTreeName } from '../support/trees';
-import { attempt, processIds } from './detach';
 import type { Rescue } from './rescue';
 
 export interface Tree {
@@ -28,11 +27,10 @@ export function treesOf(directory: string): Tree[] {
 export function treesInUse(trees: readonly string[]): Set<string> {
   const used = new Set<string>();
   for (const pid of trees.length > 0 ? processIds() : []) {
-    const base = `/proc/${pid}`;
-    const links = ['cwd', ...(attempt(() => fs.readdirSync(`${base}/fd`)) ?? []).map((name) => `fd/${name}`)];
+    const links = ['cwd', ...namesInProc(`${pid}/fd`).map((name) => `fd/${name}`)];
     const text = [
-      ...links.map((name) => attempt(() => fs.readlinkSync(`${base}/${name}`))),
-      ...['maps', 'cmdline'].map((name) => attempt(() => fs.readFileSync(`${base}/${name}`, 'utf8'))),
+      ...links.map((name) => linkInProc(`${pid}/${name}`)),
+      ...['maps', 'cmdline'].map((name) => readProc(`${pid}/${name}`, 'utf8')),
     ].join('\n');
     for (const tree of trees) if (text.includes(basename(tree))) used.add(tree);
   }

@@ -1,12 +1,12 @@
 import type { Problem } from '../support/error';
-import { readIfPresent } from '../support/files';
 import { describeOwner, hasOwner, type Owner } from '../support/owners';
 import { printablePath } from '../support/paths';
+import { statusField } from '../support/proc';
 import type { PathChange } from './plan';
 
 /** A container may have taken this right from root. */
 function mayGiveAway(): boolean {
-  const capabilities = /^CapEff:\s*\w*(\w)$/m.exec(readIfPresent('/proc/self/status')?.toString() ?? '')?.[1];
+  const capabilities = statusField('self', 'CapEff').at(-1);
   return capabilities === undefined ? process.getuid?.() === 0 : (Number.parseInt(capabilities, 16) & 1) === 1;
 }
 

@@ -1,9 +1,10 @@
-import { closeSync, constants, mkdirSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { closeSync, constants, mkdirSync, openSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
 import { errorCode, StowlineError } from '../support/error';
 import { namesIn } from '../support/files';
 import { isWindows } from '../support/paths';
+import { processStat } from '../support/proc';
 import { exclusively, isInUse, patiently } from '../support/rename';
 import { newerFormat } from './state-file';
 
@@ -32,17 +33,13 @@ function startFromPs(pid: number): string | undefined {
 
 /** `undefined` for a process that has ended; `0` where the system does not say. */
 function birthOf(pid: number): string | undefined {
+  const stat = processStat(pid);
+  if (stat) return stat.state === 'Z' ? undefined : stat.start;
   try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    return fields[0] === 'Z' ? undefined : fields[19];
-  } catch {
-    try {
-      process.kill(pid, 0);
-      return startFromPs(pid) ?? '0';
-    } catch (error) {
-      return errorCode(error) === 'EPERM' ? '0' : undefined;
-    }
+    process.kill(pid, 0);
+    return startFromPs(pid) ?? '0';
+  } catch (error) {
+    return errorCode(error) === 'EPERM' ? '0' : undefined;
   }
 }
 

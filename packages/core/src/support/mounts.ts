@@ -1,7 +1,8 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { readIfPresent, realPathOf } from './files';
+import { realPathOf } from './files';
 import { childOf, isWithin, parentOf } from './paths';
+import { readProc } from './proc';
 
 let mountTable: { paths: Set<string>; names: Set<string> } | null | undefined;
 
@@ -11,8 +12,8 @@ export function unescaped(path: string): string {
 }
 
 function readMountTable(): typeof mountTable {
-  const text = readIfPresent('/proc/self/mountinfo')?.toString();
-  if (text === undefined) return null;
+  const text = readProc('self/mountinfo', 'utf8');
+  if (text === '') return null;
   const paths = text.split('\n').map((line) => unescaped(line.split(' ')[4] ?? ''));
   return { paths: new Set(paths), names: new Set(paths.map((path) => basename(path))) };
 }

@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
+import { readProc } from '../../support/proc';
 import type { RuntimeContext } from './launch';
-import { readProc } from './process-table';
 import { isLingering, lingerAdvice, userBusEnvironment } from './user-manager';
 import { waitUntil } from './waiting';
 

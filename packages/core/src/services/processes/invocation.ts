@@ -1,8 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Command } from '../../api/runtime';
-import { namesIn } from '../../support/files';
+import { namesInProc, readProc } from '../../support/proc';
 import type { ReadyLaunch } from './launch';
-import { readProc } from './process-table';
 
 /** What to hand to `spawn`. */
 export interface Invocation {
@@ -47,7 +46,7 @@ export function environmentFor({ env, account }: ReadyLaunch, { outlives }: Mann
 
 /** Node keeps the first few descriptors of its caller from its children, and lets one such as a shell's 200 through. */
 function leakingDescriptors(): string[] {
-  return namesIn('/proc/self/fdinfo').filter((descriptor) => {
+  return namesInProc('self/fdinfo').filter((descriptor) => {
     const flags = /^flags:\s*(\d+)/m.exec(readProc(`self/fdinfo/${descriptor}`))?.[1];
     return Number(descriptor) > 2 && flags !== undefined && !(Number.parseInt(flags, 8) & closeOnExec);
   });

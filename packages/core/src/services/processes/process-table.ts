@@ -1,8 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync, readlinkSync } from 'node:fs';
 import { errorCode, StowlineError } from '../../support/error';
-import { namesIn } from '../../support/files';
-import { isWindows } from '../../support/paths';
+import { linkInProc, processIds, processStat, readProc } from '../../support/proc';
 
 export interface ProcessEntry {
   readonly pid: number;
@@ -12,31 +10,13 @@ export interface ProcessEntry {
   readonly birth: string;
 }
 
-export function readProc(path: string): string {
-  if (isWindows) return '';
-  try {
-    return readFileSync(`/proc/${path}`, 'latin1');
-  } catch {
-    return '';
-  }
-}
-
-function linkInProc(path: string): string {
-  try {
-    return readlinkSync(`/proc/${path}`);
-  } catch {
-    return '';
-  }
-}
-
 function fromProc(pids: readonly string[]): ProcessEntry[] {
   const boot = readProc('sys/kernel/random/boot_id').trim();
   return pids.flatMap((pid) => {
-    const stat = readProc(`${pid}/stat`);
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const stat = processStat(pid);
     // A process whose first thread has ended looks like a zombie, while the others still hold its ports.
-    const hasEnded = stat === '' || (/[ZX]/.test(fields[0] ?? '') && Number(fields[17]) <= 1);
-    return hasEnded ? [] : [{ pid: Number(pid), leader: Number(fields[3]), birth: `${boot} ${fields[19]}` }];
+    const hasEnded = !stat || (/[ZX]/.test(stat.state) && stat.threads <= 1);
+    return hasEnded ? [] : [{ pid: Number(pid), leader: stat.session, birth: `${boot} ${stat.start}` }];
   });
 }
 
@@ -64,7 +44,7 @@ export function isAlive({ pid, birth }: Pick<ProcessEntry, 'pid' | 'birth'>): bo
 }
 
 export function processesLedBy(leader: number): ProcessEntry[] {
-  const all = hasProc ? fromProc(namesIn('/proc').filter((name) => /^\d+$/.test(name))) : fromPs();
+  const all = hasProc ? fromProc(processIds()) : fromPs();
   return all.filter((entry) => entry.leader === leader);
 }
 
@@ -72,7 +52,7 @@ export function processesLedBy(leader: number): ProcessEntry[] {
 export function oldestWriterOf(file: string): ProcessEntry | undefined {
   const writes = (pid: string): boolean => [1, 2].some((descriptor) => linkInProc(`${pid}/fd/${descriptor}`) === file);
   const ticks = ({ birth }: ProcessEntry): number => Number(birth.split(' ')[1]);
-  const writers = hasProc ? fromProc(namesIn('/proc').filter((name) => /^\d+$/.test(name) && writes(name))) : [];
+  const writers = hasProc ? fromProc(processIds().filter(writes)) : [];
   return writers.sort((a, b) => ticks(a) - ticks(b))[0];
 }
 

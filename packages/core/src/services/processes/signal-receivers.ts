@@ -1,15 +1,12 @@
 import { constants } from 'node:os';
-import { type ProcessEntry, processesLedBy, readProc } from './process-table';
+import { readProc, statusField } from '../../support/proc';
+import { type ProcessEntry, processesLedBy } from './process-table';
 
 const shellName = /^(a|ba|da|k|z)?sh$/;
 
-function fieldOf(pid: number, name: string): string {
-  return new RegExp(`^${name}:\\s*(.*)$`, 'm').exec(readProc(`${pid}/status`))?.[1] ?? '';
-}
-
 function isIn(mask: 'SigCgt' | 'SigIgn', pid: number, signal: string): boolean {
   const bit = BigInt(constants.signals[signal as NodeJS.Signals] - 1);
-  return Boolean((BigInt(`0x0${fieldOf(pid, mask)}`) >> bit) & 1n);
+  return Boolean((BigInt(`0x0${statusField(pid, mask)}`) >> bit) & 1n);
 }
 
 /** A script has its own name as the process's, and its interpreter first among the arguments. */
@@ -19,13 +16,13 @@ function isShell(pid: number): boolean {
 }
 
 function childrenOf(pid: number, session: readonly ProcessEntry[]): number[] {
-  return session.map((entry) => entry.pid).filter((child) => fieldOf(child, 'PPid') === String(pid));
+  return session.map((entry) => entry.pid).filter((child) => statusField(child, 'PPid') === String(pid));
 }
 
 /** Whether the program computes or waits for a disk. Its workers do not count, as requests keep them busy. */
 export function isBusy(leader: number): boolean {
   const isAtWork = (pid: number): boolean =>
-    /^[RD]/.test(fieldOf(pid, 'State')) || (isShell(pid) && childrenOf(pid, processesLedBy(leader)).some(isAtWork));
+    /^[RD]/.test(statusField(pid, 'State')) || (isShell(pid) && childrenOf(pid, processesLedBy(leader)).some(isAtWork));
   return isAtWork(leader);
 }
 

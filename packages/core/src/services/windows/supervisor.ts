@@ -4,6 +4,7 @@ import { spawn } from 'node:child_process';
 import { closeSync, rmSync, writeFileSync, writeSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { attempt } from '../../support/attempt';
 import { openLog } from '../processes/log-file';
 import { limitOf, rotateLog } from '../processes/log-rotation';
 import { treeOf } from './process-tree';
@@ -16,13 +17,7 @@ const clients = new Set<Socket>();
 let report: Report = {};
 let onRequest: ((text: string) => void) | undefined;
 
-/** A full disk, or a viewer that holds the log, must not end the program. */
-function attempt(action: () => unknown): void {
-  try {
-    action();
-  } catch {}
-}
-
+/** It ignores errors: a full disk, or a viewer that holds the log, must not end the program. */
 function logWriter(order: Order): (chunk: Buffer) => void {
   let { descriptor, offset: size } = openLog(order.log, undefined);
   const rotate = (): void => {
