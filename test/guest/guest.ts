@@ -35,7 +35,7 @@ function toolDisk(directory) {
 }
 
 /** Boots a machine with systemd and this build of `deploy`. It is emulated, has no network, and forgets all when it stops. */
-export function startGuest() {
+export function startGuest(kernelOptions = '') {
   const image = systemImage();
   const directory = temporaryDirectory();
   endProcessesIn(directory);
@@ -46,7 +46,7 @@ export function startGuest() {
       '-kernel',
       join(image, 'kernel'),
       '-append',
-      'root=/dev/nvme0n1 rw rootwait console=ttyS0 quiet mitigations=off norandmaps nokaslr',
+      `root=/dev/nvme0n1 rw rootwait console=ttyS0 quiet mitigations=off norandmaps nokaslr ${kernelOptions}`,
     ],
     ...['-drive', `file=${join(image, 'system.img')},format=raw,if=none,id=system,snapshot=on`],
     ...['-device', 'nvme,drive=system,serial=system'],

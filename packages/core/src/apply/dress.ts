@@ -1,4 +1,4 @@
-import { lstatSync } from 'node:fs';
+import { existsSync, lstatSync } from 'node:fs';
 import { Flag } from '../state/records';
 import { errorMessage, StowlineError } from '../support/error';
 import { lstatIfPresent } from '../support/files';
@@ -11,6 +11,7 @@ import { hasCoarseClock, noStamp, stampOf } from '../support/stamp';
 import type { Desired } from '../tasks/desired-tree';
 import { accessAcl, defaultAcl, fitAcl } from './acl';
 import { editsFor, isRefusal, noAttributes } from './copy-likeness';
+import type { Arriving } from './labels';
 import { type Layout, type Staged, stagedPathOf } from './lay-out';
 import { setAccess } from './set-access';
 import {
@@ -106,6 +107,7 @@ class Dresser {
         `could not ${value === undefined ? 'be rid of' : 'keep'} the attribute ${Buffer.from(name, 'hex')}`,
       );
     }
+    if (process.platform === 'linux' && existsSync('/sys/fs/selinux/enforce')) await this.giveLabels();
     for (const item of this.touched) {
       const { record } = item.change;
       if (!record || record.stamp === noStamp) continue;
@@ -187,7 +189,26 @@ class Dresser {
     return kept.set(accessAcl, value);
   }
 
-  private warn({ path }: Staged, text: string): void {
+  /** After the other attributes, as a directory that comes back has its label only then. */
+  private async giveLabels(): Promise<void> {
+    const { staged, switches, areas } = this.layout;
+    const all: (Arriving & { item?: Staged })[] = [
+      ...staged.map((item) => {
+        const { type } = item.change.after as Desired;
+        return { path: item.path, staged: stagedPathOf(item), type, isModelled: isPresent(modelOf(item)), item };
+      }),
+      ...(switches?.links ?? []).map((link) => ({ ...link, type: 'link' as const, isModelled: false })),
+    ];
+    const { edits, unread } = await (await import('./labels')).relabelling(all, areas);
+    for (const { one } of edits) if (one.item) this.touched.add(one.item);
+    const advice = "Run 'restorecon -R' there";
+    for (const { one } of await editAttributes(edits))
+      this.warn(one, `could not get the SELinux label that its directory gives. ${advice}`);
+    for (const one of unread)
+      this.warn(one, `may lack the SELinux label that its directory gives. ${advice}, and install 'perl' or 'python3'`);
+  }
+
+  private warn({ path }: { readonly path: string }, text: string): void {
     this.warnings.set(text, (this.warnings.get(text) ?? new Set<string>()).add(path));
   }
 }

@@ -30,7 +30,7 @@ export class SwitchLayout {
   readonly trees: NextTree[] = [];
   readonly steps: CommitStep[] = [];
   /** The links to make in the staging areas. */
-  readonly links: { readonly staged: string; readonly target: string }[] = [];
+  readonly links: { readonly path: string; readonly staged: string; readonly target: string }[] = [];
   readonly retirements: Retirement[] = [];
   /** The changes inside next trees whose paths must still be as the plan found them. */
   readonly checked: PathChange[] = [];
@@ -71,7 +71,7 @@ export class SwitchLayout {
     const tree = treeFor(path, nextTime(path));
     const target = basename(tree);
     const within = step ? `${staged}.tree` : childOf(parentOf(staged), target);
-    this.links.push({ staged, target });
+    this.links.push({ path, staged, target });
     if (step) {
       step.content = target;
       steps.push({ op: 'place', path: tree, staged: within });
@@ -111,7 +111,7 @@ export class SwitchLayout {
     const [staged, slot] = [join(area, 'new', name), join(area, 'old', name)];
     const time = nextTime(path);
     const tree = treeFor(path, time);
-    const link = { staged: `${staged}.link`, target: basename(tree) };
+    const link = { path, staged: `${staged}.link`, target: basename(tree) };
     const arrival = { staged: link.staged, content: link.target };
     let retired = present ?? treeFor(path, time - 1);
     this.steps.push({ op: 'place', path: tree, staged });
