@@ -1,4 +1,4 @@
-import { lstatSync } from 'node:fs';
+import { existsSync, lstatSync } from 'node:fs';
 import { Flag } from '../state/records';
 import { errorMessage, StowlineError } from '../support/error';
 import { lstatIfPresent } from '../support/files';
@@ -11,9 +11,17 @@ import { hasCoarseClock, noStamp, stampOf } from '../support/stamp';
 import type { Desired } from '../tasks/desired-tree';
 import { accessAcl, defaultAcl, fitAcl } from './acl';
 import { editsFor, isRefusal, noAttributes } from './copy-likeness';
+import type { Arriving } from './labels';
 import { type Layout, type Staged, stagedPathOf } from './lay-out';
 import { setAccess } from './set-access';
-import { type AttributeEdit, type Attributes, editAttributes, hexOf, readAttributes } from './system-calls';
+import {
+  type AttributeEdit,
+  type Attributes,
+  editAttributes,
+  hexOf,
+  readAttributes,
+  unreadAttributesText,
+} from './system-calls';
 
 /** These vouch for the old content. */
 const neverCarried = ['security.ima', 'security.evm'].map(hexOf);
@@ -26,11 +34,15 @@ function modelOf({ path, change: { before, after } }: Staged): string | undefine
   return file !== undefined && after?.type === 'directory' ? inside(file) : file;
 }
 
+function isPresent(model: string | undefined): model is string {
+  return model !== undefined && lstatIfPresent(model) !== undefined;
+}
+
 /** What the staged paths are to be like. It is read while they are written. */
 export interface Models {
   readonly attributes: ReadonlyMap<string, Attributes>;
-  /** Where attributes cannot be read: the files that have some. */
-  readonly opaque: ReadonlySet<string>;
+  /** Set where attributes cannot be read: the files that are known to have an ACL. */
+  readonly opaque?: ReadonlySet<string>;
 }
 
 /** With a dot, so that a directory that is reached through a link answers for itself. */
@@ -50,7 +62,6 @@ export async function readModels({ staged, homes, switches }: Layout): Promise<M
   if (!found) return { attributes: new Map(), opaque: await (await import('./marked-files')).markedAmong(files) };
   return {
     attributes: new Map([...found].map(([row, attributes]) => [paths[row] as string, attributes])),
-    opaque: new Set(),
   };
 }
 
@@ -77,12 +88,13 @@ class Dresser {
 
   add(item: Staged): void {
     const model = modelOf(item);
-    const { former, owner } = item.change.after as Desired;
+    const { former, owner, type } = item.change.after as Desired;
     if (model !== undefined || former || owner) this.giveOwner(item, model);
-    if (model !== undefined && this.models.opaque.has(model)) {
+    if (model !== undefined && this.models.opaque?.has(model)) {
       this.narrow(item);
-      this.warn(item, "lost an ACL or extended attributes, which only Linux with 'perl' can carry over");
-    }
+      this.warn(item, "lost an ACL or extended attributes, which only Linux with 'perl' or 'python3' can carry over");
+    } else if (this.models.opaque && process.platform === 'linux' && type !== 'link' && isPresent(model))
+      this.warn(item, unreadAttributesText);
     if (this.models.attributes.size > 0) this.giveAttributes(item, model);
   }
 
@@ -95,6 +107,7 @@ class Dresser {
         `could not ${value === undefined ? 'be rid of' : 'keep'} the attribute ${Buffer.from(name, 'hex')}`,
       );
     }
+    if (process.platform === 'linux' && existsSync('/sys/fs/selinux/enforce')) await this.giveLabels();
     for (const item of this.touched) {
       const { record } = item.change;
       if (!record || record.stamp === noStamp) continue;
@@ -157,8 +170,7 @@ class Dresser {
     const defaultOf = (directory: string): string | undefined => attributes.get(inside(directory))?.get(defaultAcl);
     const madeIn = parentOf(this.layout.homes.get(home) ?? item.path);
     const above = this.defaults.get(home) ?? { got: defaultOf(madeIn), due: defaultOf(home) };
-    const isModelled = model !== undefined && lstatIfPresent(model) !== undefined;
-    const wanted = isModelled ? this.carried(item, attributes.get(model)) : inherited(above.due, written);
+    const wanted = isPresent(model) ? this.carried(item, attributes.get(model)) : inherited(above.due, written);
     if (written.type === 'directory') this.defaults.set(item.path, { got: above.got, due: wanted.get(defaultAcl) });
     for (const edit of editsFor(stagedPathOf(item), inherited(above.got, written), wanted)) {
       this.edits.push({ ...edit, item });
@@ -177,7 +189,26 @@ class Dresser {
     return kept.set(accessAcl, value);
   }
 
-  private warn({ path }: Staged, text: string): void {
+  /** After the other attributes, as a directory that comes back has its label only then. */
+  private async giveLabels(): Promise<void> {
+    const { staged, switches, areas } = this.layout;
+    const all: (Arriving & { item?: Staged })[] = [
+      ...staged.map((item) => {
+        const { type } = item.change.after as Desired;
+        return { path: item.path, staged: stagedPathOf(item), type, isModelled: isPresent(modelOf(item)), item };
+      }),
+      ...(switches?.links ?? []).map((link) => ({ ...link, type: 'link' as const, isModelled: false })),
+    ];
+    const { edits, unread } = await (await import('./labels')).relabelling(all, areas);
+    for (const { one } of edits) if (one.item) this.touched.add(one.item);
+    const advice = "Run 'restorecon -R' there";
+    for (const { one } of await editAttributes(edits))
+      this.warn(one, `could not get the SELinux label that its directory gives. ${advice}`);
+    for (const one of unread)
+      this.warn(one, `may lack the SELinux label that its directory gives. ${advice}, and install 'perl' or 'python3'`);
+  }
+
+  private warn({ path }: { readonly path: string }, text: string): void {
     this.warnings.set(text, (this.warnings.get(text) ?? new Set<string>()).add(path));
   }
 }
