@@ -161,7 +161,9 @@ async function commitAll(
 ): Promise<void> {
   const { index, plan, flush, location, reporter, stopwatch } = transaction;
   for (const path of await performSteps(commit.steps, journal.targets))
-    reporter.warn(`${path} was missing for a moment: only Linux with 'perl' can exchange a directory and a link.`);
+    reporter.warn(
+      `${path} was missing for a moment: only Linux with 'perl' or 'python3' can exchange a directory and a link.`,
+    );
   for (const builder of builders) await builder.afterSwitch();
   // Ahead of the index, as taking a name from a file moves the ctime that its stamp holds.
   for (const one of layout.switches?.retirements ?? []) removeOldTrees(one, new Rescue(files, journal), reporter);

@@ -1,6 +1,6 @@
-import type { Artifact, HostType } from '../api/modules';
 import { formatId } from '../repository/module-id';
 import { describeAssembly } from './describe-module';
+import { isForOtherHosts } from './is-for-other-hosts';
 import { readLock } from './lock-file';
 import { ModuleLoader } from './module-loader';
 import type { Resolution, ResolvedModule, ResolveRequest } from './resolution';
@@ -9,11 +9,6 @@ import { settle } from './settle';
 
 export function modulesOf({ assembly, components }: Resolution): readonly ResolvedModule[] {
   return assembly ? [assembly, ...components] : components;
-}
-
-function isForOtherHosts({ type }: Artifact, hostType: HostType): boolean {
-  const { includeLocal: local, includeShare: share, includeCartridges: cartridge, includeJavadoc: javadoc } = hostType;
-  return new Map(Object.entries({ local, share, cartridge, javadoc })).get(type) === false;
 }
 
 /** A mismatch must stop the run before any script does. What is left out here is checked if a script asks for it. */

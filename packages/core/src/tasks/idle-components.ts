@@ -2,6 +2,7 @@ import type { Module } from '../api/modules';
 import type { LocatedScript } from '../model/locate-scripts';
 import type { ProjectGraph, ProjectNode } from '../model/project-node';
 import { formatId, moduleKey } from '../repository/module-id';
+import { isForOtherHosts } from '../resolve/is-for-other-hosts';
 import type { Resolution, ResolvedModule } from '../resolve/resolution';
 import { selectArtifacts } from './list-sources';
 
@@ -31,12 +32,6 @@ Add scripts: { ${quoted(moduleKey(module))}: ${quoted(`./${name}.ts`)} } to the 
   });`;
 }
 
-function isForOtherHosts({ module, target }: ProjectNode): boolean {
-  const { includeLocal: local, includeShare: share, includeCartridges: cartridge, includeJavadoc: javadoc } = target;
-  const wanted = new Map(Object.entries({ local, share, cartridge, javadoc }));
-  return module?.artifacts.some(({ type }) => wanted.get(type) === false) ?? false;
-}
-
 /** Warns of each module under `components` that no script deploys anything of. */
 export function warnOfIdleComponents(
   { projects, config }: ProjectGraph,
@@ -49,7 +44,7 @@ export function warnOfIdleComponents(
   const seen = new Set<ProjectNode>();
   const deploysItself = (project: ProjectNode): boolean =>
     scripts.get(project.resolved as ResolvedModule)?.file !== undefined ||
-    isForOtherHosts(project) ||
+    project.module?.artifacts.some((artifact) => isForOtherHosts(artifact, project.target)) ||
     project.declarations.resources.all.length > 0 ||
     project.declarations.files.all.some(
       (set) =>
