@@ -65,6 +65,23 @@ onLinux('the number of flushes does not grow with the files; --no-sync and an id
   expect((await callsOf(copyOf(prepared), release(2))).calls.filter(isFlush)).toEqual([]);
 });
 
+onLinux(
+  'a large run flushes while it stages, and a failure that only such a flush hears of fails the run',
+  async () => {
+    const big = 'x'.repeat(2 ** 22);
+    const box = installation([Object.fromEntries(Array.from({ length: 14 }, (_, n) => [`f${n}`, big]))]);
+    const failsOnce = `#!/bin/sh\nmkdir told 2>/dev/null || exit 0\necho "sync: error syncing '$2': Input/output error" >&2; exit 1\n`;
+    box.write({ 'bin/sync': { content: failsOnce, mode: 0o755 } });
+    const { calls, exitCode, stderr } = await callsOf(box, ['deploy'], {
+      PATH: `${box.path('bin')}:${process.env.PATH}`,
+    });
+    const first = (pattern) => calls.findIndex((call) => pattern.test(call));
+    expect(first(/^exec sync/)).toBeLessThan(first(/^write .*displaced.jsonl/));
+    expect({ exitCode, stderr }).toMatchObject({ exitCode: 1, stderr: expect.stringContaining('Input/output error') });
+    expect([box.exists('out'), litterIn(box)]).toEqual([false, []]);
+  },
+);
+
 test('without the sync program, each staged file is flushed', async () => {
   const box = copyOf(prepared);
   const { calls, exitCode } = await callsOf(box, upgrade, { PATH: box.path('nothing') });

@@ -59,7 +59,7 @@ function restingTasks(box) {
 }
 
 test('an archive that has not changed is not opened, and one that has is', async () => {
-  const box = await installed({ 'a.zip': zipBytes({ 'a/plain': 'with no link, for which it would be listed' }) });
+  const box = await installed();
   box.write({
     'b.zip': zipOf('b', 2),
     'spy.cjs': `const fs = require('fs'), open = fs.openSync;
@@ -71,6 +71,21 @@ test('an archive that has not changed is not opened, and one that has is', async
   expect(stderr).not.toMatch(/opens .*a\.zip/);
   expect(box.read('out/b/plain')).toBe('plain 2');
   expect(restingTasks(box)).toContain(':deployAFiles');
+});
+
+test('the filtered file of a resting zip is filtered anew, and the zip is not read from its start', async () => {
+  const box = await installed({ 'now.json': '{ "filter": "a/template", "value": "one" }' });
+  box.write({
+    'now.json': '{ "filter": "a/template", "value": "two" }',
+    'spy.cjs': `const fs = require('fs'), read = fs.readSync;
+      const isZip = (fd) => fs.fstatSync(fd).ino === fs.statSync('a.zip').ino;
+      fs.readSync = (...args) => (args[4] === 0 && isZip(args[0]) && console.error('lists'), read(...args));`,
+  });
+  const watched = () => box.run(['deploy'], { env: { NODE_OPTIONS: '--require ./spy.cjs' } });
+  expect(await watched()).toMatchObject({ exitCode: 0, stderr: expect.not.stringContaining('lists') });
+  expect(box.read('out/a/template')).toBe('is two');
+  box.write({ '.deploy/resting.jsonl': null });
+  expect((await watched()).stderr).toContain('lists');
 });
 
 test('a target that held only resting files is missed when it vanishes', async () => {

@@ -37,6 +37,23 @@ export function bulkTaskOf(line: Buffer): string | undefined {
   return head.endsWith(',"bulk":true') ? JSON.parse(`${head}}`).task : undefined;
 }
 
+/** Leaves out the hashes and origins, which are half of the parsing. The quotes keep a path from matching a key. */
+export function parseWithoutContents(line: Buffer): Omit<RecordColumns, 'contents' | 'origins'> {
+  const parts: string[] = [];
+  let at = 0;
+  for (const [skipped, next] of [
+    ['],"contents":[', '],"modes":['],
+    ['],"origins":[', '],"flags":['],
+  ] as const) {
+    const start = line.indexOf(skipped, at);
+    const end = start < 0 ? -1 : line.indexOf(next, start);
+    if (end < 0) break;
+    parts.push(line.toString('utf8', at, start));
+    at = end;
+  }
+  return JSON.parse(parts.join('') + line.toString('utf8', at));
+}
+
 function newLine(task: string, bulk: true | undefined): RecordColumns {
   return { task, bulk, types: '', paths: [], contents: [], modes: [], stamps: [], origins: [], flags: [] };
 }

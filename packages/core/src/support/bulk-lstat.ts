@@ -1,4 +1,4 @@
-import { lstatSync } from 'node:fs';
+import { fstatSync, lstatSync } from 'node:fs';
 import type { StampFields } from './stamp';
 
 export interface PlainStats extends StampFields {
@@ -8,39 +8,49 @@ export interface PlainStats extends StampFields {
   readonly gid: number;
 }
 
-type Lstat = (path: string) => PlainStats | undefined;
 type Row = readonly [...number[]] & Record<1 | 3 | 4 | 7 | 8 | 12 | 13 | 14 | 15, number>;
-type RawLstat = (path: string, bigint: false, request: undefined, throwIfNoEntry: false) => Row | undefined;
 
-const mayBeMissing = { throwIfNoEntry: false } as const;
-const publicLstat: Lstat = (path) => lstatSync(path, mayBeMissing);
+interface RawStats {
+  lstat(path: string, bigint: false, request: undefined, throwIfNoEntry: false): Row | undefined;
+  fstat(descriptor: number, bigint: false, request: undefined, doNotThrow: false): Row;
+}
 
 /**
- * Node 20 makes four `Date`s for each `lstatSync`, which costs as much as the system call. The function beneath it is
- * not public, so it is taken only from that release line, whose layout is final. Later ones make the dates on demand.
+ * Node 20 makes four `Date`s for each `lstatSync`, which costs as much as the system call. The functions beneath it are
+ * not public, so they are taken only from that release line, whose layout is final. Later ones make the dates on demand.
  */
-function quickestLstat(): Lstat {
-  const { binding } = process as { binding?: (name: 'fs') => { lstat: RawLstat } };
+function findRawStats(): RawStats | undefined {
+  const { binding } = process as { binding?: (name: 'fs') => RawStats };
   // With --pending-deprecation it has another name, and would print a warning.
   if (!process.version.startsWith('v20.') || process.platform === 'win32' || binding?.name !== 'binding')
-    return publicLstat;
+    return undefined;
   try {
-    const raw = binding('fs');
-    return (path) => {
-      const row = raw.lstat(path, false, undefined, false);
-      if (!row) return undefined;
-      const mtimeMs = row[12] * 1000 + row[13] / 1e6;
-      const ctimeMs = row[14] * 1000 + row[15] / 1e6;
-      return { mode: row[1], uid: row[3], gid: row[4], ino: row[7], size: row[8], mtimeMs, ctimeMs };
-    };
+    return binding('fs');
   } catch {
     // Node's permission model refuses it.
-    return publicLstat;
+    return undefined;
   }
 }
 
+const raw = findRawStats();
+const mayBeMissing = { throwIfNoEntry: false } as const;
+
+function statsIn(row: Row): PlainStats {
+  const mtimeMs = row[12] * 1000 + row[13] / 1e6;
+  const ctimeMs = row[14] * 1000 + row[15] / 1e6;
+  return { mode: row[1], uid: row[3], gid: row[4], ino: row[7], size: row[8], mtimeMs, ctimeMs };
+}
+
 /** `lstat` for loops over whole trees. `undefined` for a path that is missing. */
-export const bulkLstat: Lstat = quickestLstat();
+export function bulkLstat(path: string): PlainStats | undefined {
+  if (!raw) return lstatSync(path, mayBeMissing);
+  const row = raw.lstat(path, false, undefined, false);
+  return row && statsIn(row);
+}
+
+export function bulkFstat(descriptor: number): PlainStats {
+  return raw ? statsIn(raw.fstat(descriptor, false, undefined, false)) : fstatSync(descriptor);
+}
 
 const typeBits = 0o170000;
 

@@ -1,8 +1,8 @@
 import { parseSkippedLines, type RecordUpdates } from '../state/index-file';
-import { isBulk, type RecordColumns } from '../state/record-columns';
+import { isBulk, parseWithoutContents } from '../state/record-columns';
 import { type Index, sameEntry } from '../state/records';
 import type { RestingSet } from '../state/resting-file';
-import { parseLine } from '../state/state-lines';
+import { lineBytes } from '../state/state-lines';
 import { lstatIfPresent } from '../support/files';
 import { isWithin, parentOf } from '../support/paths';
 import type { Desired, DesiredTree } from './desired-tree';
@@ -51,7 +51,8 @@ export class RestingSets {
     const isNear = startsWithAny(tops);
     for (const [task, { directories }] of this.sets) {
       if (!stored || !directories.some((path) => isNear(path) && tops.some((top) => isWithin(top, path)))) continue;
-      for (const line of skippedLines?.get(task) ?? []) yield* parseLine<RecordColumns>(stored.lines, line).paths;
+      for (const line of skippedLines?.get(task) ?? [])
+        yield* parseWithoutContents(lineBytes(stored.lines, line)).paths;
     }
   }
 

@@ -1,8 +1,8 @@
 import * as fs from 'node:fs';
-import type { RecordColumns } from '../state/record-columns';
+import { parseWithoutContents, type RecordColumns } from '../state/record-columns';
 import type { StoredIndex } from '../state/records';
 import { relocationOf } from '../state/relocate';
-import { lineCount, parseLine } from '../state/state-lines';
+import { lineBytes, lineCount, parseLine } from '../state/state-lines';
 import { bulkLstat, typeOfMode } from '../support/bulk-lstat';
 import { decodeOwner, hasOwner } from '../support/owners';
 import { stampOf } from '../support/stamp';
@@ -14,6 +14,8 @@ export interface Survey extends StoredIndex {
   /** Also reads the files, instead of taking their stamps' word. */
   readonly verify: boolean;
 }
+
+type Columns = Omit<RecordColumns, 'contents' | 'origins'> & Partial<RecordColumns>;
 
 /** Opening a pipe must not wait for a writer. */
 const readOnly = fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW | fs.constants.O_NONBLOCK;
@@ -39,12 +41,12 @@ function hasContent(path: string, stamp: number | undefined, content: string | u
 
 function isAsRecorded(
   path: string,
-  { types, stamps, modes, contents, owners }: RecordColumns,
+  { types, stamps, modes, contents, owners }: Columns,
   row: number,
   verify: boolean,
 ): boolean {
   try {
-    if (verify && types[row] !== 'd') return types[row] === 'f' && hasContent(path, stamps[row], contents[row]);
+    if (verify && types[row] !== 'd') return types[row] === 'f' && hasContent(path, stamps[row], contents?.[row]);
     const stats = bulkLstat(path);
     if (!stats) return false;
     return types[row] === 'd'
@@ -69,7 +71,7 @@ export function runSurvey(
     throwIfHalted();
     const line = Atomics.add(cursor, 0, 1);
     if (line >= lineCount(lines)) break;
-    const columns = parseLine<RecordColumns>(lines, line);
+    const columns = verify ? parseLine<Columns>(lines, line) : parseWithoutContents(lineBytes(lines, line));
     columns.paths.forEach((stored, row) => {
       const path = relocate ? relocate(stored) : stored;
       if (!isAsRecorded(path, columns, row, verify)) suspects.push(path);

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
+import { bulkFstat } from '../support/bulk-lstat';
 import type { Problem } from '../support/error';
 import { sha256 } from '../support/hash';
 import { problemsOf } from '../support/problems-of';
@@ -78,10 +79,10 @@ function pump(source: ContentSource, reader: SourceReader, sink: Sink | undefine
 
 /** Sets the mode where the umask or a write has taken bits from it, and returns the file's stamp. */
 function seal(descriptor: number, mode: number): number {
-  let stats = fs.fstatSync(descriptor);
+  let stats = bulkFstat(descriptor);
   if ((stats.mode & 0o7777) !== mode) {
     fs.fchmodSync(descriptor, mode);
-    stats = fs.fstatSync(descriptor);
+    stats = bulkFstat(descriptor);
   }
   return hasCoarseClock(stats) ? noStamp : stampOf(stats);
 }

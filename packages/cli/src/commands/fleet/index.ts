@@ -64,6 +64,12 @@ export const fleetCommands: readonly CommandSpec[] = [
         ...switches,
         dryRun,
       ]),
+      onFleet('status [name...]', 'Show releases and health; exit with 3 unless all is well', '--json'),
+      onFleet('history', "List the rollouts, and show each host's release", '--json'),
+      onFleet('rollback [rollout]', 'Undo the last rollout on the hosts that it changed', '--dry-run', [
+        ...pace,
+        dryRun,
+      ]),
       onFleet('listing', "Compare each host's target with its index", '--check', [
         { flags: '--all', description: 'print what is clean too' },
         { flags: '--check', description: 'exit with 3 if anything deployed is not clean' },
@@ -85,13 +91,7 @@ export const fleetCommands: readonly CommandSpec[] = [
         { flags: '-n, --lines <count>', description: 'how many of the last lines (default: 100)', isCount: true },
         { flags: '-f, --follow', description: 'go on showing what they write, until Ctrl-C' },
       ]),
-      onFleet('history', "List the rollouts, and show each host's release", '--json'),
       onFleet('unlock', 'Take the lock from a rollout that hangs', '--environment production'),
-      onFleet('status [name...]', 'Show releases and health; exit with 3 unless all is well', '--json'),
-      onFleet('rollback [rollout]', 'Undo the last rollout on the hosts that it changed', '--dry-run', [
-        ...pace,
-        dryRun,
-      ]),
       onFleet('undeploy', 'Remove what was deployed, in the opposite order', '--dry-run', [...pace, dryRun]),
     ],
   },

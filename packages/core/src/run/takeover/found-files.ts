@@ -51,7 +51,7 @@ export function reviewFoundFiles(session: Session, run: PreparedRun, plan: Plan,
   const created = new Set<string>();
   const written = new Map<string, PathChange>();
   for (const change of tree ? plan.changes : []) {
-    if (!created.has(parentOf(change.path))) written.set(change.path, change);
+    if (!created.has(change.after?.parent?.path ?? parentOf(change.path))) written.set(change.path, change);
     if (change.type === 'directory' && change.action !== 'remove' && !change.modeOnly) created.add(change.path);
   }
   const adopted: string[] = [];
