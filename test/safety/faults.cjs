@@ -46,6 +46,15 @@ function wrap(module, name, describe, after) {
 
 for (const name of ['mkdir', 'rmdir', 'unlink', 'rm', 'chmod', 'chown', 'lchown', 'utimes'])
   wrap(fs, `${name}Sync`, (path) => `${name} ${path}`);
+wrap(fs, 'unlink', (path) => `unlink ${path}`);
+const unlinkOrThrow = fs.unlink;
+fs.unlink = (path, done) => {
+  try {
+    unlinkOrThrow(path, done);
+  } catch (error) {
+    process.nextTick(done, error);
+  }
+};
 for (const name of ['rename', 'link', 'symlink', 'copyFile'])
   wrap(fs, `${name}Sync`, (from, to) => `${name} ${from} ${to}`);
 wrap(

@@ -9,9 +9,14 @@ const config = `import { archive } from 'stowline';
 export default ({ properties }) => ({
   target: { localDirectory: './out' },
   configure(project) {
-    // Each few of these make V8 collect all garbage.
-    for (let n = 0; n < Number(properties.garbage); n++) new ArrayBuffer(2 ** 26);
-    project.deployment((d) => d.files.add('app', { from: archive('./app.zip') }));
+    project.deployment(async (d) => {
+      d.files.add('app', { from: archive('./app.zip') });
+      // V8 collects all garbage for each few of these, and drops code that has not run for several collections.
+      for (let n = 0, held; n < Number(properties.garbage); n++) {
+        held = new ArrayBuffer(2 ** 27);
+        await new Promise((resolve) => setTimeout(resolve, 20, held));
+      }
+    });
   },
 });`;
 

@@ -18,7 +18,7 @@ const cachedData = entry.read();
 const bytes = readFileSync(filename);
 // Node keeps a large Latin-1 string outside the heap, and need not decode it.
 const script = new Script(bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8'), { filename, cachedData });
-if ((!cachedData || script.cachedDataRejected) && entry.prepare()) {
+if ((!cachedData || script.cachedDataRejected) && entry.isWritable) {
   const { setFlagsFromString } = process.getBuiltinModule('node:v8');
   // A long run would otherwise drop the code of its own start before that is stored.
   setFlagsFromString('--no-flush-bytecode');

@@ -1,4 +1,4 @@
-import { accessSync, constants, mkdirSync, readFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { replacePrivate } from './files';
 import { sha256 } from './hash';
@@ -24,11 +24,12 @@ export class CompiledEntry {
     }
   }
 
-  /** False if it cannot be written. A service account often has no home to write to; it only loses time. */
-  prepare(): boolean {
+  /** A service account often has no home to write to. This makes no folder, as a run that fails stores nothing. */
+  get isWritable(): boolean {
+    let folder = dirname(this.file);
+    while (!existsSync(folder) && folder !== dirname(folder)) folder = dirname(folder);
     try {
-      mkdirSync(dirname(this.file), { recursive: true, mode: 0o700 });
-      accessSync(dirname(this.file), constants.W_OK);
+      accessSync(folder, constants.W_OK);
       return true;
     } catch {
       return false;
@@ -36,12 +37,12 @@ export class CompiledEntry {
   }
 
   write(compile: () => string | Uint8Array): void {
-    if (!this.prepare()) return;
     try {
+      mkdirSync(dirname(this.file), { recursive: true, mode: 0o700 });
       const content = compile();
       replacePrivate(this.file, [sha256(content), content], false);
     } catch {
-      // As on a full disk. The next run compiles it again.
+      // The next run compiles it again, and only loses time.
     }
   }
 }
