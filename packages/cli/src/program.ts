@@ -20,13 +20,20 @@ function optionOf({ flags, description, required, choices, isCount, repeats }: O
   return option;
 }
 
-function addCommand(parent: Command, spec: CommandSpec, choose: (line: CommandLine) => void): void {
+function addCommand(
+  parent: Command,
+  spec: CommandSpec,
+  argv: readonly string[],
+  choose: (line: CommandLine) => void,
+): void {
   const command = parent.command(spec.usage).description(spec.summary);
+  // Of the commands that are not meant, help and suggestions need only the names.
+  if (!parent.parent && !argv.includes(command.name())) return;
   for (const option of spec.options ?? []) command.addOption(optionOf(option));
   const examples =
     spec.examples ?? spec.subcommands?.flatMap((subcommand) => subcommand.examples?.slice(0, 1) ?? []) ?? [];
   command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`);
-  for (const subcommand of spec.subcommands ?? []) addCommand(command, subcommand, choose);
+  for (const subcommand of spec.subcommands ?? []) addCommand(command, subcommand, argv, choose);
   if (spec.load) command.action(() => choose({ command: spec, args: command.args, flags: command.optsWithGlobals() }));
 }
 
@@ -66,7 +73,7 @@ export function parseCommandLine(argv: readonly string[]): CommandLine | undefin
   for (const option of globalOptions) program.addOption(optionOf(option));
   let chosen: CommandLine | undefined;
   for (const spec of commands) {
-    addCommand(program, spec, (line) => {
+    addCommand(program, spec, argv, (line) => {
       chosen = line;
     });
   }

@@ -25,7 +25,7 @@ export function startSurvey(
   const survey = { ...stored, verify, cursor: new Int32Array(new SharedArrayBuffer(4)) };
   const { byteLength } = stored.lines.memory;
   const workers = Math.min(pool.size - 1, Math.floor(byteLength / indexBytesPerWorker));
-  if (workers === 0 && byteLength > indexBytesForPatience) makeOptimizerPatient();
+  if (workers === 0 && byteLength > indexBytesForPatience) makeOptimizerPatient({ hasSmallHeap: true });
   const found = Promise.all(Array.from({ length: workers }, () => pool.run('survey', survey)));
   // The run may fail for another reason before it asks.
   found.catch(() => {});

@@ -6,7 +6,7 @@ import { makeOptimizerPatient } from './optimizer';
 
 heed(workerData);
 // The main thread may be too busy to hear that this one has booted.
-makeOptimizerPatient();
+makeOptimizerPatient({ hasSmallHeap: false });
 let previous: Promise<void> = Promise.resolve();
 
 parentPort?.on('message', ({ name, input }: { name: JobName; input: never }) => {

@@ -1,5 +1,5 @@
 // The entry point of a release: checks it, stands in for the repositories, and hands over to the command.
-import { realpathSync } from 'node:fs';
+import { readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { defaultLimits } from '../../api/limits';
@@ -20,15 +20,9 @@ import { enterRelease, type ReleaseInput } from './running-release';
 import { readStableSite, siteOption, writeStableCommand } from './stable-command';
 import { verifyRelease } from './verify-release';
 
-async function readInput(): Promise<ReleaseInput> {
-  const chunks: Buffer[] = [];
-  for await (const chunk of process.stdin) chunks.push(chunk);
-  return JSON.parse(Buffer.concat(chunks).toString());
-}
-
 /** The first argument may say where the settings are that do not belong on a command line. */
-async function inputOf([first = '', ...rest]: readonly string[]): Promise<[ReleaseInput, string[]] | undefined> {
-  if (first === '--input') return [await readInput(), rest];
+function inputOf([first = '', ...rest]: readonly string[]): [ReleaseInput, string[]] | undefined {
+  if (first === '--input') return [JSON.parse(readFileSync(0, 'utf8')), rest];
   if (!first.startsWith(siteOption)) return undefined;
   const { args, host, properties } = readStableSite(first.slice(siteOption.length), rest);
   return [{ host, properties }, [...args, ...rest]];
@@ -53,7 +47,7 @@ function installCommand(
 
 /** Returns the arguments for the command. */
 async function prepare(directory: string, line: readonly string[]): Promise<string[]> {
-  const sent = await inputOf(line);
+  const sent = inputOf(line);
   if (sent) noteOwnHome();
   const [input, given] = sent ?? [{}, line];
   const { host, secrets = {}, properties = {}, hidden = [] } = input;

@@ -58,7 +58,7 @@ async function run(
   const request = { ...given, message: given.message && redact(given.message) };
   const { command, message } = request;
   const { signal } = session;
-  makeOptimizerPatient();
+  makeOptimizerPatient({ hasSmallHeap: true });
   const inventory = await loadInventory(session, request.limits);
   const { fleet, environment } = inventory;
   await planUse?.admit(session, inventory);
