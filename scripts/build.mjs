@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
-import { build } from 'esbuild';
+import { build, transformSync } from 'esbuild';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
@@ -78,6 +78,17 @@ function writeNotices(inputs) {
   writeFileSync(join(dist, 'vendor/NOTICES.txt'), notices.join(`\n${'-'.repeat(80)}\n`));
 }
 
+/** For the files that every run or connection loads. */
+function speedUp(name, { minify = false } = {}) {
+  const file = join(dist, `${name}.js`);
+  // For each `import * as fs`, esbuild would copy the module's hundred functions into getters.
+  const text = readFileSync(file, 'utf8').replace(/__toESM\((require\("node:fs"\))(, ?1)?\)/g, '$1');
+  const code = minify ? transformSync(text, { minify, format: 'cjs', target: common.target }).code : text;
+  // One character beyond ASCII would double the size of the text in memory. esbuild leaves them in regular expressions.
+  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(file, code.replace(/[\u0080-\uffff]/g, escaped));
+}
+
 rmSync(dist, { recursive: true, force: true });
 const own = {
   ...common,
@@ -98,7 +109,6 @@ await build({
     patcher: 'packages/core/src/fleet/delta/patcher.ts',
   },
   outdir: dist,
-  minify: true,
 });
 // One function, which the launcher compiles and calls.
 const command = await build({
@@ -107,15 +117,11 @@ const command = await build({
   banner: { js: '(function (require, __filename, __dirname) {' },
   footer: { js: '})' },
   minifyWhitespace: true,
+  minifySyntax: true,
   lineLimit: 200,
 });
-// One character beyond ASCII would double the size of the text in memory. esbuild leaves them in regular expressions.
-const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-for (const file of [join(dist, 'command.js'), join(dist, 'worker.js')]) {
-  const text = readFileSync(file, 'utf8').replace(/[\u0080-\uffff]/g, escaped);
-  // For each `import * as fs`, esbuild would copy the module's hundred functions into getters.
-  writeFileSync(file, text.replace(/__toESM\((require\("node:fs"\))(, ?1)?\)/g, '$1'));
-}
+for (const name of ['command', 'worker', 'start-release']) speedUp(name);
+for (const name of ['receiver', 'patcher']) speedUp(name, { minify: true });
 const vendor = await build({
   ...common,
   entryPoints: Object.fromEntries(vendorFiles),
@@ -142,6 +148,7 @@ await build({
   outdir: dist,
   define: { COMMAND_HASH: JSON.stringify(commandHash) },
 });
+speedUp('deploy');
 writeNotices({ ...command.metafile.inputs, ...vendor.metafile.inputs });
 chmodSync(join(dist, 'deploy.js'), 0o755);
 

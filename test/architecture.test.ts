@@ -28,6 +28,7 @@ const flow = [
 const internalInterface = {
   services: [
     'model/declarations',
+    'model/named-container',
     'model/task-names',
     'run/evaluate',
     'run/open-state',

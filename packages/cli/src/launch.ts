@@ -28,4 +28,11 @@ if ((!cachedData || script.cachedDataRejected) && entry.isWritable) {
     if (exitCode === 0) entry.write(() => script.createCachedData());
   });
 }
-script.runInThisContext()(require, filename, __dirname);
+// The command asks for Node's own modules some hundred times, and `require` takes a long way to each.
+const builtIn = new Map<string, unknown>();
+function requireQuickly(name: string): unknown {
+  if (!name.startsWith('node:')) return require(name);
+  if (!builtIn.has(name)) builtIn.set(name, require(name));
+  return builtIn.get(name);
+}
+script.runInThisContext()(requireQuickly, filename, __dirname);

@@ -8,6 +8,7 @@ import type { Source } from '../api/sources';
 import { type Declared, declaredHere } from '../scripts/script-location';
 import { StowlineError } from '../support/error';
 import { suggest } from '../support/suggest';
+import { namedContainer } from './named-container';
 import { projectLabel } from './task-names';
 
 export interface Declaration {
@@ -125,14 +126,11 @@ export class DeclarationList<Spec> {
   /** The container that scripts see: the common members, and `methods`. */
   container<Methods extends object>(methods: Methods): Declarations & Methods {
     const { byName } = this;
-    return {
-      ...methods,
-      get names(): string[] {
-        return [...byName.keys()];
-      },
+    return namedContainer(methods, {
+      names: () => [...byName.keys()],
       has: (name: string): boolean => byName.has(name),
       remove: (name: string): void => void byName.delete(this.get(name).name),
-    };
+    });
   }
 }
 

@@ -1,9 +1,9 @@
 import type { StoredIndex } from '../state/records';
 import { lineCount } from '../state/state-lines';
 import { stopIfInterrupted } from '../support/interruption';
-import { makeOptimizerPatient } from './optimizer';
 import { runSurvey } from './survey-job';
 import type { BulkContext } from './transfer-all';
+import { makeV8Patient } from './v8-settings';
 
 /** About 4,000 paths: for fewer, a worker takes longer to start than to survey them. */
 const indexBytesPerWorker = 600_000;
@@ -25,7 +25,7 @@ export function startSurvey(
   const survey = { ...stored, verify, cursor: new Int32Array(new SharedArrayBuffer(4)) };
   const { byteLength } = stored.lines.memory;
   const workers = Math.min(pool.size - 1, Math.floor(byteLength / indexBytesPerWorker));
-  if (workers === 0 && byteLength > indexBytesForPatience) makeOptimizerPatient({ hasSmallHeap: true });
+  if (workers === 0 && byteLength > indexBytesForPatience) makeV8Patient();
   const found = Promise.all(Array.from({ length: workers }, () => pool.run('survey', survey)));
   // The run may fail for another reason before it asks.
   found.catch(() => {});

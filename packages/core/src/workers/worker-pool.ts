@@ -4,7 +4,7 @@ import { type Problem, throwProblems } from '../support/error';
 import { problemsOf } from '../support/problems-of';
 import { type HaltFlag, newHaltFlag, raise } from './halt';
 import type { JobInput, JobName, JobOutput } from './jobs';
-import { resetOptimizer } from './optimizer';
+import { resetV8 } from './v8-settings';
 
 interface Answer {
   readonly output?: unknown;
@@ -64,13 +64,13 @@ export class WorkerPool {
     this.stopped = Promise.all([this.stopped, ...this.members.map(dismiss)]);
     this.members = [];
     await this.stopped;
-    resetOptimizer({ hadThreads });
+    resetV8({ hadThreads });
   }
 
   private start(): Member {
     // Loaded here, as a small run starts no thread.
     const threads = process.getBuiltinModule('node:worker_threads');
-    resetOptimizer({ hadThreads: this.members.length > 0 });
+    resetV8({ hadThreads: this.members.length > 0 });
     const halt = newHaltFlag();
     const member: Member = {
       worker: new threads.Worker(join(__dirname, 'worker.js'), { resourceLimits, workerData: halt }),

@@ -2,11 +2,11 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { problemsOf } from '../support/problems-of';
 import { heed } from './halt';
 import { type JobName, jobs } from './jobs';
-import { makeOptimizerPatient } from './optimizer';
+import { makeV8Patient } from './v8-settings';
 
 heed(workerData);
 // The main thread may be too busy to hear that this one has booted.
-makeOptimizerPatient({ hasSmallHeap: false });
+makeV8Patient();
 let previous: Promise<void> = Promise.resolve();
 
 parentPort?.on('message', ({ name, input }: { name: JobName; input: never }) => {

@@ -6,7 +6,7 @@ import { type ConfiguredSession, type RunOptions, withConfig } from '../../run/s
 import { throwProblems } from '../../support/error';
 import { redact } from '../../support/secrets/registry';
 import { suggest } from '../../support/suggest';
-import { makeOptimizerPatient } from '../../workers/optimizer';
+import { makeV8Patient } from '../../workers/v8-settings';
 import { type Inventory, loadInventory } from '../inventory/load-inventory';
 import { NodeSupply } from '../ssh/node-supply';
 import { ReleaseSender } from '../ssh/release-sender';
@@ -58,7 +58,7 @@ async function run(
   const request = { ...given, message: given.message && redact(given.message) };
   const { command, message } = request;
   const { signal } = session;
-  makeOptimizerPatient({ hasSmallHeap: true });
+  makeV8Patient();
   const inventory = await loadInventory(session, request.limits);
   const { fleet, environment } = inventory;
   await planUse?.admit(session, inventory);

@@ -3,6 +3,7 @@ import type { Deployment } from '../../api/deployment';
 import type { Project } from '../../api/project';
 import type { ResourceType } from '../../api/resource-type';
 import { checkName } from '../../model/declarations';
+import { namedContainer } from '../../model/named-container';
 import { projectLabel, taskPath } from '../../model/task-names';
 import { StowlineError } from '../../support/error';
 import { containsSecret, surelyContainsSecret } from '../../support/secrets/registry';
@@ -57,11 +58,8 @@ export class ResourceList<Spec> {
     const prefix = `${type.name} `;
     const names = (): string[] =>
       d.resources.names.filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
-    return {
-      ...methods,
-      get names(): string[] {
-        return names();
-      },
+    return namedContainer(methods, {
+      names,
       has: (name: string): boolean => d.resources.has(prefix + name),
       remove(name: string): void {
         if (!d.resources.has(prefix + name)) {
@@ -70,6 +68,6 @@ export class ResourceList<Spec> {
         }
         d.resources.remove(prefix + name);
       },
-    };
+    });
   }
 }
