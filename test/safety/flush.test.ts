@@ -76,7 +76,7 @@ onLinux(
       PATH: `${box.path('bin')}:${process.env.PATH}`,
     });
     const first = (pattern) => calls.findIndex((call) => pattern.test(call));
-    expect(first(/^exec sync/)).toBeLessThan(first(/^write .*displaced.jsonl/));
+    expect(calls.slice(0, first(/^write .*displaced.jsonl/))).toContainEqual(expect.stringMatching(/^exec .*sync -f/));
     expect({ exitCode, stderr }).toMatchObject({ exitCode: 1, stderr: expect.stringContaining('Input/output error') });
     expect([box.exists('out'), litterIn(box)]).toEqual([false, []]);
   },

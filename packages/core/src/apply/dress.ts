@@ -49,7 +49,7 @@ export interface Models {
 const inside = (directory: string): string => `${directory}/.`;
 
 export async function readModels({ staged, homes, switches }: Layout): Promise<Models> {
-  const files = staged.flatMap((item) => modelOf(item) ?? []);
+  const files = staged.map(modelOf).filter((model) => model !== undefined);
   const directories = [...homes].flatMap(([home, area]) => (home === parentOf(area) ? [] : [home, parentOf(area)]));
   if (files.length > 0) directories.push(...[...homes.values()].map(parentOf));
   // The directories of a next tree are made like the present ones, before anything is staged in them.

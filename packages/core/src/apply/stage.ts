@@ -1,6 +1,7 @@
 import { chmodSync, lstatSync, mkdirSync, symlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { contentOf, sameEntry } from '../state/records';
+import { bulkLstat } from '../support/bulk-lstat';
 import { StowlineError } from '../support/error';
 import { statIfPresent } from '../support/files';
 import { setGroupId } from '../support/modes';
@@ -9,14 +10,14 @@ import { hasCoarseClock, noStamp, stampOf } from '../support/stamp';
 import type { Desired } from '../tasks/desired-tree';
 import { type ContentSource, sizeOf } from '../workers/content-source';
 import { type BulkContext, mostFilesWithoutWorkers, transferAll } from '../workers/transfer-all';
-import type { EarlyFlush } from './flush';
+import type { EarlyFlush } from './early-flush';
 import { type Staged, stagedPathOf } from './lay-out';
 
 /** Open to its owner for now: a read-only directory gets its mode when the run is over. */
 function makeDirectory(path: string, mode: number): void {
   const wanted = mode | 0o700;
   mkdirSync(path, wanted);
-  const made = lstatSync(path).mode & 0o7777;
+  const made = (bulkLstat(path)?.mode ?? 0) & 0o7777;
   if ((made | setGroupId) !== (wanted | setGroupId) || wanted & ~made) chmodSync(path, wanted | (made & setGroupId));
 }
 

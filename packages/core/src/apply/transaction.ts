@@ -21,7 +21,8 @@ import type { BulkContext } from '../workers/transfer-all';
 import { pathsToFlush, performSteps, refuseIfChanged, restamp } from './commit';
 import { openDirectories } from './directory-modes';
 import { dress, readModels } from './dress';
-import { EarlyFlush, flushNames, flushTrees } from './flush';
+import { EarlyFlush } from './early-flush';
+import { flushNames, flushTrees } from './flush';
 import { type Commit, type Journal, RunFiles } from './journal';
 import { copyDisplaced, finishRun, slotsOf } from './keep-displaced';
 import { type Layout, layOut } from './lay-out';
@@ -135,11 +136,11 @@ async function prepare(
 ): Promise<Commit> {
   const { flush, stopwatch, signal } = transaction;
   const early = flush ? new EarlyFlush(layout.areas) : undefined;
-  await build(transaction, journal, layout, builders, early);
+  await build(transaction, journal, layout, builders, early).finally(() => early?.end());
   const lastWrite = Date.now();
   writeEntry(transaction, files, journal, layout);
   stopwatch.lap('stage');
-  if (flush) await Promise.all([flushTrees([...layout.areas, files.directory], signal), early?.finish()]);
+  if (flush) await Promise.all([flushTrees([...layout.areas, files.directory], signal), early?.finished()]);
   stopwatch.lap('flush');
   // A file that can be edited in the tick in which it was written could change without its stamp changing.
   if (layout.staged.length > 0) waitForNextTick(lastWrite);

@@ -112,7 +112,8 @@ export class RestingSets {
     const sets = new Map(this.sets);
     for (const [task, { key, directories, directoryModes, leaves, entries }] of this.traces) {
       const isInIndex = (leaf: Desired): boolean => {
-        const record = updates.has(leaf.path) ? updates.get(leaf.path) : this.index.records.get(leaf.path);
+        const record =
+          updates.get(leaf.path) ?? (updates.has(leaf.path) ? undefined : this.index.records.get(leaf.path));
         return record?.task === task && isBulk(record) && record.origin === leaf.origin && sameEntry(record, leaf);
       };
       const bulk = leaves.filter(isBulk);
