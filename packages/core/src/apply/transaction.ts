@@ -13,6 +13,7 @@ import { stopIfInterrupted } from '../support/interruption';
 import { LinkGuard } from '../support/link-guard';
 import { ownerOf } from '../support/owners';
 import { parentOf } from '../support/paths';
+import { pause } from '../support/pause';
 import { problemsOf } from '../support/problems-of';
 import { rename } from '../support/rename';
 import { clockTickMs } from '../support/stamp';
@@ -94,7 +95,7 @@ function writeEntry(transaction: Transaction, files: RunFiles, journal: Journal,
 
 function waitForNextTick(since: number): void {
   const remaining = since + clockTickMs + 2 - Date.now();
-  if (remaining > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, remaining);
+  if (remaining > 0) pause(remaining);
 }
 
 async function buildersOf({ switches }: Layout, { reporter }: Transaction): Promise<TreeBuilder[]> {

@@ -3,6 +3,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { errorCode, StowlineError } from './error';
 import { isWindows, printablePath } from './paths';
+import { pause } from './pause';
 
 /** libuv's `UV_FS_O_EXLOCK`: the file is opened with no sharing. */
 export const exclusively = 0x10000000;
@@ -29,12 +30,12 @@ export function isInUse(file: fs.PathLike): boolean {
 
 /** Repeats what a sharing violation has refused, for a few seconds. */
 export function patiently<Result>(work: () => Result): Result {
-  for (let waited = 0, pause = 10; ; waited += pause, pause = Math.min(pause * 2, 250)) {
+  for (let waited = 0, ms = 10; ; waited += ms, ms = Math.min(ms * 2, 250)) {
     try {
       return work();
     } catch (error) {
       if (!isRefusal(error) || waited > patienceMs) throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+      pause(ms);
     }
   }
 }
