@@ -19,6 +19,10 @@ const entryPoints = {
   testing: 'packages/core/src/testing/index.ts',
 };
 
+function sha256(content) {
+  return createHash('sha256').update(content).digest('hex');
+}
+
 /** Two builds of one version may compile a script differently, so the caches are keyed by this. */
 function hashOfSource() {
   const sources = readdirSync(join(root, 'packages')).flatMap((name) =>
@@ -82,7 +86,10 @@ function writeNotices(inputs) {
 function speedUp(name, { minify = false } = {}) {
   const file = join(dist, `${name}.js`);
   // For each `import * as fs`, esbuild would copy the module's hundred functions into getters.
-  const text = readFileSync(file, 'utf8').replace(/__toESM\((require\("node:fs"\))(, ?1)?\)/g, '$1');
+  const text = readFileSync(file, 'utf8')
+    .replace(/__toESM\((require\("node:fs"\))(, ?1)?\)/g, '$1')
+    // It also wraps each module in an object with a key of its own, and V8 would make a shape for each.
+    .replace(/(?<=__esm\(\s*\{\s*)"packages\/[^"]*"(?=\s*\()/g, '_');
   const code = minify ? transformSync(text, { minify, format: 'cjs', target: common.target }).code : text;
   // One character beyond ASCII would double the size of the text in memory. esbuild leaves them in regular expressions.
   const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
@@ -110,6 +117,15 @@ await build({
   },
   outdir: dist,
 });
+for (const name of ['receiver', 'patcher']) speedUp(name, { minify: true });
+const receiverText = `(function (require) {${readFileSync(join(dist, 'receiver.js'), 'utf8')}})`;
+await build({
+  ...common,
+  entryPoints: { receiver: 'packages/core/src/fleet/host/start-receiver.ts' },
+  outdir: dist,
+  define: { RECEIVER: JSON.stringify({ text: receiverText, key: sha256(receiverText) }) },
+  minify: true,
+});
 // One function, which the launcher compiles and calls.
 const command = await build({
   ...own,
@@ -121,7 +137,6 @@ const command = await build({
   lineLimit: 200,
 });
 for (const name of ['command', 'worker', 'start-release']) speedUp(name);
-for (const name of ['receiver', 'patcher']) speedUp(name, { minify: true });
 const vendor = await build({
   ...common,
   entryPoints: Object.fromEntries(vendorFiles),
@@ -138,9 +153,7 @@ await build({
   format: 'iife',
   minifyWhitespace: true,
 });
-const commandHash = createHash('sha256')
-  .update(readFileSync(join(dist, 'command.js')))
-  .digest('hex');
+const commandHash = sha256(readFileSync(join(dist, 'command.js')));
 await build({
   ...common,
   ...checksNode,

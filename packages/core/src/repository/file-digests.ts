@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
-import { noStamp, settledStampOf } from '../support/stamp';
+import { noStamp, type StampFields, settledStampOf } from '../support/stamp';
 import type { Algorithm } from './checksums';
 import type { RepositoryContext } from './context';
 import { MemoFile, memoPath } from './memo-file';
@@ -32,8 +32,8 @@ export class FileDigests {
     this.known = new MemoFile(memoPath(context, 'digests'));
   }
 
-  of(file: string, algorithm: Algorithm): string {
-    const stamp = settledStampOf(statSync(file));
+  of(file: string, algorithm: Algorithm, stats: StampFields = statSync(file)): string {
+    const stamp = settledStampOf(stats);
     const known = this.known.get(file);
     const digests = known?.stamp === stamp ? known.digests : {};
     const remembered = digests[algorithm];

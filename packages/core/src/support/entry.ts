@@ -1,6 +1,6 @@
 /** What the commands use of this folder. */
 export { cacheDirectory } from './cache-directory';
-export { CompiledEntry } from './compiled-cache';
+export { loadCommand } from './cached-code';
 export { errorCode, errorMessage, isStowlineError, type Problem, StowlineError } from './error';
 export { lstatIfPresent, replacePrivate } from './files';
 export { firstFew } from './first-few';

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, rmSync, utimesSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, rmSync, unlinkSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode } from '../../support/error';
 import { namesIn, readIfPresent, replacePrivate, statIfPresent, unlessMissing } from '../../support/files';
@@ -41,9 +41,9 @@ export class FleetLock {
 
   rival(): LockHolder | undefined {
     for (const [pid, file] of this.others()) {
-      const isFresh = Date.now() - (statIfPresent(file)?.mtimeMs ?? 0) < leaseMs;
-      const holder = isFresh && isAlive(pid) ? holderIn(file) : undefined;
-      if (holder) return holder;
+      const { mtimeMs = 0, mode = 0 } = statIfPresent(file) ?? {};
+      const holder = Date.now() - mtimeMs < leaseMs && isAlive(pid) ? holderIn(file) : undefined;
+      if (holder) return mode & 0o200 ? holder : { ...holder, isLeaving: true };
     }
     return undefined;
   }
@@ -65,14 +65,13 @@ export class FleetLock {
     if (this.holder) unlessMissing(() => utimesSync(this.own, new Date(), new Date()));
   }
 
-  /** Tells the next rollout that it is worth waiting. */
-  announceLeaving(): void {
-    if (this.holder && !this.isLost)
-      replacePrivate(this.own, [JSON.stringify({ ...this.holder, isLeaving: true })], false);
+  /** Tells the next rollout that it is worth waiting. By the mode, as writing the file anew could undo an `unlock`. */
+  announceLeaving(isLeaving: boolean): void {
+    if (this.holder) unlessMissing(() => chmodSync(this.own, isLeaving ? 0o400 : 0o600));
   }
 
   release(): void {
-    if (this.holder) rmSync(this.own, { force: true });
+    if (this.holder) unlessMissing(() => unlinkSync(this.own));
   }
 
   /** Returns whom it ousted. */

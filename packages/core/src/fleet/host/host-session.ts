@@ -11,6 +11,8 @@ import { Differences } from './differences';
 import { FleetLock } from './fleet-lock';
 import { readRecord, writeRecord } from './host-record';
 import { Ledger } from './ledger';
+import type { Line } from './line';
+import { isPlainPlan, OwnRuns } from './own-runs';
 import { installedOn, positionOf } from './position';
 import type { Exchanges, RunReply, RunRequest } from './protocol';
 import type { HostState } from './records';
@@ -23,12 +25,14 @@ export class HostSession {
   readonly lock: FleetLock;
   readonly ledger: Ledger;
   readonly differences: Differences;
+  readonly ownRuns: OwnRuns;
   private readonly location: StateLocation;
   private marked: Manifest | undefined;
   private offered: { id: string; manifest: Manifest; keep: number } | undefined;
 
   constructor(
     private readonly opening: Exchanges['open'][0],
+    line: Line,
     private readonly listener: RunListener,
   ) {
     const installationDirectory = installationPath(opening.installation);
@@ -38,6 +42,7 @@ export class HostSession {
     this.store = store;
     this.differences = new Differences(store);
     this.lock = new FleetLock(join(store.directory, 'lock'));
+    this.ownRuns = new OwnRuns(line, this.lock, listener);
     this.ledger = new Ledger({
       read: () => readRecord(store.directory),
       write: (record) => writeRecord(store.directory, record),
@@ -136,8 +141,14 @@ export class HostSession {
   }
 
   private async runFrom(id: string, request: RunRequest): Promise<RunReply> {
-    const place = { release: this.store.release(id), installation: this.location.installationDirectory };
-    const reply = await runRelease({ ...place, home: this.home }, request, this.listener);
+    const { store, home } = this;
+    const place = { release: store.release(id), installation: this.location.installationDirectory, home };
+    const isOffered = id === this.offered?.id;
+    const installed = isOffered && id === readRecord(store.directory).current ? store.manifestOf(id) : undefined;
+    const input = { ...request.input, notesCleanEnd: isOffered && isPlainPlan(request) };
+    const reply =
+      (await this.ownRuns.attempt(place, installed, request)) ??
+      (await runRelease(place, { ...request, input }, this.listener));
     const damage = reply.output.errors?.find(({ code }) => code === 'BUNDLE_DAMAGED');
     if (!damage) return reply;
     this.store.discard(id);

@@ -1,4 +1,3 @@
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { PlanSummary } from '../../api/results';
 import type { Problem } from '../../support/error';
 import type { ShortManifest } from '../delta/short-manifest';
@@ -135,18 +134,27 @@ export const patchName = 'patch';
 
 export const lengthBytes = 4;
 
-/** To the host: a length, and a deflated text. */
-export function encodeFrame(text: string | Buffer): Buffer {
-  const body = deflateRawSync(text);
+/** A host that gets only shorter requests need not load zlib. */
+const leastBytesDeflated = 1400;
+/** Stands before a deflated request, and cannot begin JSON. */
+const deflatedMark = 0;
+
+/** To the host: a length, and that many bytes. */
+export function encodeFrame(content: string | Buffer): Buffer {
+  const body = Buffer.from(content);
   const length = Buffer.alloc(lengthBytes);
   length.writeUInt32BE(body.length);
   return Buffer.concat([length, body]);
 }
 
 export function encodeRequest(request: Request): Buffer {
-  return encodeFrame(JSON.stringify(request));
+  const text = JSON.stringify(request);
+  if (text.length < leastBytesDeflated) return encodeFrame(text);
+  const packed = process.getBuiltinModule('node:zlib').deflateRawSync(text);
+  return encodeFrame(Buffer.concat([Buffer.of(deflatedMark), packed]));
 }
 
 export function decodeRequest(body: Buffer): Request {
-  return JSON.parse(inflateRawSync(body).toString());
+  const isDeflated = body[0] === deflatedMark;
+  return JSON.parse(String(isDeflated ? process.getBuiltinModule('node:zlib').inflateRawSync(body.subarray(1)) : body));
 }

@@ -3,13 +3,17 @@ import { problemsOf } from '../../support/problems-of';
 import { ByteReader } from './byte-reader';
 import { leaseMs } from './fleet-lock';
 import { HostSession } from './host-session';
+import { Line } from './line';
 import type { HostMessage, Request } from './protocol';
 
 const marker = process.argv.at(-1);
+const line = new Line();
+/** A run in this process replaces it. */
+const exit = process.exit.bind(process);
 const renewalMs = leaseMs / 8;
 
 function send(message: HostMessage): void {
-  process.stdout.write(`\n${marker}${JSON.stringify(message)}\n`);
+  line.write(`\n${marker}${JSON.stringify(message)}\n`);
 }
 
 async function answer(session: HostSession, request: Request): Promise<unknown> {
@@ -35,9 +39,9 @@ async function serve(reader: ByteReader): Promise<void> {
   const opening = await reader.request();
   if (opening?.type !== 'open') return;
   const hangUp = new AbortController();
-  const session = new HostSession(opening, {
-    log: (line) => send({ type: 'log', line }),
-    print: (line) => send({ type: 'print', line }),
+  const session = new HostSession(opening, line, {
+    log: (text) => send({ type: 'log', line: text }),
+    print: (text) => send({ type: 'print', line: text }),
     hangUp: hangUp.signal,
   });
   // It is not awaited, so that the end of the connection is noticed during a run.
@@ -60,21 +64,25 @@ async function serve(reader: ByteReader): Promise<void> {
           (value) => finish({ type: 'reply', value }),
           (error: unknown) => finish({ type: 'refusal', problems: problemsOf(error) }),
         );
+        await session.ownRuns.underWay;
       }
     }
   } finally {
-    hangUp.abort();
-    if (working) session.lock.announceLeaving();
+    if (working) {
+      hangUp.abort();
+      session.lock.announceLeaving(true);
+    }
     await working;
     session.close();
   }
 }
 
 // When the connection is lost, a run that is under way must still be seen to its end and recorded.
-process.stdout.on('error', () => {});
 process.on('SIGHUP', () => {});
-serve(new ByteReader(process.stdin)).catch((error: unknown) => {
-  send({ type: 'failure', problems: problemsOf(error) });
-  process.exitCode = 1;
-  process.stdin.destroy();
-});
+serve(new ByteReader(line.chunks())).then(
+  () => exit(0),
+  (error: unknown) => {
+    send({ type: 'failure', problems: problemsOf(error) });
+    exit(1);
+  },
+);

@@ -75,7 +75,7 @@ export interface LockHolder {
   readonly since: string;
   /** The host's name in the holder's inventory. */
   readonly host: string;
-  /** Its connection is gone, and its last run is finishing. */
+  /** Its connection is gone, or may be, and its last run is finishing. */
   readonly isLeaving?: boolean;
 }
 

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { closeSync, existsSync, mkdirSync, openSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { inflateRawSync } from 'node:zlib';
 import { hashFile } from '../../repository/file-digests';
 import { StowlineError } from '../../support/error';
 import { namesIn, removeTree } from '../../support/files';
@@ -84,7 +83,7 @@ export class ReleaseStore {
     try {
       const packed: Buffer[] = [];
       if (!(await reader.pass(size, isDeflated ? (bytes) => packed.push(bytes) : write)) || name === patchName) return;
-      if (isDeflated) write(inflateRawSync(Buffer.concat(packed)));
+      if (isDeflated) write(process.getBuiltinModule('node:zlib').inflateRawSync(Buffer.concat(packed)));
     } finally {
       closeSync(descriptor);
     }

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import type { Artifact, ModuleId } from '../../api/modules';
 import type { FileDigests } from '../../repository/file-digests';
 import { artifactKey, formatId } from '../../repository/module-id';
@@ -6,6 +5,7 @@ import type { PublishedModule } from '../../repository/module-source';
 import type { ModuleChain } from '../../resolve/module-chain';
 import { StowlineError } from '../../support/error';
 import { statIfPresent } from '../../support/files';
+import { childOf } from '../../support/paths';
 import { digestOf, type Manifest, releaseDamaged } from './manifest';
 
 function notInRelease(subject: string, hint: string): StowlineError {
@@ -15,9 +15,11 @@ function notInRelease(subject: string, hint: string): StowlineError {
 /** Gives the file of an object, once it has matched its checksum. */
 export function objectVerifier(objects: string, digests: FileDigests): (object: string) => string {
   return (object) => {
-    const file = join(objects, object);
-    if (!statIfPresent(file)) throw releaseDamaged(file, 'is missing');
-    if (digests.of(file, 'sha256') !== digestOf(object)) throw releaseDamaged(file, 'does not match its checksum');
+    const file = childOf(objects, object);
+    const stats = statIfPresent(file);
+    if (!stats) throw releaseDamaged(file, 'is missing');
+    if (digests.of(file, 'sha256', stats) !== digestOf(object))
+      throw releaseDamaged(file, 'does not match its checksum');
     return file;
   };
 }

@@ -26,6 +26,8 @@ export interface ReleaseInput extends Pick<RunningRelease, 'host' | 'planHash'> 
   readonly hidden?: readonly string[];
   /** Once the run has succeeded, the installation's own `deploy` is to run this release. */
   readonly installsCommand?: boolean;
+  /** It is a plan that the receiver could make itself the next time. */
+  readonly notesCleanEnd?: boolean;
 }
 
 const key = Symbol.for('stowline.runningRelease');

@@ -14,7 +14,7 @@ import { type Exchanges, encodeFrame, encodeRequest, type HostMessage, type Requ
 import type { ObjectSource } from '../release/assemble-release';
 import { connectionFailure } from './connection-failure';
 import { sshArguments } from './ssh-arguments';
-import { loadReceiver, remoteCommand } from './start-node';
+import { carriedReceiver, loadReceiver, remoteCommand } from './start-node';
 
 export interface ConnectionListener {
   log(line: string): void;
@@ -94,7 +94,7 @@ export class Connection {
     const text = receiver?.text ?? readFileSync(join(toolDirectory, 'receiver.js'));
     receiver ??= { text, sha256: sha256(text) };
     const isRunning = await this.exchange(encodeFrame(loadReceiver(installation, receiver.sha256)));
-    if (!isRunning) await this.exchange(encodeFrame(text));
+    if (!isRunning) await this.exchange(encodeFrame(carriedReceiver(text)));
   }
 
   /** Shows the host that the holder of its lock is alive. */

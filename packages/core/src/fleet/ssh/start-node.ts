@@ -1,5 +1,6 @@
 // The shell commands that get a Node running on a host. What the login shell sees is one line without `!` or `\`,
 // which shells differ on.
+import { deflateRawSync } from 'node:zlib';
 import type { FleetHost } from '../../api/fleet';
 import { hostWord } from '../release/host-word';
 import { tooOldExpression } from '../release/least-node';
@@ -30,23 +31,26 @@ function oneLine(text: string): string {
  * login script might eat it. It is in a syntax that a Node too old for the rest can still read.
  */
 function bootstrap(): string {
-  return oneLine(`var p=process,n=String.fromCharCode(10),u="";
+  return oneLine(`(function(p,f,n){var u="";
     if(${tooOldExpression}){console.error("It is Node "+p.versions.node+".");p.exit(${exitCodes.tooOld})}
     try{u=require("os").userInfo().username}catch(e){}
-    function run(text){new Function("require","module","ask","run",text)(require,{},ask,run)}
-    function ask(value){var i=p.stdin,b=Buffer.alloc(0);
-    p.stdout.write(n+p.argv.slice(-1)+JSON.stringify({type:"reply",value:value})+n);
-    i.on("data",function f(d){b=Buffer.concat([b,d]);if(b.length<4||b.length<4+b.readUInt32BE(0))return;
-    i.pause();i.removeListener("data",f);run(require("zlib").inflateRawSync(b.slice(4)).toString())}).resume()}
-    ask({node:p.versions.node,os:p.platform,arch:p.arch,user:u})`);
+    function run(text,store){new Function("require","ask","run","store",text)(require,ask,run,store)}
+    function move(io,fd,b){for(var at=0;at<b.length;)try{at+=io(fd,b,at,b.length-at)||p.exit(0)}catch(e){
+    e.code=="EAGAIN"?Atomics.wait(new Int32Array(new SharedArrayBuffer(4)),0,0,5):p.exit(1)}return b}
+    function ask(value){move(f.writeSync,1,Buffer.from(n+p.argv.slice(-1)+JSON.stringify({type:"reply",value:value})+n));
+    run(move(f.readSync,0,Buffer.alloc(move(f.readSync,0,Buffer.alloc(4)).readUInt32BE(0))).toString())}
+    ask({node:p.versions.node,os:p.platform,arch:p.arch,user:u})})(process,require("fs"),String.fromCharCode(10))`);
 }
+
+/** For `Line`. */
+const copies = '3<&0 4>&1';
 
 /**
  * Tries the host's Node, and else asks for a line of shell. `try` returns only with the codes of a Node that never read
  * its input (9 is for an unknown option), so no byte that was meant for the receiver can reach `eval`.
  */
 const searching = oneLine(`marker=$1; code=$2; format=$3;
-  try() { "$1" --input-type=commonjs -e "$code" "$marker"; s=$?; case $s in 9|${exitCodes.tooOld}|126|127) ;; *) exit $s ;; esac; };
+  try() { "$1" --input-type=commonjs -e "$code" "$marker" ${copies}; s=$?; case $s in 9|${exitCodes.tooOld}|126|127) ;; *) exit $s ;; esac; };
   ask() { echo; echo "$marker$1"; read -r line && eval "$line"; exit 1; };
   try node;
   musl=false; gzip=false;
@@ -55,9 +59,15 @@ const searching = oneLine(`marker=$1; code=$2; format=$3;
 
 /** Runs the receiver from the host's store, where it is a file of the tool. Answers `false` if it has to be sent. */
 export function loadReceiver(installation: string, sha256: string): string {
-  return `var text,top=${JSON.stringify(installation)}.replace(/^~(?=\\/)/,()=>require("os").homedir()),name="${sha256}";
-try{text=require("fs").readFileSync(top+"/.fleet/objects/"+name)}catch{}
-text&&require("crypto").createHash("sha256").update(text).digest("hex")===name?run(text.toString()):ask(false)`;
+  return `var text,top=${JSON.stringify(installation)}.replace(/^~(?=\\/)/,()=>require("os").homedir())+"/.fleet",name="${sha256}";
+try{text=require("fs").readFileSync(top+"/objects/"+name)}catch{}
+text&&require("crypto").createHash("sha256").update(text).digest("hex")===name?run(text.toString(),require("path").resolve(top)):ask(false)`;
+}
+
+/** The receiver itself, for a host that lacks it. */
+export function carriedReceiver(text: Buffer): string {
+  const packed = deflateRawSync(text).toString('base64');
+  return `run(require("zlib").inflateRawSync(Buffer.from("${packed}","base64")).toString())`;
 }
 
 export function remoteCommand({ node = 'node' }: FleetHost, marker: string): string {
@@ -66,7 +76,7 @@ export function remoteCommand({ node = 'node' }: FleetHost, marker: string): str
   const words =
     node === 'node'
       ? ['/bin/sh', '-c', searching, 'sh', marker, code, format]
-      : [node, '--input-type=commonjs', '-e', code, marker];
+      : ['/bin/sh', '-c', `exec "$@" ${copies}`, 'sh', node, '--input-type=commonjs', '-e', code, marker];
   return `exec ${words.flat().map(hostWord).join(' ')}`;
 }
 

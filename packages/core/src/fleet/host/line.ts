@@ -1,0 +1,58 @@
+import { closeSync, fstatSync, openSync, read, writeSync } from 'node:fs';
+import { errorCode } from '../../support/error';
+import { pause } from '../../support/pause';
+
+const chunkBytes = 2 ** 16;
+/** For a descriptor that a login script has left non-blocking. */
+const retryMs = 5;
+
+function isCopyOf(copy: number, original: number): boolean {
+  try {
+    const [a, b] = [fstatSync(copy), fstatSync(original)];
+    return a.dev === b.dev && a.ino === b.ino && a.mode === b.mode && a.ino !== 0;
+  } catch {
+    return false;
+  }
+}
+
+/** The host's end of `ssh`. It does without Node's streams, which take longer to load than most connections last. */
+export class Line {
+  /** The shell copies standard input and output to 3 and 4, as Node cannot. A program such as sudo closes those. */
+  readonly hasOwnDescriptors = isCopyOf(3, 0) && isCopyOf(4, 1);
+  private readonly input = this.hasOwnDescriptors ? 3 : 0;
+  private readonly output = this.hasOwnDescriptors ? 4 : 1;
+
+  /** Reads only when it is asked for the next chunk. */
+  async *chunks(): AsyncGenerator<Buffer> {
+    for (;;) {
+      const buffer = Buffer.allocUnsafeSlow(chunkBytes);
+      const [error, size] = await new Promise<[unknown, number]>((done) =>
+        read(this.input, buffer, 0, chunkBytes, null, (...result) => done([result[0], result[1]])),
+      );
+      if (errorCode(error) === 'EAGAIN') await new Promise((done) => setTimeout(done, retryMs));
+      else if (error || size === 0) return;
+      else yield buffer.subarray(0, size);
+    }
+  }
+
+  /** Never fails: when the connection is lost, a run that is under way must still be seen to its end and recorded. */
+  write(text: string): void {
+    for (let rest = Buffer.from(text); rest.length > 0; ) {
+      try {
+        rest = rest.subarray(writeSync(this.output, rest));
+      } catch (error) {
+        if (errorCode(error) !== 'EAGAIN') return;
+        pause(retryMs);
+      }
+    }
+  }
+
+  /** From then on, a script or a program that it starts can neither read from the connection nor hold it open. */
+  leaveStandardDescriptors(): void {
+    for (const descriptor of [0, 1, 2]) {
+      closeSync(descriptor);
+      // It gets the lowest free number.
+      openSync('/dev/null', 'r+');
+    }
+  }
+}
