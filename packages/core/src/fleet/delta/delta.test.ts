@@ -56,6 +56,15 @@ test('edits turn any content into any other', () => {
   );
 });
 
+test('a gzip file is opened however much padding follows it', async () => {
+  const directory = temporaryDirectory();
+  const content = textOf(1, 5000);
+  writeFileSync(join(directory, 'padded.gz'), Buffer.concat([gzipSync(content), Buffer.alloc(2 ** 23)]));
+  const { gzip, close } = await openFile(join(directory, 'padded.gz'), directory);
+  expect(gzip.content.read(0, gzip.content.size).equals(content)).toBe(true);
+  close();
+});
+
 test('a recipe gives the very bits that the compressor wrote, whatever its settings', async () => {
   const strategy = fc.constantFrom(0, 0, constants.Z_FIXED, constants.Z_FILTERED);
   const settings = fc.record({ level: fc.nat(9), memLevel: fc.integer({ min: 1, max: 9 }), strategy });

@@ -36,6 +36,18 @@ async function* limited(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   }
 }
 
+/** The deflated data ends before the file does, which one `pipeline` through all of it may take for an abort. */
+async function inflateInto(spool: string, path: string, start: number): Promise<void> {
+  const inflater = createInflateRaw({ chunkSize: 2 ** 20 });
+  const compressed = createReadStream(path, { start, highWaterMark: 2 ** 20 });
+  try {
+    compressed.on('error', (error) => inflater.destroy(error)).pipe(inflater);
+    await pipeline(limited(inflater), createWriteStream(spool, { mode: 0o600 }));
+  } finally {
+    compressed.destroy();
+  }
+}
+
 /** A gzip file's content is written into `scratch`. */
 export async function openFile(path: string, scratch: string): Promise<OpenedFile> {
   const file = openBytes(path);
@@ -48,13 +60,7 @@ export async function openFile(path: string, scratch: string): Promise<OpenedFil
     rmSync(spool, { force: true });
   };
   try {
-    const compressed = createReadStream(path, { start: headerBytes, highWaterMark: 2 ** 20 });
-    await pipeline(
-      compressed,
-      createInflateRaw({ chunkSize: 2 ** 20 }),
-      limited,
-      createWriteStream(spool, { mode: 0o600 }),
-    );
+    await inflateInto(spool, path, headerBytes);
     content = openBytes(spool);
     return { file, members: membersOf(content), gzip: { headerBytes, content }, close };
   } catch (error) {
