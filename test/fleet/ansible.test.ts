@@ -51,7 +51,11 @@ needs('login', 'sshd', 'ssh', 'ansible-playbook').describe('Ansible', () => {
   }
 
   test('the example playbook deploys a bundle, and reports no change the second time', async () => {
-    const box = sandbox({ ...app, 'deploy.config.ts': config("components: { app: './app' }") });
+    const noise = `if (process.argv.some((word) => word.endsWith('start-release.js'))) {
+      process.stdout.write('{"no": "line end"}');
+      process.on('exit', () => process.stdout.write('{"after": "the result"}\\n'));
+    }`;
+    const box = sandbox({ ...app, 'deploy.config.ts': config("components: { app: './app' }", noise) });
     await box.deploy('bundle', '--out', 'b.tgz');
     const roll = () => playbook(box, 'stowline.deploy.rolling', '-e', `bundle=${box.path('b.tgz')}`, '-v');
     expect(roll()).toMatchObject({ status: 0, changed: names.toSorted() });

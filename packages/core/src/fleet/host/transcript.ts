@@ -24,6 +24,21 @@ class Lines {
   }
 }
 
+/** It ends a line. A script, or a program that it has started, may have written before it on that line, and after it. */
+function resultIn(stdout: string): CommandOutput | undefined {
+  for (const line of stdout.split('\n').reverse()) {
+    for (let at = line.indexOf('{"'); at >= 0 && line.endsWith('}'); at = line.indexOf('{"', at + 1)) {
+      try {
+        const output: CommandOutput = JSON.parse(line.slice(at));
+        if (Array.isArray(output.warnings ?? output.errors)) return output;
+      } catch {
+        // It may begin further on.
+      }
+    }
+  }
+  return undefined;
+}
+
 /** What a command writes, and the reply that is made of it. */
 export class Transcript {
   private readonly printed: Lines;
@@ -65,16 +80,11 @@ export class Transcript {
   }
 
   private output(ending: string): CommandOutput {
-    try {
-      // A script may have written to standard output itself.
-      return JSON.parse(this.text.trimEnd().split('\n').at(-1) ?? '');
-    } catch {
-      const message = [
-        `The run ended with ${ending} and gave no result.`,
-        ...this.lastLines.slice(-mostLinesKept.ofFailure),
-      ].join('\n  ');
-      return { errors: [{ code: 'HOST_RUN_DIED', message, hint: 'Run the command again: it recovers first.' }] };
-    }
+    const result = resultIn(this.text);
+    if (result) return result;
+    const last = this.lastLines.slice(-mostLinesKept.ofFailure);
+    const message = [`The run ended with ${ending} and gave no result.`, ...last].join('\n  ');
+    return { errors: [{ code: 'HOST_RUN_DIED', message, hint: 'Run the command again: it recovers first.' }] };
   }
 
   /** Without the warnings and errors, which the result has. */

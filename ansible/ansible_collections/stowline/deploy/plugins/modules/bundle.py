@@ -199,6 +199,21 @@ def flatten(values, prefix=""):
     return flat
 
 
+def result_in(stdout):
+    """It ends a line. A script may have written before it on that line, and after it."""
+    for line in reversed(stdout.split("\n")):
+        start = line.find('{"') if line.endswith("}") else -1
+        while start >= 0:
+            try:
+                result = json.loads(line[start:])
+                if isinstance(result.get("warnings", result.get("errors")), list):
+                    return result
+            except ValueError:
+                pass
+            start = line.find('{"', start + 1)
+    return None
+
+
 def run_command(module, node, release, command):
     params = module.params
     args = [node, os.path.join(release, "tool", "start-release.js"), "--input", "--json", *command]
@@ -217,10 +232,10 @@ def run_command(module, node, release, command):
     code, stdout, stderr = module.run_command(
         args, data=json.dumps(given), environ_update=environment, expand_user_and_vars=False
     )
-    try:
-        return json.loads(stdout.rstrip("\n").rsplit("\n", 1)[-1])
-    except ValueError:
+    result = result_in(stdout)
+    if result is None:
         module.fail_json(msg="Stowline gave no result. It needs Node 20.19 or newer.", rc=code, stderr=stderr)
+    return result
 
 
 def is_change(output):
