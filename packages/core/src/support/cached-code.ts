@@ -13,22 +13,27 @@ export interface Code {
   readonly key: string;
 }
 
-/** Evaluates an expression, from V8's code cache. Without one, that is stored when the process has succeeded. */
-export function evaluateCached({ filename, text, key }: Code, directory: string): unknown {
+/**
+ * Evaluates an expression, from V8's code cache. Without one, `onMiss` is called, and the cache is stored when the process
+ * has succeeded.
+ */
+export function evaluateCached({ filename, text, key }: Code, directory: string, onMiss?: () => void): unknown {
   const entry = new CompiledEntry(directory, `${key} ${process.version} ${process.arch}`);
   const cachedData = entry.read();
   const script = new Script(text, { filename, cachedData });
   if ((!cachedData || script.cachedDataRejected) && entry.isWritable) {
-    const { setFlagsFromString } = process.getBuiltinModule('node:v8');
-    // A long run would otherwise drop the code of its own start before that is stored.
-    setFlagsFromString('--no-flush-bytecode');
-    process.once('exit', (exitCode) => {
-      // The next run takes the cache only under its own settings, which are V8's defaults.
-      setFlagsFromString('--flush-bytecode --heap-growing-percent=0');
-      if (exitCode === 0) entry.write(() => script.createCachedData());
-    });
+    onMiss?.();
+    process.once('exit', (exitCode) => exitCode === 0 && entry.write(() => script.createCachedData()));
   }
   return script.runInThisContext();
+}
+
+/** A long run would otherwise drop the code of its own start before that is stored. */
+function keepBytecode(): void {
+  const { setFlagsFromString } = process.getBuiltinModule('node:v8');
+  setFlagsFromString('--no-flush-bytecode');
+  // The next run takes the cache only under its own settings, which are V8's defaults.
+  process.once('exit', () => setFlagsFromString('--flush-bytecode --heap-growing-percent=0'));
 }
 
 /** Returns what starts the tool's `command.js` on `process.argv`, each time with modules of its own. */
@@ -39,7 +44,7 @@ export function loadCommand(toolDirectory: string, sha256: string, load: (name: 
   const text = bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8');
   // The cache holds the functions that a run has called, so each command gets its own.
   const command = process.argv.slice(2).find((word) => /^[a-z]+$/.test(word));
-  const main = evaluateCached({ filename, text, key: `${sha256} ${command}` }, cacheDirectory());
+  const main = evaluateCached({ filename, text, key: `${sha256} ${command}` }, cacheDirectory(), keepBytecode);
   // The command asks for Node's own modules some hundred times, and `require` takes a long way to each.
   const builtIn = new Map<string, unknown>();
   const loadQuickly = (name: string): unknown => {

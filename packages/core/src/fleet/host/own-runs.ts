@@ -11,8 +11,8 @@ import type { RunReply, RunRequest } from './protocol';
 import { argumentsFor, type Place, surroundingsOf } from './run-release';
 import { type LineListener, Transcript } from './transcript';
 
-export function isPlainPlan({ args, savesPlan }: RunRequest): boolean {
-  return args[0] === 'plan' && !savesPlan;
+export function isPlainPlan({ args, plan, savesPlan }: RunRequest): boolean {
+  return args[0] === 'plan' && plan === undefined && !savesPlan;
 }
 
 function commandOf(release: string, { entries }: Manifest): () => void {
