@@ -49,7 +49,7 @@ needs('login', 'sshd', 'ssh').describe('a host that has nothing to do', () => {
       onHost: "if (name !== 'library') throw new Error(name);",
       files: {
         'node_modules/library/package.json': '{ "type": "module", "exports": "./index.js" }',
-        'node_modules/library/index.js': "export const name = typeof module === 'undefined' ? 'library' : 'CommonJS';",
+        'node_modules/library/index.js': "export const name = typeof module === 'undefined' && typeof os === 'undefined' ? 'library' : 'eval';",
       },
     });
     for (const _ of [1, 2]) {

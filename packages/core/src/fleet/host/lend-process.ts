@@ -1,3 +1,4 @@
+import { builtinModules } from 'node:module';
 import { Writable } from 'node:stream';
 
 /** What a process of its own would be started with. */
@@ -13,8 +14,11 @@ export interface Outputs {
 
 type Listener = (...values: unknown[]) => void;
 
-/** `node -e` makes these, and a library may take them for a sign that it runs as CommonJS. */
-const globalsOfEval = ['module', 'exports', 'require', '__filename', '__dirname'];
+/** `node -e` makes globals of Node's modules and of CommonJS's names, which a script's own process would not have. */
+function removeGlobalsOfEval(): void {
+  const modules = builtinModules.filter((name) => !['console', 'crypto', 'process'].includes(name));
+  for (const name of [...modules, 'exports', 'require', '__filename', '__dirname']) Reflect.deleteProperty(globalThis, name);
+}
 
 let isUsed = false;
 const events: NodeJS.EventEmitter = process;
@@ -62,7 +66,7 @@ export async function lendProcess(start: () => void, { cwd, env }: Surroundings,
   const added = (): ReturnType<typeof listeners> => listeners().filter(([, one]) => !own.listeners.includes(one));
   const endings = [capture('stdout', outputs), capture('stderr', outputs)];
   try {
-    for (const name of globalsOfEval) Reflect.deleteProperty(globalThis, name);
+    removeGlobalsOfEval();
     process.execArgv = [];
     // The last program's has its streams, and its changes.
     if (isUsed) Object.assign(console, new console.Console(process.stdout, process.stderr));

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { loadCommand } from '../../support/cached-code';
 import { noteOwnHome } from '../../support/own-home';
@@ -20,7 +21,7 @@ function commandOf(release: string, { entries }: Manifest): () => void {
   const [sha256 = ''] = entries.flatMap((one) =>
     one.type === 'file' && one.path === 'tool/command.js' ? one.sha256 : [],
   );
-  const load = (name: string): unknown => process.getBuiltinModule('node:module').createRequire(`${tool}/`)(name);
+  const load = (name: string): unknown => createRequire(`${tool}/`)(name);
   return loadCommand(tool, sha256, load);
 }
 
