@@ -49,7 +49,8 @@ needs('login', 'sshd', 'ssh').describe('a host that has nothing to do', () => {
       onHost: "if (name !== 'library') throw new Error(name);",
       files: {
         'node_modules/library/package.json': '{ "type": "module", "exports": "./index.js" }',
-        'node_modules/library/index.js': "export const name = typeof module === 'undefined' && typeof os === 'undefined' ? 'library' : 'eval';",
+        'node_modules/library/index.js':
+          "export const name = typeof module === 'undefined' && typeof os === 'undefined' ? 'library' : 'eval';",
       },
     });
     for (const _ of [1, 2]) {
@@ -154,6 +155,20 @@ needs('login', 'sshd', 'ssh').describe('a host that has nothing to do', () => {
     writeFileSync(path(`.fleet/releases/${current}/site/version`), '2');
     expect(codesOf(await fleet(box, 'deploy'))).toContain('BUNDLE_DAMAGED');
     expect([statesOf(await fleet(box, 'deploy')), estate.read('a', 'out/version')]).toEqual([{ a: 'unchanged' }, '1']);
+  });
+
+  test.each([
+    ['start-release.js', null],
+    ['start-release.js', ''],
+    ['package.json', '{'],
+  ])('a release whose %s is %j, and which so cannot check itself, is sent again', async (name, content) => {
+    const box = await deployed();
+    const { current } = JSON.parse(estate.read('a', '.fleet/fleet.json'));
+    const file = path(`.fleet/releases/${current}/tool/${name}`);
+    if (content === null) rmSync(file);
+    else writeFileSync(file, content);
+    expect(codesOf(await fleet(box, 'deploy'))).toContain('BUNDLE_DAMAGED');
+    expect(statesOf(await fleet(box, 'deploy'))).toEqual({ a: 'unchanged' });
   });
 
   test.each([

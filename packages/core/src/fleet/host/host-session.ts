@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { StateLocation } from '../../state/index-file';
-import { StowlineError } from '../../support/error';
+import { type Problem, StowlineError } from '../../support/error';
 import { pairObjects } from '../delta/pair-objects';
 import { lengthen, marksOf } from '../delta/short-manifest';
 import { installationPath } from '../release/installation-path';
@@ -149,7 +149,8 @@ export class HostSession {
     const reply =
       (await this.ownRuns.attempt(place, installed, request)) ??
       (await runRelease(place, { ...request, input }, this.listener));
-    const damage = reply.output.errors?.find(({ code }) => code === 'BUNDLE_DAMAGED');
+    const errorWith = (code: string): Problem | undefined => reply.output.errors?.find((error) => error.code === code);
+    const damage = errorWith('BUNDLE_DAMAGED') ?? (errorWith('HOST_RUN_DIED') && store.damageOfStarter(id));
     if (!damage) return reply;
     this.store.discard(id);
     const hint = "What was damaged has been dropped. Run 'deploy fleet deploy', which sends it again.";
