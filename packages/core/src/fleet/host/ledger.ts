@@ -26,6 +26,10 @@ export const hostChanged: Problem = {
   hint: "Look at 'deploy fleet status' and at the host's history, and run the command again.",
 };
 
+const scriptsArePruned =
+  "The files are back, but their release is older than 'keepReleases' keeps. 'fleet run' and the host's own command " +
+  "still have the scripts of a later one. Run 'deploy fleet deploy' with the release that is wanted.";
+
 function pruned(entries: readonly RolloutEntry[]): RolloutEntry[] {
   const isMajor = ({ command, isComplete, before, after }: RolloutEntry): boolean =>
     command === 'rollback' || (command === 'deploy' && !isComplete) || before?.standing !== after;
@@ -102,10 +106,12 @@ export class Ledger {
     if (errors[0]?.code === 'LOCKED') this.amend(earlier);
     else this.amend({ ...entry, after: standing, outcome: hasSucceeded ? 'done' : 'failed' });
     if (marks && hasSucceeded) this.noteRelease(standing, marks, stamp.id);
-    if (command === 'rollback' && standing !== found.standing) this.returnToScriptsOf(standing, release);
+    const lacksScripts =
+      command === 'rollback' && standing !== found.standing && !this.returnToScriptsOf(standing, release);
     if (marks && output.length > 0)
       this.update(({ untold = [] }) => ({ untold: [...new Set([...untold, ...output])].slice(-mostRuns) }));
-    return { ...reply, state: this.state() };
+    const warnings = [...(reply.output.warnings ?? []), ...(lacksScripts ? [scriptsArePruned] : [])];
+    return { ...reply, output: { ...reply.output, warnings }, state: this.state() };
   }
 
   private noteRelease(standing: number, { label, cohort }: ReleaseMarks, rollout: string | undefined): void {
@@ -118,10 +124,12 @@ export class Ledger {
     });
   }
 
-  private returnToScriptsOf(standing: number, running: string): void {
+  /** False if a rollout has brought them, and they are gone. */
+  private returnToScriptsOf(standing: number, running: string): boolean {
     const { release } = this.record().runs.findLast(({ id }) => id === standing) ?? {};
     const current = release && this.machine.withToolOf(release, running);
     if (current) this.update(() => ({ current }));
+    return release === undefined || current !== undefined;
   }
 
   private requireLock(): void {
