@@ -131,4 +131,23 @@ needs('login', 'sshd', 'ssh').describe('a fleet in use', () => {
     expect(box.read('shop/out/version')).toBe('1\n');
     expect(spawnSync(box.path('shop/deploy'), ['history'], { encoding: 'utf8' }).stdout).toContain('rollback');
   });
+
+  test('a host with recorded rollouts is rolled back, and its own command keeps its variables', async () => {
+    const box = sandbox({ ...under('shop', frozen('host-2')), version: '3' });
+    box.write({ 'deploy.config.ts': configWith(`{ a: { installation: ${JSON.stringify(box.path('shop'))} } }`) });
+    expect((await box.deploy('fleet', 'history')).json.rollouts).toMatchObject([
+      { id: '1-376d', message: 'Release 1', isComplete: true },
+      { id: '2-276c', by: 'root@office', isComplete: true },
+    ]);
+    // This brings the tool, which the sample lacks.
+    await box.deploy('fleet', 'deploy');
+    expect((await box.deploy('fleet', 'rollback')).stderr).not.toContain('keepReleases');
+    box.write({ 'shop/.fleet/site.json': frozen('host-2')['.fleet/site.json'] });
+    const plan = () => spawnSync(box.path('shop/deploy'), ['plan', '--check'], { encoding: 'utf8' });
+    expect(plan()).toMatchObject({ status: 0 });
+    box.write({ 'shop/.fleet/site.json': '{"version":2}' });
+    expect(plan()).toMatchObject({ status: 1, stderr: expect.stringContaining('STATE_TOO_NEW') });
+    expect((await box.deploy('fleet', 'rollback')).json.warnings).toEqual([expect.stringContaining('keepReleases')]);
+    expect(box.tree('shop/out')).toEqual({ version: '1\n', zone: 'north' });
+  });
 });

@@ -1,9 +1,10 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { newKey, opensshAccepts } from '../signatures/keys';
 import { needs } from '../support/requirements';
 import { sandbox } from '../support/scenario';
-import { codesOf, published, useHosts } from './support';
+import { codesOf, frozen, published, useHosts } from './support';
 
 needs('login', 'sshd', 'ssh').describe("a fleet's saved plan", () => {
   const estate = useHosts(['a', 'b']);
@@ -47,6 +48,12 @@ needs('login', 'sshd', 'ssh').describe("a fleet's saved plan", () => {
     expect(json.rollout).toMatchObject({ message: 'ticket 7', plan: saved.plan.sha256 });
     const history = execFileSync(estate.path('a', 'deploy'), ['history', '--json'], { encoding: 'utf8' });
     expect(history).toMatch(new RegExp(`(?=.*ticket 7).*${saved.plan.sha256}`));
+  });
+
+  test('of version 1 is applied', async () => {
+    const box = sandbox({ ...frozen('plan-1'), ssh_config: readFileSync(estate.sshConfig) });
+    await box.deploy('fleet', 'deploy', '--plan', 'plan.json');
+    expect(readFileSync(join(estate.hosts.a.home, 'frozen-plan/out/zone'), 'utf8')).toBe('north');
   });
 
   test('with trust needs a signature, and the modules of a rollout or a bundle need theirs', async () => {

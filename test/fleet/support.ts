@@ -27,7 +27,7 @@ export function published(name, revision, artifacts, more = '') {
   };
 }
 
-/** Files that Stowline 0.1.0 wrote, but for its own code. */
+/** Files that a released Stowline wrote, but for its own code. They are never made again. */
 export function frozen(name) {
   const files = JSON.parse(readFileSync(join(__dirname, 'frozen', `${name}.json`), 'utf8'));
   return Object.fromEntries(

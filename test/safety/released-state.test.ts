@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { config, sandbox } from '../support/scenario';
 
-// Never make these samples again: they stand for the installations that exist. The first release deployed version 1,
-// saw version 2 fail its check, deployed it again, and was killed in version 3, before or after it wrote the index.
+// Never make these samples again: they stand for the installations that exist. A tool of each format deployed
+// version 1, saw version 2 fail its check, deployed it again, and was killed in version 3, before or after it wrote the index.
 // The operator had set port=81, and a step that starts the application was still owed.
 function interrupted(sample, version) {
   const box = sandbox({
@@ -14,7 +14,7 @@ function interrupted(sample, version) {
       d.modification.merge('m', { include: '*.properties' });
     }); }`),
   });
-  const archive = join(__dirname, 'interrupted-version-1', `${sample}.tar.gz`);
+  const archive = join(__dirname, `interrupted-${sample}.tar.gz`);
   execFileSync('tar', ['-xpf', archive, '--no-same-owner', '-C', box.directory]);
   return box;
 }
@@ -26,9 +26,11 @@ const release = (version) => ({
 });
 
 describe.each([
-  ['committing', 2],
-  ['tidying', 3],
-])('a run of the first release that was killed while %s', (sample, standing) => {
+  ['version-1/committing', 2, 4],
+  ['version-1/tidying', 3, 4],
+  ['version-2/committing', 2, 3],
+  ['version-2/tidying', 3, 3],
+])('a released tool that was killed: %s', (sample, standing, afterFailure) => {
   test('is recovered, and rolled back release by release', async () => {
     const box = interrupted(sample, 3);
     expect((await box.deploy('listing')).json.interrupted).toBeDefined();
@@ -49,7 +51,11 @@ describe.each([
     });
     expect(box.tree('out')).toEqual(release(4));
     const { runs } = (await box.deploy('history')).json;
-    expect(runs.slice(0, 3)).toMatchObject([{ id: 1, host: 'shop1' }, { id: 2, outcome: 'reverted' }, { id: 4 }]);
+    expect(runs.slice(0, 3)).toMatchObject([
+      { id: 1, host: 'shop1' },
+      { id: 2, outcome: 'reverted' },
+      { id: afterFailure },
+    ]);
     // Version 3 never got to start its application, so it is no release to return to.
     await box.deploy('rollback', '--no-sync');
     expect(box.tree('out')).toEqual(release(2));

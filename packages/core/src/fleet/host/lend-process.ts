@@ -17,7 +17,8 @@ type Listener = (...values: unknown[]) => void;
 /** `node -e` makes globals of Node's modules and of CommonJS's names, which a script's own process would not have. */
 function removeGlobalsOfEval(): void {
   const modules = builtinModules.filter((name) => !['console', 'crypto', 'process'].includes(name));
-  for (const name of [...modules, 'exports', 'require', '__filename', '__dirname']) Reflect.deleteProperty(globalThis, name);
+  for (const name of [...modules, 'exports', 'require', '__filename', '__dirname'])
+    Reflect.deleteProperty(globalThis, name);
 }
 
 let isUsed = false;

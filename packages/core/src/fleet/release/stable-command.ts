@@ -1,5 +1,6 @@
 import { chmodSync, mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { newerFormat } from '../../state/state-file';
 import { errorMessage, StowlineError } from '../../support/error';
 import { lstatIfPresent, readIfPresent, replacePrivate } from '../../support/files';
 import { hostWord } from './host-word';
@@ -16,6 +17,7 @@ export interface StableSite {
   readonly withheld: readonly string[];
 }
 
+const version = 1;
 export const siteOption = '--stored-site=';
 const signature = '# Written by Stowline: runs the release that is installed here.';
 /** They run the scripts to decide what is deployed, so a missing value would give another result. */
@@ -49,7 +51,7 @@ export function writeStableCommand(place: Place, site: StableSite, replacesSite:
     if (stats && !(stats.isFile() && stats.size < 2 ** 16 && readIfPresent(file)?.includes(signature)))
       return `${file} is not Stowline's, so this installation gets no 'deploy' command.`;
     mkdirSync(dirname(siteFile), { recursive: true, mode: 0o700 });
-    if (replacesSite || !lstatIfPresent(siteFile)) write(siteFile, JSON.stringify(site));
+    if (replacesSite || !lstatIfPresent(siteFile)) write(siteFile, JSON.stringify({ version, ...site }));
     write(file, scriptFor(place, siteFile));
     chmodSync(file, 0o755);
     return undefined;
@@ -60,13 +62,14 @@ export function writeStableCommand(place: Place, site: StableSite, replacesSite:
 
 /** Reads what `writeStableCommand` stored, for a run with the arguments `given`. */
 export function readStableSite(file: string, given: readonly string[]): StableSite {
-  let site: StableSite;
+  let site: StableSite & { version: number };
   try {
     site = JSON.parse(String(readIfPresent(file)));
   } catch {
     const hint = 'Deploy to this host again, which writes it.';
     throw new StowlineError({ code: 'STATE_DAMAGED', message: `${file} is missing or damaged.`, hint });
   }
+  if (site.version > version) throw newerFormat(file, site.version, version);
   const isGiven = (name: string): boolean =>
     given.some((word) => word.replace(/^(-P|--property=)/, '').startsWith(`${name}=`));
   const missing = site.withheld.filter((name) => !isGiven(name));
