@@ -181,6 +181,19 @@ needs('login', 'sshd', 'ssh').describe('a host that has nothing to do', () => {
     expect(takeRuns()).toBe(runs);
   });
 
+  test('a receiver that fails unexpectedly says so, and does not leave the rollout waiting', async () => {
+    const box = await deployed();
+    const fault =
+      "if (process.argv.at(-1).startsWith('stowline-')) process.once('SIGUSR2', () => { throw new Error('out of luck'); });";
+    box.write({ 'fault.cjs': fault, version: '2' });
+    box.write({
+      'deploy.config.ts': `${box.read('deploy.config.ts')}
+      if (process.env.SSH_ORIGINAL_COMMAND) process.kill(process.ppid, 'SIGUSR2');`,
+    });
+    estate.hosts.a.setLoginScript(`export NODE_OPTIONS='-r ${box.path('fault.cjs')}'`);
+    expect((await fleet(box, 'plan')).json.errors[0].message).toContain('out of luck');
+  });
+
   test('a login script may leave the connection non-blocking', async () => {
     const unblock = 'use Fcntl; fcntl($_, F_SETFL, O_NONBLOCK) for STDIN, STDOUT';
     estate.hosts.a.setLoginScript(`perl -e '${unblock}'`);

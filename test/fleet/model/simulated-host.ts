@@ -75,6 +75,8 @@ export class SimulatedLink {
   failure;
   holder;
   hasLocked = false;
+  /** It may run a command itself, and then cannot tell whether its operator is still there. */
+  isDeaf = false;
   working;
 
   constructor(host, operator, isChosen) {
@@ -96,7 +98,7 @@ export class SimulatedLink {
 
   get rival() {
     const { lock } = this.host;
-    return lock && lock !== this ? { ...lock.holder, isLeaving: lock.isLost } : undefined;
+    return lock && lock !== this ? { ...lock.holder, isLeaving: lock.isLost || lock.isDeaf } : undefined;
   }
 
   async change(release, args) {
@@ -144,7 +146,10 @@ export class SimulatedLink {
   }
 
   run(request) {
-    return this.exchange(request.args.join(' '), () => this.ledger.run(request));
+    this.isDeaf = !request.change && this.release?.id === this.host.version;
+    return this.exchange(request.args.join(' '), () => this.ledger.run(request)).finally(() => {
+      this.isDeaf = false;
+    });
   }
 
   request(type, body) {

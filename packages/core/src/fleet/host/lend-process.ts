@@ -24,6 +24,11 @@ function removeGlobalsOfEval(): void {
 let isUsed = false;
 const events: NodeJS.EventEmitter = process;
 
+/** A stray error may then come from a timer that the program has left behind. */
+export function wasLent(): boolean {
+  return isUsed;
+}
+
 function listeners(): [event: string | symbol, listener: Listener][] {
   return events.eventNames().flatMap((event) => events.listeners(event).map((one) => [event, one] as never));
 }
@@ -82,8 +87,6 @@ export async function lendProcess(start: () => void, { cwd, env }: Surroundings,
   } finally {
     for (const end of endings) end();
     for (const [event, listener] of added()) events.off(event, listener);
-    // A timer that the program has left behind may yet throw.
-    process.on('uncaughtException', () => {});
     process.exitCode = undefined;
     process.umask(own.umask);
     setEnvironment(own.env);

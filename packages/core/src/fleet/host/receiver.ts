@@ -3,6 +3,7 @@ import { problemsOf } from '../../support/problems-of';
 import { ByteReader } from './byte-reader';
 import { leaseMs } from './fleet-lock';
 import { HostSession } from './host-session';
+import { wasLent } from './lend-process';
 import { Line } from './line';
 import type { HostMessage, Request } from './protocol';
 
@@ -14,6 +15,11 @@ const renewalMs = leaseMs / 8;
 
 function send(message: HostMessage): void {
   line.write(`\n${marker}${JSON.stringify(message)}\n`);
+}
+
+function fail(error: unknown): void {
+  send({ type: 'failure', problems: problemsOf(error) });
+  exit(1);
 }
 
 async function answer(session: HostSession, request: Request): Promise<unknown> {
@@ -79,10 +85,8 @@ async function serve(reader: ByteReader): Promise<void> {
 
 // When the connection is lost, a run that is under way must still be seen to its end and recorded.
 process.on('SIGHUP', () => {});
-serve(new ByteReader(line.chunks())).then(
-  () => exit(0),
-  (error: unknown) => {
-    send({ type: 'failure', problems: problemsOf(error) });
-    exit(1);
-  },
-);
+// Node would not end before its pending read does, and the controller would wait. Told of the failure, it hangs up.
+process.on('uncaughtException', (error) => {
+  if (!wasLent()) fail(error);
+});
+serve(new ByteReader(line.chunks())).then(() => exit(0), fail);
