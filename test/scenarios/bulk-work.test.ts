@@ -27,12 +27,15 @@ test('large files are written first, and still find their folders and neighbours
 });
 
 test('the thread that surveyed the target takes a share of a small upgrade', async () => {
+  // The size of the index decides whether a thread surveys.
+  const folder = 'lib'.repeat(75);
   const filesOf = (version) =>
     Object.fromEntries(
-      Array.from({ length: 5000 }, (_, file) => [`lib/${file}.js`, `${file} ${file % 10 ? 1 : version}`]),
+      Array.from({ length: 5000 }, (_, file) => [`${folder}/${file}.js`, `${file} ${file % 10 ? 1 : version}`]),
     );
   const box = sandbox({ 'deploy.config.ts': deploying("archive('all.zip')"), 'all.zip': zipBytes(filesOf(1)) });
   await box.deploy('deploy', '--no-sync', '--workers', '2');
+  expect(statSync(box.path('.deploy/index.jsonl')).size).toBeGreaterThan(1.5e6);
   box.write({ 'all.zip': zipBytes(filesOf(2)) });
   expect((await box.deploy('deploy', '--no-sync', '--workers', '2')).json.changes).toHaveLength(500);
   for (const [name, text] of Object.entries(filesOf(2))) expect(box.read(`out/${name}`)).toBe(text);

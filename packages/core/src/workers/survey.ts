@@ -5,8 +5,8 @@ import { runSurvey } from './survey-job';
 import type { BulkContext } from './transfer-all';
 import { makeV8Patient } from './v8-settings';
 
-/** About 4,000 paths: for fewer, a worker takes longer to start than to survey them. */
-const indexBytesPerWorker = 600_000;
+/** About 9,000 paths, or 4,000 that are read: for fewer, a worker takes longer to start than it saves. */
+const indexBytesPerWorker = { stamps: 1_500_000, contents: 600_000 };
 /** About 1,000 paths: a smaller run calls too little code often enough for the optimizer to matter. */
 const indexBytesForPatience = 150_000;
 /** How long the main thread works before it shows progress and listens for Ctrl-C. */
@@ -24,7 +24,7 @@ export function startSurvey(
   if (!stored) return async () => [];
   const survey = { ...stored, verify, cursor: new Int32Array(new SharedArrayBuffer(4)) };
   const { byteLength } = stored.lines.memory;
-  const workers = Math.min(pool.size - 1, Math.floor(byteLength / indexBytesPerWorker));
+  const workers = Math.min(pool.size - 1, Math.floor(byteLength / indexBytesPerWorker[verify ? 'contents' : 'stamps']));
   if (workers === 0 && byteLength > indexBytesForPatience) makeV8Patient();
   const found = Promise.all(Array.from({ length: workers }, () => pool.run('survey', survey)));
   // The run may fail for another reason before it asks.
