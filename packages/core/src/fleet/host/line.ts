@@ -1,10 +1,14 @@
-import { closeSync, fstatSync, openSync, read, writeSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, read, readSync, writeSync } from 'node:fs';
+import { promisify } from 'node:util';
 import { errorCode } from '../../support/error';
 import { pause } from '../../support/pause';
 
 const chunkBytes = 2 ** 16;
 /** For a descriptor that a login script has left non-blocking. */
 const retryMs = 5;
+/** Reads that block still let timers run this often. */
+const turnMs = 500;
+const readLater = promisify(read);
 
 function isCopyOf(copy: number, original: number): boolean {
   try {
@@ -19,19 +23,29 @@ function isCopyOf(copy: number, original: number): boolean {
 export class Line {
   /** The shell copies standard input and output to 3 and 4, as Node cannot. A program such as sudo closes those. */
   readonly hasOwnDescriptors = isCopyOf(3, 0) && isCopyOf(4, 1);
+  /** Set while a file arrives: nothing else is waited for then, and it is quicker. */
+  mayBlock = false;
   private readonly input = this.hasOwnDescriptors ? 3 : 0;
   private readonly output = this.hasOwnDescriptors ? 4 : 1;
 
   /** Reads only when it is asked for the next chunk. */
   async *chunks(): AsyncGenerator<Buffer> {
-    for (;;) {
+    for (let lastTurn = 0; ; ) {
       const buffer = Buffer.allocUnsafeSlow(chunkBytes);
-      const [error, size] = await new Promise<[unknown, number]>((done) =>
-        read(this.input, buffer, 0, chunkBytes, null, (...result) => done([result[0], result[1]])),
-      );
-      if (errorCode(error) === 'EAGAIN') await new Promise((done) => setTimeout(done, retryMs));
-      else if (error || size === 0) return;
-      else yield buffer.subarray(0, size);
+      const blocks = this.mayBlock && Date.now() - lastTurn < turnMs;
+      let size = 0;
+      try {
+        size = blocks
+          ? readSync(this.input, buffer)
+          : (await readLater(this.input, buffer, 0, chunkBytes, null)).bytesRead;
+      } catch (error) {
+        if (errorCode(error) !== 'EAGAIN') return;
+        await new Promise((done) => setTimeout(done, retryMs));
+        continue;
+      }
+      if (!blocks) lastTurn = Date.now();
+      if (size === 0) return;
+      yield buffer.subarray(0, size);
     }
   }
 

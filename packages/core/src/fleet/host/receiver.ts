@@ -60,8 +60,11 @@ async function serve(reader: ByteReader): Promise<void> {
   try {
     send({ type: 'reply', value: session.open() });
     for (let request = await reader.request(); request; request = await reader.request()) {
-      if (request.type === 'put') await session.store.receive(request, reader);
-      else if (request.type !== 'ping') {
+      if (request.type === 'put') {
+        line.mayBlock = true;
+        await session.store.receive(request, reader);
+        line.mayBlock = false;
+      } else if (request.type !== 'ping') {
         const finish = (message: HostMessage): void => {
           working = undefined;
           send(message);
