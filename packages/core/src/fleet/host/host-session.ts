@@ -14,7 +14,7 @@ import { Ledger } from './ledger';
 import type { Line } from './line';
 import { isPlainPlan, OwnRuns } from './own-runs';
 import { installedOn, positionOf } from './position';
-import type { Exchanges, RunReply, RunRequest } from './protocol';
+import { type Exchanges, type RunReply, type RunRequest, withWarning } from './protocol';
 import type { HostState } from './records';
 import { ReleaseStore } from './release-store';
 import { type RunListener, runRelease } from './run-release';
@@ -99,9 +99,7 @@ export class HostSession {
 
   async run(request: RunRequest): Promise<RunReply> {
     const reply = await this.ledger.run(request);
-    const warning = request.change && this.pointCommand(reply.exitCode === 0);
-    const warnings = [...(reply.output.warnings ?? []), ...(warning ? [warning] : [])];
-    return { ...reply, output: { ...reply.output, warnings } };
+    return withWarning(reply, request.change && this.pointCommand(reply.exitCode === 0));
   }
 
   complete(request: Exchanges['complete'][0]): HostState {
@@ -150,7 +148,7 @@ export class HostSession {
       (await this.ownRuns.attempt(place, installed, request)) ??
       (await runRelease(place, { ...request, input }, this.listener));
     const errorWith = (code: string): Problem | undefined => reply.output.errors?.find((error) => error.code === code);
-    const damage = errorWith('BUNDLE_DAMAGED') ?? (errorWith('HOST_RUN_DIED') && store.damageOfStarter(id));
+    const damage = errorWith('BUNDLE_DAMAGED') ?? (errorWith('HOST_RUN_DIED') && store.damageOfTool(id));
     if (!damage) return reply;
     this.store.discard(id);
     const hint = "What was damaged has been dropped. Run 'deploy fleet deploy', which sends it again.";

@@ -1,5 +1,12 @@
 import { type Problem, StowlineError } from '../../support/error';
-import type { ChangeTerms, Exchanges, ReleaseMarks, RunReply, RunRequest } from './protocol';
+import {
+  type ChangeTerms,
+  type Exchanges,
+  type ReleaseMarks,
+  type RunReply,
+  type RunRequest,
+  withWarning,
+} from './protocol';
 import { type HostRecord, type HostState, hasChanged, type Position, type RolloutEntry } from './records';
 
 /** What the ledger needs of a host. */
@@ -110,8 +117,7 @@ export class Ledger {
       command === 'rollback' && standing !== found.standing && !this.returnToScriptsOf(standing, release);
     if (marks && output.length > 0)
       this.update(({ untold = [] }) => ({ untold: [...new Set([...untold, ...output])].slice(-mostRuns) }));
-    const warnings = [...(reply.output.warnings ?? []), ...(lacksScripts ? [scriptsArePruned] : [])];
-    return { ...reply, output: { ...reply.output, warnings }, state: this.state() };
+    return withWarning({ ...reply, state: this.state() }, lacksScripts ? scriptsArePruned : undefined);
   }
 
   private noteRelease(standing: number, { label, cohort }: ReleaseMarks, rollout: string | undefined): void {

@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync, read, readSync, writeSync } from 'node:fs';
 import { promisify } from 'node:util';
+import { attempt } from '../../support/attempt';
 import { errorCode } from '../../support/error';
 import { pause } from '../../support/pause';
 
@@ -11,15 +12,11 @@ const turnMs = 500;
 const readLater = promisify(read);
 
 function isCopyOf(copy: number, original: number): boolean {
-  try {
-    const [a, b] = [fstatSync(copy), fstatSync(original)];
-    return a.dev === b.dev && a.ino === b.ino && a.mode === b.mode && a.ino !== 0;
-  } catch {
-    return false;
-  }
+  const [a, b] = [copy, original].map((descriptor) => attempt(() => fstatSync(descriptor)));
+  return a !== undefined && a.dev === b?.dev && a.ino === b.ino && a.mode === b.mode && a.ino !== 0;
 }
 
-/** The host's end of `ssh`. It does without Node's streams, which take longer to load than most connections last. */
+/** The host's end of `ssh`. It does without `process.stdin` and `process.stdout`, which a run in this process needs for itself. */
 export class Line {
   /** The shell copies standard input and output to 3 and 4, as Node cannot. A program such as sudo closes those. */
   readonly hasOwnDescriptors = isCopyOf(3, 0) && isCopyOf(4, 1);

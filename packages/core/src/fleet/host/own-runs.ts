@@ -5,11 +5,12 @@ import { noteOwnHome } from '../../support/own-home';
 import { noteCleanEnd, takeCleanEnd } from '../release/clean-end';
 import type { Manifest } from '../release/manifest';
 import { prepareRelease } from '../release/prepare-release';
+import type { Place } from '../release/stable-command';
 import type { FleetLock } from './fleet-lock';
 import { lendProcess } from './lend-process';
 import type { Line } from './line';
 import type { RunReply, RunRequest } from './protocol';
-import { argumentsFor, type Place, surroundingsOf } from './run-release';
+import { argumentsFor, surroundingsOf } from './run-release';
 import { type LineListener, Transcript } from './transcript';
 
 export function isPlainPlan({ args, plan, savesPlan }: RunRequest): boolean {

@@ -1,4 +1,5 @@
 import type { PlanSummary } from '../../api/results';
+import { zlib } from '../../archive/zlib';
 import type { Problem } from '../../support/error';
 import type { ShortManifest } from '../delta/short-manifest';
 import type { ReleaseInput } from '../release/running-release';
@@ -80,6 +81,11 @@ export interface RunReply {
   readonly state?: HostState;
 }
 
+export function withWarning(reply: RunReply, warning: string | undefined): RunReply {
+  const { warnings = [] } = reply.output;
+  return { ...reply, output: { ...reply.output, warnings: warning ? [...warnings, warning] : warnings } };
+}
+
 /** For each request, what it carries and what answers it. */
 export interface Exchanges {
   /** With a `holder` it tries to lock, and `rival` tells if it could not. `site` is for the host's own command. */
@@ -150,11 +156,11 @@ export function encodeFrame(content: string | Buffer): Buffer {
 export function encodeRequest(request: Request): Buffer {
   const text = JSON.stringify(request);
   if (text.length < leastBytesDeflated) return encodeFrame(text);
-  const packed = process.getBuiltinModule('node:zlib').deflateRawSync(text);
+  const packed = zlib().deflateRawSync(text);
   return encodeFrame(Buffer.concat([Buffer.of(deflatedMark), packed]));
 }
 
 export function decodeRequest(body: Buffer): Request {
   const isDeflated = body[0] === deflatedMark;
-  return JSON.parse(String(isDeflated ? process.getBuiltinModule('node:zlib').inflateRawSync(body.subarray(1)) : body));
+  return JSON.parse(String(isDeflated ? zlib().inflateRawSync(body.subarray(1)) : body));
 }

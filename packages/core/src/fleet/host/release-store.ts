@@ -1,26 +1,18 @@
 import { createHash } from 'node:crypto';
 import { closeSync, existsSync, mkdirSync, openSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { zlib } from '../../archive/zlib';
 import { hashFile } from '../../repository/file-digests';
 import { type Problem, StowlineError } from '../../support/error';
-import { namesIn, removeTree, statIfPresent } from '../../support/files';
+import { namesIn, removeTree } from '../../support/files';
+import { problemsOf } from '../../support/problems-of';
 import { assembleRelease } from '../release/assemble-release';
-import {
-  digestOf,
-  idOf,
-  isTool,
-  type Manifest,
-  objectsOf,
-  readManifest,
-  releaseDamaged,
-  starterPath,
-} from '../release/manifest';
+import { digestOf, idOf, isTool, type Manifest, objectsOf, readManifest } from '../release/manifest';
 import { isOlder } from '../release/tool-age';
+import { verifyRelease } from '../release/verify-release';
 import type { ByteReader } from './byte-reader';
 import { isAlive } from './fleet-lock';
 import { type Exchanges, patchName } from './protocol';
-
-const neededToStart = [starterPath, 'tool/package.json'];
 
 /**
  * The releases on a host. `objects` holds each content once and is never linked to or touched, so that a file's times
@@ -94,7 +86,7 @@ export class ReleaseStore {
     try {
       const packed: Buffer[] = [];
       if (!(await reader.pass(size, isDeflated ? (bytes) => packed.push(bytes) : write)) || name === patchName) return;
-      if (isDeflated) write(process.getBuiltinModule('node:zlib').inflateRawSync(Buffer.concat(packed)));
+      if (isDeflated) write(zlib().inflateRawSync(Buffer.concat(packed)));
     } finally {
       closeSync(descriptor);
     }
@@ -116,14 +108,14 @@ export class ReleaseStore {
     renameSync(temporary, this.release(id));
   }
 
-  /** The starter checks the rest of a release, if it can start at all. */
-  damageOfStarter(id: string): Problem | undefined {
-    const damaged = this.manifestOf(id)?.entries.find((entry) => {
-      if (entry.type !== 'file' || !neededToStart.includes(entry.path)) return false;
-      const file = join(this.release(id), entry.path);
-      return !statIfPresent(file)?.isFile() || hashFile(file, 'sha256') !== entry.sha256;
-    });
-    return damaged && releaseDamaged(join(this.release(id), damaged.path), 'is missing or altered').problems[0];
+  /** The starter checks a release, if it can start at all. */
+  damageOfTool(id: string): Problem | undefined {
+    try {
+      verifyRelease(this.manifestOf(id)?.entries.filter(isTool) ?? [], this.release(id), { of: hashFile });
+      return undefined;
+    } catch (error) {
+      return problemsOf(error).find(({ code }) => code === 'BUNDLE_DAMAGED');
+    }
   }
 
   /** Drops a damaged release and what is wrong among the objects, so that the next rollout sends them again. */

@@ -4,14 +4,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { readIfPresent } from '../../support/files';
 import { starterPath } from '../release/manifest';
+import type { Place } from '../release/stable-command';
+import type { Surroundings } from './lend-process';
 import type { RunReply, RunRequest } from './protocol';
 import { type LineListener, Transcript } from './transcript';
-
-export interface Place {
-  readonly release: string;
-  readonly installation: string;
-  readonly home: string;
-}
 
 export interface RunListener extends LineListener {
   /** Aborted when the connection ends. */
@@ -22,7 +18,7 @@ export function argumentsFor({ installation }: Place, { args, streams }: RunRequ
   return [`--installation=${installation}`, ...(streams ? [] : ['--json']), ...args];
 }
 
-export function surroundingsOf({ installation, home }: Place): { cwd: string; env: NodeJS.ProcessEnv } {
+export function surroundingsOf({ installation, home }: Place): Surroundings {
   return { cwd: installation, env: { ...process.env, STOWLINE_HOME: home } };
 }
 

@@ -28,7 +28,7 @@ export function prepareRelease(directory: string, manifest: Manifest, input: Rel
     limits: defaultLimits,
     reporter: silentReporter,
   });
-  verifyRelease(manifest, directory, digests);
+  verifyRelease(manifest.entries, directory, digests);
   process.on('exit', () => digests.save());
   freezeRepositories(frozenModules(manifest, objects, digests));
   freezeDownloads(frozenDownloads(manifest.downloads ?? {}, objectVerifier(objects, digests)));

@@ -33,7 +33,7 @@ exec "$node" -- ${hostWord(join(release, starterPath))} ${hostWord(siteOption + 
 `;
 }
 
-interface Place {
+export interface Place {
   readonly installation: string;
   readonly release: string;
   readonly home: string;

@@ -3,10 +3,14 @@ import { join } from 'node:path';
 import type { FileDigests } from '../../repository/file-digests';
 import { lstatIfPresent, namesIn } from '../../support/files';
 import { childOf, isWindows, toSlashPath } from '../../support/paths';
-import { type Manifest, releaseDamaged } from './manifest';
+import { type ReleaseEntry, releaseDamaged } from './manifest';
 
 /** Checks the tool and the config's files, and gives them back the modes that a umask took at unpacking. */
-export function verifyRelease({ entries }: Manifest, directory: string, digests: FileDigests): void {
+export function verifyRelease(
+  entries: readonly ReleaseEntry[],
+  directory: string,
+  digests: Pick<FileDigests, 'of'>,
+): void {
   const known = new Set(entries.map(({ path }) => path));
   for (const entry of entries) {
     const path = childOf(directory, entry.path);
