@@ -34,7 +34,8 @@ export const hostChanged: Problem = {
 };
 
 const scriptsArePruned =
-  "The files are back, but their release is older than 'keepReleases' keeps. 'fleet run' and the host's own command " +
+  "The files are back, but their release is older than 'keepReleases' keeps, or came by no rollout. " +
+  "'fleet run' and the host's own command " +
   "still have the scripts of a later one. Run 'deploy fleet deploy' with the release that is wanted.";
 
 function pruned(entries: readonly RolloutEntry[]): RolloutEntry[] {
@@ -130,12 +131,12 @@ export class Ledger {
     });
   }
 
-  /** False if a rollout has brought them, and they are gone. */
+  /** False if the host does not have them. */
   private returnToScriptsOf(standing: number, running: string): boolean {
     const { release } = this.record().runs.findLast(({ id }) => id === standing) ?? {};
     const current = release && this.machine.withToolOf(release, running);
     if (current) this.update(() => ({ current }));
-    return release === undefined || current !== undefined;
+    return current !== undefined;
   }
 
   private requireLock(): void {
