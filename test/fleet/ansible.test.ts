@@ -53,7 +53,7 @@ needs('login', 'sshd', 'ssh', 'ansible-playbook').describe('Ansible', () => {
   test('the example playbook deploys a bundle, and reports no change the second time', async () => {
     const noise = `if (process.argv.some((word) => word.endsWith('start-release.js'))) {
       process.stdout.write('{"no": "line end"}');
-      process.on('exit', () => process.stdout.write('{"after": "the result"}\\n'));
+      process.on('exit', () => process.stdout.write('{"errors":[],"warnings":[]}\\n'));
     }`;
     const box = sandbox({ ...app, 'deploy.config.ts': config("components: { app: './app' }", noise) });
     await box.deploy('bundle', '--out', 'b.tgz');

@@ -82,7 +82,7 @@ needs('login', 'sshd', 'ssh').describe('a host that has nothing to do', () => {
         process.env.LEFT = 'something';
         process.umask(0o077);
         process.chdir('/');
-        process.on('exit', () => process.stdout.write('{"after": "the result"}\\n'));
+        process.on('exit', () => process.stdout.write('{"errors":[],"warnings":[]}\\n'));
         processes.execSync('cat; printf noise; printf noise >&2; sleep 45 &', { stdio: 'inherit' });`,
     });
     const { mode } = statSync(path('found-nothing'));
@@ -112,7 +112,12 @@ needs('login', 'sshd', 'ssh').describe('a host that has nothing to do', () => {
   });
 
   test('a script that kills its process fails the rollout, and leaves no lock', async () => {
-    const box = await deployed({ onHost: "if (when('dies')) process.kill(process.pid, 'SIGKILL');" });
+    const box = await deployed({
+      onHost: `if (when('dies')) {
+        process.stdout.write('{"errors":[],"warnings":[]}\\n');
+        process.kill(process.pid, 'SIGKILL');
+      }`,
+    });
     writeFileSync(path('dies'), '');
     expect(codesOf(await fleet(box, 'deploy'))).toContain('CONNECTION_LOST');
     expect(codesOf(await fleet(box, 'deploy'))).toContain('HOST_RUN_DIED');

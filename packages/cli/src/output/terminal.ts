@@ -1,4 +1,4 @@
-import { type Problem, type Reporter, redact, redactField, shellWord } from '@stowline/core/support/entry';
+import { type Problem, type Reporter, redact, redactField, resultLine, shellWord } from '@stowline/core/support/entry';
 import { hiddenPrompt } from '../commands/variables/hidden-prompt';
 import { type Colors, colorsFor } from './colors';
 import { harmless, harmlessJson, markedColors, withoutColors } from './harmless';
@@ -59,7 +59,7 @@ export class Terminal implements Reporter {
     }
     const extra = { warnings: [...this.warnings], output: this.printed.length > 0 ? this.printed : undefined };
     this.bar.clear();
-    process.stdout.write(`${harmlessJson(JSON.stringify({ ...json(), ...extra }, redactField))}\n`);
+    process.stdout.write(resultLine(harmlessJson(JSON.stringify({ ...json(), ...extra }, redactField))));
   }
 
   fail(problems: readonly Problem[]): void {

@@ -8,6 +8,7 @@ export { interruptedCode, throwIfInterrupted } from './interruption';
 export { isWithin, parentOf, printablePath } from './paths';
 export { problemsOf } from './problems-of';
 export type { Reporter } from './reporter';
+export { resultLine } from './result-line';
 export { RunWatch } from './run-watch';
 export { hasSecrets, redact, redactField } from './secrets/registry';
 export { shellWord, unprintable } from './shell-word';

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { loadCommand } from '../../support/cached-code';
 import { noteOwnHome } from '../../support/own-home';
+import { markResult } from '../../support/result-line';
 import { noteCleanEnd, takeCleanEnd } from '../release/clean-end';
 import type { Manifest } from '../release/manifest';
 import { prepareRelease } from '../release/prepare-release';
@@ -70,6 +71,7 @@ export class OwnRuns {
     const { release, home } = place;
     if (!this.command) {
       noteOwnHome();
+      markResult();
       this.firstArguments = prepareRelease(release, manifest, request.input);
       noteCleanEnd(home, release);
     }

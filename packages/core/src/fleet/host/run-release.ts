@@ -35,7 +35,7 @@ async function runCommand(place: Place, request: RunRequest, listener: RunListen
   );
   const transcript = new Transcript(request, listener);
   const ending = once(child, 'close');
-  child.stdin.on('error', () => {}).end(JSON.stringify(request.input));
+  child.stdin.on('error', () => {}).end(JSON.stringify({ ...request.input, marksResult: true }));
   child.stdout.setEncoding('utf8').on('data', (text: string) => transcript.stdout(text));
   child.stderr.setEncoding('utf8').on('data', (text: string) => transcript.stderr(text));
   if (request.streams) listener.hangUp.addEventListener('abort', () => child.kill());

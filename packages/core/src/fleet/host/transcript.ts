@@ -1,3 +1,5 @@
+import { attempt } from '../../support/attempt';
+import { markedResultIn } from '../../support/result-line';
 import type { CommandOutput, RunReply, RunRequest } from './protocol';
 
 const mostLinesKept = { ofFailure: 20, ofTask: 200 };
@@ -22,21 +24,6 @@ class Lines {
   end(): void {
     if (this.rest !== '') this.add('\n');
   }
-}
-
-/** It ends a line. A script, or a program that it has started, may have written before it on that line, and after it. */
-function resultIn(stdout: string): CommandOutput | undefined {
-  for (const line of stdout.split('\n').reverse()) {
-    for (let at = line.indexOf('{"'); at >= 0 && line.endsWith('}'); at = line.indexOf('{"', at + 1)) {
-      try {
-        const output: CommandOutput = JSON.parse(line.slice(at));
-        if (Array.isArray(output.warnings ?? output.errors)) return output;
-      } catch {
-        // It may begin further on.
-      }
-    }
-  }
-  return undefined;
 }
 
 /** What a command writes, and the reply that is made of it. */
@@ -80,7 +67,7 @@ export class Transcript {
   }
 
   private output(ending: string): CommandOutput {
-    const result = resultIn(this.text);
+    const result = attempt<CommandOutput>(() => JSON.parse(markedResultIn(this.text) ?? ''));
     if (result) return result;
     const last = this.lastLines.slice(-mostLinesKept.ofFailure);
     const message = [`The run ended with ${ending} and gave no result.`, ...last].join('\n  ');

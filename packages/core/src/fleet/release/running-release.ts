@@ -26,6 +26,7 @@ export interface ReleaseInput extends Pick<RunningRelease, 'host' | 'planHash'> 
   readonly hidden?: readonly string[];
   /** Once the run has succeeded, the installation's own `deploy` is to run this release. */
   readonly installsCommand?: boolean;
+  readonly marksResult?: boolean;
   /** It is a plan that the receiver could make itself the next time. */
   readonly notesCleanEnd?: boolean;
 }

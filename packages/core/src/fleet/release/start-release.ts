@@ -5,6 +5,7 @@ import { dirname } from 'node:path';
 import { cacheDirectory } from '../../support/cache-directory';
 import { noteOwnHome } from '../../support/own-home';
 import { problemsOf } from '../../support/problems-of';
+import { markResult, resultLine } from '../../support/result-line';
 import { noteCleanEnd } from './clean-end';
 import { readManifest } from './manifest';
 import { prepareRelease } from './prepare-release';
@@ -41,6 +42,7 @@ async function prepare(directory: string, line: readonly string[]): Promise<stri
   const sent = inputOf(line);
   if (sent) noteOwnHome();
   const [input, given] = sent ?? [{}, line];
+  if (input.marksResult) markResult();
   const first = prepareRelease(directory, readManifest(directory), input);
   if (input.notesCleanEnd) noteCleanEnd(dirname(cacheDirectory()), directory);
   process.on('exit', (exitCode) => {
@@ -58,7 +60,7 @@ prepare(dirname(__dirname), process.argv.slice(2)).then(
     // The command prints everything else, but a release that is damaged must not be started.
     const errors = problemsOf(error);
     for (const { code, message, hint } of errors) process.stderr.write(`error: ${message} [${code}]\n  ${hint}\n`);
-    if (process.argv.includes('--json')) process.stdout.write(`${JSON.stringify({ errors })}\n`);
+    if (process.argv.includes('--json')) process.stdout.write(resultLine(JSON.stringify({ errors })));
     process.exitCode = 1;
   },
 );

@@ -7,7 +7,7 @@ export interface ToolAge {
   readonly toolGeneration?: number;
 }
 
-export const ownTool: ToolAge = { toolVersion, toolGeneration: 2 };
+export const ownTool: ToolAge = { toolVersion, toolGeneration: 3 };
 
 function rankOf({ toolGeneration = 1, toolVersion: version }: ToolAge): string {
   return `${toolGeneration}.${version.replace(/[-+].*/, '')}`;

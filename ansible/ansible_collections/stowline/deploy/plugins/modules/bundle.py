@@ -199,19 +199,16 @@ def flatten(values, prefix=""):
     return flat
 
 
-def result_in(stdout):
-    """It ends a line. A script may have written before it on that line, and after it."""
-    for line in reversed(stdout.split("\n")):
-        start = line.find('{"') if line.endswith("}") else -1
-        while start >= 0:
-            try:
-                result = json.loads(line[start:])
-                if isinstance(result.get("warnings", result.get("errors")), list):
-                    return result
-            except ValueError:
-                pass
-            start = line.find('{"', start + 1)
-    return None
+def result_in(stdout, code):
+    """The mark tells it from what scripts print. An older bundle sets none, and neither does a Node that is too old."""
+    mark = "stowline-result:"
+    lines = stdout.rstrip("\n").split("\n")
+    marked = [line[len(mark) :] for line in lines if line.startswith(mark)]
+    try:
+        result = json.loads((marked or lines)[-1])
+    except ValueError:
+        return None
+    return result if isinstance(result, dict) and (code == 0 or result.get("errors")) else None
 
 
 def run_command(module, node, release, command):
@@ -227,12 +224,13 @@ def run_command(module, node, release, command):
     given = {
         "properties": {**flatten(params["properties"]), **secrets},
         "hidden": list(secrets.values()),
+        "marksResult": True,
         "installsCommand": command[0] != "plan" and not module.check_mode,
     }
     code, stdout, stderr = module.run_command(
         args, data=json.dumps(given), environ_update=environment, expand_user_and_vars=False
     )
-    result = result_in(stdout)
+    result = result_in(stdout, code)
     if result is None:
         module.fail_json(msg="Stowline gave no result. It needs Node 20.19 or newer.", rc=code, stderr=stderr)
     return result
